@@ -1,0 +1,32 @@
+const KiB = 1024;
+const MiB = 1024 * KiB;
+
+/** Every bound, with its reason. `docs/reference.md` says what happens past each. */
+export const limits = {
+  /** Bounds the workflow's history and PostgreSQL's lock table. Beyond it, partitions grow. */
+  partitions: 512,
+  /** Activities of one load in flight. Temporal allows 2,000 pending. */
+  parallelism: 64,
+  /** The file list is held in memory while planning. */
+  files: 200_000,
+  /** A record is held whole. This also ends the search for a quote that never closes. */
+  recordBytes: 32 * MiB,
+  /** PostgreSQL's 1,600, less the key and the row's position in staging. */
+  columns: 1598,
+  /** PostgreSQL cuts longer names. */
+  nameBytes: 63,
+  /** Plans of one load. A new plan means that another load, or DDL, got there first. */
+  generations: 10,
+  /** Rounds of staging in one plan. Each further round means that PostgreSQL crashed. */
+  stageRounds: 5,
+  /** Above `deadlock_timeout`, so that autovacuum gives way before the wait ends. */
+  lockWaitMs: 5000,
+  /** A frozen worker loses its locks after this long. */
+  idleInTransactionMs: 15_000,
+  /** Staging tables dropped per transaction, each of which takes about six locks. */
+  dropsPerTransaction: 32,
+  /** Characters of a value shown in a message. */
+  excerptLength: 200,
+  /** Warnings kept in a result, which must fit a Temporal payload. */
+  warnings: 50,
+} as const;

@@ -1,0 +1,26 @@
+import type { ErrorReport } from './errors.js';
+import type { LoadResult } from './result.js';
+
+/** Where a load's workflow runs. */
+export interface WorkflowPlace {
+  namespace: string;
+  workflowId: string;
+  runId: string;
+  taskQueue: string;
+}
+
+/** A load as the ledger knows it. */
+export interface LoadRecord {
+  loadId: string;
+  /** A load that found nothing new is `published` too; its result says `no-op`. */
+  state: 'open' | 'published' | 'abandoned';
+  /** Null if it failed before its table was known. */
+  table: string | null;
+  workflow: WorkflowPlace;
+  /** ISO 8601. */
+  startedAt: string;
+  finishedAt: string | null;
+  partitions: { total: number; counted: number; staged: number };
+  result: LoadResult | null;
+  error: ErrorReport | null;
+}

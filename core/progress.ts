@@ -1,0 +1,13 @@
+export type StepName = 'plan' | 'count' | 'allocate' | 'stage' | 'publish' | 'cleanUp' | 'done';
+
+/** The answer to the workflow's `progress` query. Totals are null until they are known. */
+export interface Progress {
+  loadId: string;
+  step: StepName;
+  table: string | null;
+  files: number | null;
+  /** These three describe the current step while it is `count` or `stage`. */
+  partitions: { done: number; total: number | null };
+  bytes: { done: number; total: number | null };
+  rows: { done: number; total: number | null };
+}

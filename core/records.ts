@@ -1,0 +1,45 @@
+/** The seam between `formats/`, which make batches, and `schema/`, which reads them. */
+
+/** The field has no value: an unquoted empty CSV field, or a format's own null. */
+export const FIELD_NULL = 1;
+/** The source marked the field as text, as CSV does with quotes. */
+export const FIELD_QUOTED = 2;
+/** The field may hold a backslash, tab, CR or LF. Without this flag it holds none. */
+export const FIELD_NEEDS_ESCAPE = 4;
+
+export interface SourceColumn {
+  /** As the file spells it. May be empty or repeated. */
+  name: string;
+}
+
+/** Why a record cannot be loaded, whatever the table: it is ragged, or has bad bytes. */
+export interface Flaw {
+  /** A whole sentence, without the place. */
+  problem: string;
+  remedy?: string;
+  /** Index into the batch's columns. */
+  column?: number;
+}
+
+/**
+ * Some records of one file, with no object per row or field. Field `c` of row `r` is entry
+ * `r * columns.length + c` of `starts`, `ends` and `flags`. Its bytes are valid UTF-8 without NUL,
+ * with the format's quoting undone. The fields of a flawed row are undefined.
+ *
+ * A batch is valid only until the next one is asked for: readers reuse their buffers.
+ */
+export interface RecordBatch {
+  /** The same array in every batch of a piece, unless the columns really change. */
+  columns: readonly SourceColumn[];
+  rows: number;
+  bytes: Buffer;
+  starts: Int32Array;
+  ends: Int32Array;
+  flags: Uint8Array;
+  /** The line on which each row begins. */
+  lines: Float64Array;
+  /** By row. Nearly always empty. */
+  flaws: ReadonlyMap<number, Flaw>;
+  /** The record as the file has it, without its line end. */
+  rawText(row: number): string;
+}

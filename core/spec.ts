@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import { limits } from './limits.js';
+import { readOptionsSchema } from './read-options.js';
+import { parseTableName } from './table-name.js';
+
+const fitsName = (text: string): boolean =>
+  new TextEncoder().encode(text).length <= limits.nameBytes;
+
+const text = z
+  .string()
+  .min(1)
+  .regex(/^[^\0]*$/, 'must not hold a NUL character');
+
+const columnName = text.refine(fitsName, `must be at most ${limits.nameBytes} bytes long`);
+
+const tableName = text.check((context) => {
+  const parsed = parseTableName(context.value);
+  const complain = (message: string): void => {
+    context.issues.push({ code: 'custom', message, input: context.value });
+  };
+  if (!parsed) complain('must be name or schema.name, with a part that holds a dot in "quotes"');
+  else if (!fitsName(parsed.name) || !fitsName(parsed.schema ?? '')) {
+    complain(`each part must be at most ${limits.nameBytes} bytes long`);
+  }
+});
+
+const filesSource = readOptionsSchema.extend({
+  files: z.union([text, z.array(text).min(1)]),
+});
+
+const oneSource = z.union([text, filesSource]);
+
+const key = z.strictObject({
+  column: columnName.optional(),
+  strategy: z.enum(['dense']).optional(),
+  start: z
+    .union([z.int().min(0), z.string().regex(/^\d{1,19}$/, 'must be a whole number')])
+    .optional(),
+});
+
+/** What users write. `parseSpec` checks it and fills in the defaults. */
+export const specSchema = z.strictObject({
+  source: z.union([text, z.array(oneSource).min(1), filesSource]),
+  table: tableName,
+  key: z.union([columnName, key]).optional(),
+  mode: z.enum(['append']).default('append'),
+  onChangedFile: z.enum(['fail', 'skip', 'append']).default('fail'),
+  reload: z.boolean().default(false),
+  allowEmpty: z.boolean().default(false),
+  connection: z
+    .string()
+    .regex(/^\w+$/, "must be the name of one of the worker's connections, not a URL")
+    .default('default'),
+  parallelism: z.int().min(1).max(limits.parallelism).optional(),
+  partitionBytes: z.int().min(1).optional(),
+});
+
+export type Spec = z.input<typeof specSchema>;

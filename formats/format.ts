@@ -1,0 +1,42 @@
+import type { ByteReader } from '../core/bytes.js';
+import type { ReadOptions } from '../core/read-options.js';
+import type { RecordBatch, SourceColumn } from '../core/records.js';
+
+/** The records of a file that begin in `[start, end)`. A file's pieces tile it, in order. */
+export interface Piece {
+  start: number;
+  end: number;
+  /**
+   * Where its first record really begins: the previous piece's `next`. Without this a reader
+   * guesses, unless `start` is 0, and its lines count from 1. A wrong guess may give nonsense or an
+   * error. The loader notices, because `firstByte` is not the previous `next.byte`, and reads again.
+   */
+  from?: Position;
+}
+
+export interface Position {
+  byte: number;
+  line: number;
+}
+
+export interface PieceSummary {
+  columns: readonly SourceColumn[];
+  /** Where reading began: `from.byte`, the guess, or 0. */
+  firstByte: number;
+  /** Where the next piece must begin. Its line counts as the batches' lines do. */
+  next: Position;
+  /** Rows with no value at all. They are not records. */
+  emptyRows: number;
+  warnings: string[];
+}
+
+export interface PieceReader extends AsyncIterable<RecordBatch> {
+  /** Valid once every batch has been read. */
+  summary(): PieceSummary;
+}
+
+export interface Format {
+  /** Cuts a file into pieces of about `targetBytes`, or leaves it whole if it cannot be cut. */
+  cut(file: ByteReader, options: ReadOptions, targetBytes: number): Promise<Piece[]>;
+  read(file: ByteReader, piece: Piece, options: ReadOptions): PieceReader;
+}
