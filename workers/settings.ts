@@ -1,0 +1,77 @@
+import { resolve } from 'node:path';
+import { GapfreeError } from '../core/errors.js';
+import { defaultConnection, defaultTaskQueue } from '../core/names.js';
+
+export interface Settings {
+  /** Warehouse URLs by lower-case name. They may hold passwords. */
+  connections: Map<string, string>;
+  taskQueue: string;
+  /** What a long-running worker may read. */
+  sourceRoots: string[];
+  /** Absolute. The local stack keeps its data here. */
+  home: string;
+}
+
+const connectionPrefix = 'GAPFREE_CONNECTION_';
+
+/** An empty variable counts as unset. Throws `INVALID_SETTING`, which never echoes a value. */
+export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
+  return {
+    connections: readConnections(env),
+    taskQueue: env.GAPFREE_TASK_QUEUE || defaultTaskQueue,
+    sourceRoots: (env.GAPFREE_SOURCE_ROOTS ?? '')
+      .split(',')
+      .map((root) => root.trim())
+      .filter(Boolean),
+    home: resolve(env.GAPFREE_HOME || '.gapfree'),
+  };
+}
+
+/** The variable that holds a connection's URL. */
+export function connectionVariable(name: string): string {
+  return name === defaultConnection ? 'DATABASE_URL' : connectionPrefix + name.toUpperCase();
+}
+
+function readConnections(env: NodeJS.ProcessEnv): Map<string, string> {
+  const connections = new Map<string, string>();
+  const variables = new Map<string, string>();
+  for (const [variable, value] of Object.entries(env)) {
+    const name = connectionName(variable);
+    const url = value?.trim();
+    if (name === undefined || !url) continue;
+    if (!isDatabaseUrl(url)) throw malformedUrl(variable);
+    if (variables.has(name) && connections.get(name) !== url) {
+      throw new GapfreeError(
+        'INVALID_SETTING',
+        `${variables.get(name)} and ${variable} both set the connection "${name}".`,
+        { remedy: 'Unset one of them.' },
+      );
+    }
+    connections.set(name, url);
+    variables.set(name, variable);
+  }
+  return connections;
+}
+
+function connectionName(variable: string): string | undefined {
+  if (variable === 'DATABASE_URL') return defaultConnection;
+  if (!variable.startsWith(connectionPrefix)) return undefined;
+  return variable.slice(connectionPrefix.length).toLowerCase() || undefined;
+}
+
+function isDatabaseUrl(text: string): boolean {
+  // A socket's URL may have a user and no host, which `URL` refuses.
+  const withHost = text.replace(/^([^/]*\/\/[^/]*@)\//, '$1localhost/');
+  if (!/^postgres(ql)?:\/\//i.test(text) || !URL.canParse(withHost)) return false;
+  // An unescaped /, ? or # in a password moves part of it into the host, which errors print.
+  const { pathname, searchParams, hash } = new URL(withHost);
+  return ![pathname, hash, ...searchParams.keys()].some((part) => part.includes('@'));
+}
+
+function malformedUrl(variable: string): GapfreeError {
+  return new GapfreeError('INVALID_SETTING', `${variable} is not a PostgreSQL URL.`, {
+    remedy:
+      'Write it as postgres://USER:PASSWORD@HOST:5432/DATABASE. ' +
+      'In the password, write / as %2F, ? as %3F and # as %23.',
+  });
+}
