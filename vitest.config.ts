@@ -1,3 +1,24 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({ test: { include: ['test/**/*.test.ts'] } });
+// No test may reach the developer's own servers, whether directly or through a child process.
+for (const name of Object.keys(process.env)) {
+  if (/^(DATABASE_URL$|PG[A-Z]|TEMPORAL_|GAPFREE_(?!TEST_))/.test(name)) delete process.env[name];
+}
+
+const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };
+const withServers = { ...timeouts, globalSetup: 'test/support/global-setup.ts' };
+
+const project = (name: string, options: object) => ({
+  test: { name, include: [`test/${name}/**/*.test.ts`], ...options },
+});
+
+export default defineConfig({
+  test: {
+    teardownTimeout: 90_000,
+    projects: [
+      project('unit', timeouts),
+      project('integration', withServers),
+      ...(process.env.GAPFREE_TEST_DATA ? [project('corpus', withServers)] : []),
+    ],
+  },
+});
