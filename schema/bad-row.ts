@@ -1,0 +1,64 @@
+import { type ErrorPlace, GapfreeError } from '../core/errors.js';
+import type { RecordBatch } from '../core/records.js';
+import { excerpt, quoted } from '../core/text.js';
+import type { Misfit } from './values/check.js';
+
+export interface BadRow {
+  /** Its index in the batch. */
+  row: number;
+  error: GapfreeError;
+}
+
+/** One field of a batch. `column` is its position in the file. */
+export interface FieldPlace {
+  batch: RecordBatch;
+  file: string;
+  row: number;
+  column: number;
+}
+
+/** The error for a row that is in `batch.flaws`. */
+export function flawError(batch: RecordBatch, row: number, file: string): GapfreeError {
+  const flaw = batch.flaws.get(row);
+  if (!flaw) throw new GapfreeError('INTERNAL', `Row ${row} of the batch has no flaw.`);
+  const where: ErrorPlace = { file, line: batch.lines[row], value: excerpt(batch.rawText(row)) };
+  if (flaw.column !== undefined) where.column = columnLabel(batch, flaw.column);
+  return new GapfreeError('BAD_ROW', flaw.problem, {
+    where,
+    remedy: flaw.remedy ?? 'Correct the row, or remove it.',
+  });
+}
+
+export function misfitError(place: FieldPlace, type: string, misfit: Misfit): GapfreeError {
+  const { batch, row, column } = place;
+  const field = row * batch.columns.length + column;
+  const value = batch.bytes.toString('utf8', batch.starts[field], batch.ends[field]);
+  const reason = misfit.reason ? `: ${misfit.reason}` : '';
+  return badValue(place, value, `${quoted(value)} is not a valid ${type}${reason}.`, misfit.remedy);
+}
+
+export function nullError(place: FieldPlace): GapfreeError {
+  return badValue(
+    place,
+    '',
+    'The field is empty, but the column is NOT NULL.',
+    'Fill in the value, or let the column hold NULL.',
+  );
+}
+
+function badValue(place: FieldPlace, value: string, problem: string, remedy: string): GapfreeError {
+  const { batch, file, row, column } = place;
+  return new GapfreeError('BAD_VALUE', problem, {
+    where: {
+      file,
+      line: batch.lines[row],
+      column: columnLabel(batch, column),
+      value: excerpt(value),
+    },
+    remedy,
+  });
+}
+
+function columnLabel(batch: RecordBatch, column: number): string {
+  return excerpt(batch.columns[column]?.name.trim() || `column_${column + 1}`);
+}

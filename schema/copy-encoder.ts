@@ -1,0 +1,198 @@
+import { GapfreeError } from '../core/errors.js';
+import { FIELD_NEEDS_ESCAPE, FIELD_NULL, type RecordBatch } from '../core/records.js';
+import { type BadRow, flawError, misfitError, nullError } from './bad-row.js';
+import { perHeader, positionsOf } from './header.js';
+import { KeyCounter } from './key-counter.js';
+import type { MappedColumn, Mapping } from './mapping.js';
+import { BACKSLASH, CR, LF, TAB, trimmedEnd, trimmedStart } from './values/ascii.js';
+import type { Check } from './values/check.js';
+import { checkFor, dropsSpaces, holdsEmptyText } from './values/checks.js';
+
+export interface CopyEncoderOptions {
+  /** Not negative. */
+  firstKey: bigint;
+  /** Hears of each row that is left out. If it throws, the encoder must not be used again. */
+  onBadRow(bad: BadRow): void;
+}
+
+export interface CopyEncoder {
+  /** One line of COPY text for each accepted row: its key, then the mapping's columns. */
+  encode(batch: RecordBatch, file: string): Buffer;
+  /** Rows accepted so far. */
+  readonly rows: number;
+}
+
+export function createCopyEncoder(mapping: Mapping, options: CopyEncoderOptions): CopyEncoder {
+  return new Encoder(mapping, options);
+}
+
+/** A target column, and how to fill it from files with one header. */
+interface Slot {
+  position: number;
+  type: string;
+  notNull: boolean;
+  /** Null if the column is clean. */
+  check: Check | null;
+  trims: boolean;
+  emptyIsNull: boolean;
+}
+
+const LETTER_N = 0x4e;
+/** Room beyond a field's own bytes, for a key, a respelled integer, separators and overshoot. */
+const slack = 64;
+
+/** The letter that follows a backslash, for each byte that COPY needs escaped. */
+const escapes = new Uint8Array(256);
+escapes[BACKSLASH] = BACKSLASH;
+escapes[TAB] = 't'.charCodeAt(0);
+escapes[LF] = 'n'.charCodeAt(0);
+escapes[CR] = 'r'.charCodeAt(0);
+
+class Encoder implements CopyEncoder {
+  rows = 0;
+  private readonly key: KeyCounter;
+  private readonly slotsFor: (columns: RecordBatch['columns'], file: string) => Slot[];
+  private out = Buffer.allocUnsafe(slack);
+  private outView = viewOf(this.out);
+  private length = 0;
+
+  constructor(
+    { columns }: Mapping,
+    private readonly options: CopyEncoderOptions,
+  ) {
+    this.key = new KeyCounter(options.firstKey);
+    const ids = columns.map(({ source }) => source);
+    this.slotsFor = perHeader((header, file) => {
+      const positions = positionsOf(ids, header);
+      if (!positions) throw headerChanged(file);
+      return columns.map((column, at) => slotFor(column, positions[at]));
+    });
+  }
+
+  encode(batch: RecordBatch, file: string): Buffer {
+    if (batch.rows === 0) return Buffer.alloc(0);
+    const slots = this.slotsFor(batch.columns, file);
+    const source = viewOf(batch.bytes);
+    const flawed = batch.flaws.size > 0;
+    this.length = 0;
+    for (let row = 0; row < batch.rows; row++) {
+      const error =
+        flawed && batch.flaws.has(row)
+          ? flawError(batch, row, file)
+          : this.writeRow(batch, source, slots, row, file);
+      if (error) this.options.onBadRow({ row, error });
+    }
+    return Buffer.from(this.out.subarray(0, this.length));
+  }
+
+  /** Only a row that is written whole moves `length` and the key. */
+  private writeRow(
+    batch: RecordBatch,
+    source: DataView,
+    slots: Slot[],
+    row: number,
+    file: string,
+  ): GapfreeError | undefined {
+    const { bytes, starts, ends, flags } = batch;
+    const width = slots.length;
+    const first = row * width;
+    // Copying four bytes at a time may read three too many.
+    const wordsEnd = bytes.length - 3;
+    let at = this.length;
+    if (at + slack > this.out.length) this.grow(at + slack);
+    let { out, outView } = this;
+
+    const { digits } = this.key;
+    for (let digit = 0; digit < digits.length; digit++) out[at++] = digits[digit];
+
+    for (let column = 0; column < width; column++) {
+      const slot = slots[column];
+      const field = first + slot.position;
+      const flag = flags[field];
+      let isNull = (flag & FIELD_NULL) !== 0;
+      let start = starts[field];
+      let end = isNull ? start : ends[field];
+
+      const needed = at + 2 * (end - start) + slack;
+      if (needed > out.length) {
+        this.grow(needed);
+        ({ out, outView } = this);
+      }
+      out[at++] = TAB;
+
+      if (slot.check !== null && !isNull) {
+        if (slot.trims) {
+          start = trimmedStart(bytes, start, end);
+          end = trimmedEnd(bytes, start, end);
+        }
+        isNull = start === end && slot.emptyIsNull;
+        const verdict = isNull ? undefined : slot.check(bytes, start, end);
+        if (typeof verdict === 'string') {
+          at += out.write(verdict, at, 'latin1');
+          continue;
+        }
+        if (verdict !== undefined) {
+          return misfitError({ batch, file, row, column: slot.position }, slot.type, verdict);
+        }
+      }
+
+      if (isNull) {
+        if (slot.notNull) return nullError({ batch, file, row, column: slot.position });
+        out[at++] = BACKSLASH;
+        out[at++] = LETTER_N;
+      } else if (flag & FIELD_NEEDS_ESCAPE || end > wordsEnd) {
+        at = writeEscaped(bytes, start, end, out, at);
+      } else {
+        for (let from = start, to = at; from < end; from += 4, to += 4) {
+          outView.setInt32(to, source.getInt32(from, true), true);
+        }
+        at += end - start;
+      }
+    }
+
+    out[at++] = LF;
+    this.length = at;
+    this.key.advance();
+    this.rows++;
+    return undefined;
+  }
+
+  private grow(needed: number): void {
+    const larger = Buffer.allocUnsafe(Math.max(needed, 2 * this.out.length));
+    this.out.copy(larger);
+    this.out = larger;
+    this.outView = viewOf(larger);
+  }
+}
+
+function slotFor({ type, accepts, notNull, clean }: MappedColumn, position: number): Slot {
+  return {
+    position,
+    type,
+    notNull,
+    check: clean ? null : checkFor(accepts),
+    trims: dropsSpaces(accepts),
+    emptyIsNull: !holdsEmptyText(accepts),
+  };
+}
+
+function writeEscaped(bytes: Buffer, start: number, end: number, out: Buffer, to: number): number {
+  let at = to;
+  for (let from = start; from < end; from++) {
+    const letter = escapes[bytes[from]];
+    if (letter !== 0) out[at++] = BACKSLASH;
+    out[at++] = letter || bytes[from];
+  }
+  return at;
+}
+
+function viewOf(buffer: Buffer): DataView {
+  return new DataView(buffer.buffer, buffer.byteOffset, buffer.length);
+}
+
+function headerChanged(file: string): GapfreeError {
+  return new GapfreeError('FILE_CHANGED', 'Its columns changed while it was being loaded.', {
+    where: { file },
+    remedy: 'Load it again once nothing is writing to it.',
+  });
+}
