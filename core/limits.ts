@@ -19,6 +19,12 @@ export const limits = {
   generations: 10,
   /** Rounds of staging in one plan. Each further round means that PostgreSQL crashed. */
   stageRounds: 5,
+  /** A server that has not answered by then is called unreachable. */
+  connectMs: 10_000,
+  /** Attempts of one step that may die with their worker, in case the step is what kills it. */
+  lostAttempts: 20,
+  /** Small files in one partition, so that many of them are still read side by side. */
+  filesPerPartition: 1000,
   /** Above `deadlock_timeout`, so that autovacuum gives way before the wait ends. */
   lockWaitMs: 5000,
   /** A frozen worker loses its locks after this long. */

@@ -1,0 +1,41 @@
+import type { SourceFile } from './bytes.js';
+import type { KeyColumn } from './keys.js';
+import type { ParsedSpec } from './parse-spec.js';
+import type { TableName, TableShape } from './table-shape.js';
+
+/** What one generation of a load has decided. Stored in the ledger, so running loads depend on it. */
+export interface Plan {
+  spec: ParsedSpec;
+  table: TableName;
+  /** Null if the table is to be created. */
+  shape: TableShape | null;
+  key: KeyColumn;
+  /** How many loads the table had received when its file memory was read. */
+  publicationsSeen: number;
+  files: { toLoad: number; skipped: number };
+  parallelism: number;
+  partitions: { label: string; bytes: number }[];
+  warnings: string[];
+}
+
+/** A whole small file, or the records of a large one that begin in `[start, end)`. */
+export interface FilePiece {
+  file: SourceFile;
+  start: number;
+  end: number;
+  /** Where its first record begins. Allocate fills this in for all but a file's first piece. */
+  from?: { byte: number; line: number };
+}
+
+/** A file of a load, once it has been counted. */
+export interface CountedFile extends Omit<SourceFile, 'source'> {
+  digest: string;
+  firstOrdinal: number;
+  records: number;
+}
+
+export interface TargetColumn {
+  name: string;
+  /** SQL, from the catalog or from our own list of types. Never a user's text. */
+  type: string;
+}

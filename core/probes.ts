@@ -1,0 +1,22 @@
+export type ProbePoint =
+  | `${'plan' | 'count' | 'allocate' | 'stage' | 'publish' | 'abandon'}.${'beforeCommit' | 'committed'}`
+  | 'count.started'
+  | 'allocate.recounted'
+  | 'stage.started'
+  | 'stage.copying'
+  | 'stage.beforeReceipt'
+  | 'stage.fenced'
+  | 'publish.beforeLock'
+  | 'publish.locked'
+  | 'publish.partitionLost'
+  | 'cleanUp.started'
+  | 'cleanUp.committed';
+
+export interface ProbeDetails {
+  loadId: string;
+  generation?: number;
+  partition?: number;
+}
+
+/** Named points inside the steps, where tests watch, wait and inject faults. Inert otherwise. */
+export type Probe = (point: ProbePoint, details: ProbeDetails) => void | Promise<void>;

@@ -1,0 +1,60 @@
+import type { ErrorReport } from './errors.js';
+import type { LoadResult } from './result.js';
+
+/** Temporal carries only ids and counts. Everything else is in the ledger, under these. */
+export interface LoadRef {
+  loadId: string;
+  connection: string;
+}
+
+export interface PlanRef extends LoadRef {
+  generation: number;
+}
+
+export interface Planned {
+  kind: 'planned';
+  generation: number;
+  table: string;
+  files: number;
+  parallelism: number;
+  partitions: { label: string; bytes: number }[];
+}
+
+export interface Allocated {
+  rows: number;
+  /** The planned first key of each partition. Publish shifts them if the table has moved on. */
+  offsets: string[];
+}
+
+export interface Finished {
+  kind: 'finished';
+  result: LoadResult;
+}
+
+/** These partitions' staging is gone, and must be made again. */
+export interface Lost {
+  kind: 'lost';
+  partitions: number[];
+}
+
+export interface Abandoned {
+  kind: 'abandoned';
+}
+
+/** The activities. Each is safe to repeat, even beside an attempt that is still running. */
+export interface Steps {
+  plan(load: LoadRef, spec: unknown, afterGeneration: number): Promise<Planned | Finished>;
+  count(plan: PlanRef, partition: number): Promise<{ rows: number }>;
+  allocate(plan: PlanRef): Promise<Allocated>;
+  stage(plan: PlanRef, partition: number): Promise<{ rows: number }>;
+  publish(plan: PlanRef): Promise<Finished | Lost>;
+  abandon(load: LoadRef, reason: ErrorReport): Promise<Finished | Abandoned>;
+  cleanUp(load: LoadRef): Promise<void>;
+}
+
+export const stalePlanType = 'STALE_PLAN';
+
+/** Any step may find that its plan no longer holds. The workflow then plans again. */
+export class StalePlan extends Error {
+  override readonly name = 'StalePlan';
+}

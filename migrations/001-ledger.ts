@@ -1,0 +1,95 @@
+import type { Knex } from 'knex';
+
+// Documents are json, not jsonb: they hold users' text, and jsonb refuses \u0000.
+export async function up(knex: Knex): Promise<void> {
+  await knex.raw(`
+    create table gapfree.targets (
+      id bigint generated always as identity primary key,
+      relation regclass unique,
+      publications bigint not null default 0
+    );
+    comment on table gapfree.targets is
+      'A table that was loaded. It is followed through renames; once dropped, it is forgotten.';
+
+    create table gapfree.loads (
+      id uuid primary key,
+      state text not null check (state in ('open', 'published', 'abandoned')),
+      generation integer not null default 0,
+      table_name text,
+      namespace text not null,
+      workflow_id text not null,
+      run_id text not null,
+      task_queue text not null,
+      plan json,
+      allocation json,
+      result json,
+      error json,
+      target_id bigint references gapfree.targets,
+      publication bigint,
+      key_column text,
+      highest_key_before bigint,
+      started_at timestamptz not null default now(),
+      planned_at timestamptz not null default now(),
+      finished_at timestamptz,
+      unique (target_id, publication)
+    );
+    create index on gapfree.loads (started_at);
+    create index on gapfree.loads (workflow_id);
+    create index loads_open_idx on gapfree.loads (started_at) where state = 'open';
+    comment on table gapfree.loads is
+      'One row per load. Its lock decides between publishing and abandoning.';
+
+    create table gapfree.partitions (
+      load_id uuid not null references gapfree.loads on delete cascade,
+      generation integer not null,
+      partition integer not null,
+      pieces json not null,
+      tally json,
+      counted_at timestamptz,
+      first_ordinal bigint,
+      primary key (load_id, generation, partition)
+    );
+    comment on table gapfree.partitions is
+      'The input of one count and one stage. An ordinal is a record''s place in its load, from 0.';
+
+    create table gapfree.receipts (
+      load_id uuid not null references gapfree.loads on delete cascade,
+      generation integer not null,
+      partition integer not null,
+      staging_table text not null,
+      first_key bigint not null,
+      rows bigint not null,
+      staged_at timestamptz not null default now(),
+      primary key (load_id, generation, partition)
+    );
+    comment on table gapfree.receipts is
+      'Commits with a partition''s staged rows. Of all attempts, only one can insert it.';
+
+    create table gapfree.files (
+      load_id uuid not null references gapfree.loads on delete cascade,
+      position integer not null,
+      path text not null,
+      size bigint not null,
+      version text not null,
+      digest text not null,
+      first_ordinal bigint not null,
+      records bigint not null,
+      primary key (load_id, position)
+    );
+    create index on gapfree.files using hash (path);
+    create index on gapfree.files (digest);
+    comment on table gapfree.files is
+      'The files of a load. Once it is published, they are its table''s file memory.';
+
+    create table gapfree.key_ranges (
+      load_id uuid not null references gapfree.loads,
+      first_key bigint not null,
+      last_key bigint not null,
+      live_until bigint not null,
+      first_ordinal bigint not null,
+      primary key (load_id, first_key)
+    );
+    comment on table gapfree.key_ranges is
+      'Consecutive keys given to consecutive records. Keys above live_until are retired.';
+  `);
+}

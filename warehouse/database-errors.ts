@@ -1,0 +1,78 @@
+import pg from 'pg';
+import { GapfreeError, messageOf } from '../core/errors.js';
+import { excerpt } from '../core/text.js';
+
+const busy = /^(40001|40P01|55P03)$/;
+// 57014 is a cancelled statement, and 25P03 a transaction that idled past its timeout.
+const unavailable = /^(08(?!P01)|53|57P0[1-35]|57014|25006|25P03)/;
+// PgBouncer reports a server that is down as a protocol violation.
+const poolerLostServer =
+  /server conn crashed|server login has been failing|query_wait_timeout|pgbouncer cannot connect|no more connections|client_login_timeout/;
+const misconfigured = /SSL|TLS|certificate|SASL|password/i;
+
+/** Sorts an error from the driver into what waiting can cure and what it cannot. */
+export function translateDatabaseError(error: unknown, server: string): GapfreeError {
+  if (error instanceof GapfreeError) return error;
+  const make = (code: GapfreeError['code'], problem: string, remedy?: string): GapfreeError =>
+    new GapfreeError(code, problem, { remedy }, { cause: error });
+  const said = describe(error);
+  const checkUrl = 'Check DATABASE_URL, or the variable of the connection that the spec names.';
+  const unreachable = (): GapfreeError =>
+    make(
+      'DATABASE_UNAVAILABLE',
+      `PostgreSQL at ${server} is not available: ${said}`,
+      `Check that the server is running and has room. ${checkUrl}`,
+    );
+
+  if (!(error instanceof pg.DatabaseError)) {
+    return misconfigured.test(said) && !/disconnected/.test(said)
+      ? make('DATABASE_ERROR', `Cannot connect to PostgreSQL at ${server}: ${said}`, checkUrl)
+      : unreachable();
+  }
+  const state = error.code ?? '';
+  if (busy.test(state)) {
+    return make(
+      'TABLE_BUSY',
+      `Another transaction is in the way: ${said}`,
+      'Look in pg_stat_activity for a long transaction that writes to the table.',
+    );
+  }
+  if (unavailable.test(state) || poolerLostServer.test(said)) return unreachable();
+  if (state.startsWith('28') || state === '3D000') {
+    return make('DATABASE_ERROR', `PostgreSQL at ${server} refused the login: ${said}`, checkUrl);
+  }
+  if (state === '42501') {
+    return make(
+      'PERMISSION_DENIED',
+      `PostgreSQL refused: ${said}`,
+      'docs/operating.md lists the grants that a load needs.',
+    );
+  }
+  if (state.startsWith('23')) {
+    return make(
+      'CONSTRAINT_VIOLATION',
+      `A row breaks a constraint: ${said}`,
+      'Correct the row or the constraint, and load again.',
+    );
+  }
+  if (state === '54011' || (state === '54000' && said.includes('row is too big'))) {
+    return make(
+      'LIMIT_EXCEEDED',
+      `The rows are too wide for PostgreSQL: ${said}`,
+      'A table holds 1,600 columns, and about 8 kB of numbers and dates in a row. Load fewer columns.',
+    );
+  }
+  return make('DATABASE_ERROR', `PostgreSQL refused (SQLSTATE ${state}): ${said}`);
+}
+
+/** The server's own error behind a translated one. */
+export function serverErrorOf(error: unknown): pg.DatabaseError | undefined {
+  const cause = error instanceof GapfreeError ? error.cause : error;
+  return cause instanceof pg.DatabaseError ? cause : undefined;
+}
+
+function describe(error: unknown): string {
+  const detail = serverErrorOf(error)?.detail;
+  const sentence = (text: string): string => excerpt(text, 600).replace(/\.?$/, '.');
+  return [messageOf(error), ...(detail ? [detail] : [])].map(sentence).join('\n');
+}

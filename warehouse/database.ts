@@ -1,0 +1,116 @@
+import pg from 'pg';
+import { GapfreeError } from '../core/errors.js';
+import { limits } from '../core/limits.js';
+import { translateDatabaseError } from './database-errors.js';
+import { type Queryable, Session } from './session.js';
+
+export interface TransactionOptions {
+  /** Aborting closes the connection, which rolls the transaction back. */
+  signal?: AbortSignal;
+  lockWaitMs?: number;
+}
+
+export function openDatabase(url: string, { maxConnections = 4 } = {}): Database {
+  return new Database(url, maxConnections);
+}
+
+/** A bounded pool. Every setting is local to a transaction, so a pooler in front of it is safe. */
+export class Database implements Queryable {
+  /** Host, port and database, without credentials. */
+  readonly server: string;
+  readonly config: pg.PoolConfig;
+  private readonly pool: pg.Pool;
+  private canCheckClients: boolean | undefined;
+
+  constructor(url: string, maxConnections: number) {
+    this.config = {
+      connectionString: url,
+      application_name: 'gapfree',
+      connectionTimeoutMillis: limits.connectMs,
+      keepAlive: true,
+      keepAliveInitialDelayMillis: 10_000,
+    };
+    const { host, port, database } = new pg.Client(this.config);
+    this.server = `${host}:${port}/${database}`;
+    this.pool = new pg.Pool({ ...this.config, max: maxConnections, allowExitOnIdle: true });
+    // Without listeners a dropped connection ends the process. The next query reports it instead.
+    this.pool.on('error', () => {});
+    this.pool.on('connect', (client) => client.on('error', () => {}));
+  }
+
+  query<Row>(sql: string, values?: unknown[]): Promise<Row[]> {
+    return this.withSession(undefined, (session) => session.query<Row>(sql, values));
+  }
+
+  transaction<T>(work: (tx: Session) => Promise<T>, options: TransactionOptions = {}): Promise<T> {
+    return this.withSession(options.signal, async (session) => {
+      this.canCheckClients ??= await canCheckClients(session);
+      try {
+        await session.run(begin(options.lockWaitMs ?? limits.lockWaitMs, this.canCheckClients));
+        const outcome = await work(session);
+        await commit(session);
+        return outcome;
+      } catch (error) {
+        if (!session.spoiled) await session.run('rollback').catch(() => {});
+        throw error;
+      }
+    });
+  }
+
+  close(): Promise<void> {
+    return this.pool.end();
+  }
+
+  private async withSession<T>(
+    signal: AbortSignal | undefined,
+    work: (session: Session) => Promise<T>,
+  ): Promise<T> {
+    const client = await this.pool.connect().catch((error: unknown) => {
+      throw translateDatabaseError(error, this.server);
+    });
+    const session = new Session(client, this.server);
+    const hangUp = (): void => {
+      session.spoiled = true;
+      (client as unknown as pg.Client).connection.stream.destroy();
+    };
+    signal?.addEventListener('abort', hangUp);
+    try {
+      signal?.throwIfAborted();
+      return await work(session);
+    } finally {
+      signal?.removeEventListener('abort', hangUp);
+      client.release(session.spoiled);
+    }
+  }
+}
+
+function begin(lockWaitMs: number, checkClient: boolean): string {
+  return `
+    begin isolation level read committed;
+    set local lock_timeout = ${lockWaitMs};
+    set local idle_in_transaction_session_timeout = ${limits.idleInTransactionMs};
+    set local statement_timeout = 0;
+    set local row_security = off;
+    set local jit = off;
+    ${checkClient ? 'set local client_connection_check_interval = 1000;' : ''}
+    select set_config('synchronous_commit', 'on', true)
+    where current_setting('synchronous_commit') = 'off'`;
+}
+
+async function commit(session: Session): Promise<void> {
+  // The commit of a failed transaction answers ROLLBACK, without an error.
+  if ((await session.run('commit')).command !== 'COMMIT') {
+    throw new GapfreeError('INTERNAL', 'PostgreSQL rolled back a transaction at its commit.');
+  }
+}
+
+/** Whether the server can end a statement whose client has gone. Not every platform can. */
+async function canCheckClients(session: Session): Promise<boolean> {
+  try {
+    await session.run(`select set_config('client_connection_check_interval', '1000', true)`);
+    return true;
+  } catch (error) {
+    if (session.spoiled) throw error;
+    return false;
+  }
+}

@@ -1,0 +1,83 @@
+import type { Queryable } from '../session.js';
+
+export interface RememberedFile {
+  loadId: string;
+  position: number;
+  path: string;
+  size: number;
+  version: string;
+  digest: string;
+  records: number;
+}
+
+const memoryOfTable = `
+  gapfree.targets target
+  join gapfree.loads load on load.target_id = target.id
+  join gapfree.files file on file.load_id = load.id`;
+
+/** Read this before the memory itself: a load that slips in between is then noticed at publish. */
+export async function countPublications(db: Queryable, tableOid: number): Promise<number> {
+  const [target] = await db.query<{ publications: number }>(
+    'select publications::float8 from gapfree.targets where relation = $1::oid',
+    [tableOid],
+  );
+  return target?.publications ?? 0;
+}
+
+/** Every time that one of these paths was appended to the table. */
+export function recallFiles(
+  db: Queryable,
+  tableOid: number,
+  paths: string[],
+): Promise<RememberedFile[]> {
+  return db.query(
+    `select file.load_id as "loadId", position, path, size::float8, version, digest, records::float8
+     from ${memoryOfTable}
+     where target.relation = $1::oid and path in (select unnest($2::text[]))
+     order by load.publication`,
+    [tableOid, paths],
+  );
+}
+
+/** Notes that files were only touched, so that the next plan need not read them again. */
+export async function refreshVersions(db: Queryable, files: RememberedFile[]): Promise<void> {
+  if (files.length === 0) return;
+  await db.query(
+    `update gapfree.files file set version = given.version
+     from json_to_recordset($1) as given ("loadId" uuid, position integer, version text)
+     where file.load_id = given."loadId" and file.position = given.position`,
+    [JSON.stringify(files)],
+  );
+}
+
+/** A file of this load that another load has published since this one was planned. */
+export async function fileTakenSince(
+  db: Queryable,
+  loadId: string,
+  tableOid: number,
+  publicationsSeen: number,
+): Promise<string | undefined> {
+  const [taken] = await db.query<{ path: string }>(
+    `select path from ${memoryOfTable}
+     where target.relation = $2::oid and load.publication > $3
+       and path in (select path from gapfree.files where load_id = $1)
+     limit 1`,
+    [loadId, tableOid, publicationsSeen],
+  );
+  return taken?.path;
+}
+
+/** For each digest that the table has received, one path that held it. */
+export async function recallContents(
+  db: Queryable,
+  tableOid: number,
+  digests: string[],
+): Promise<Map<string, string>> {
+  const rows = await db.query<{ digest: string; path: string }>(
+    `select digest, min(path) as path from ${memoryOfTable}
+     where target.relation = $1::oid and digest in (select unnest($2::text[]))
+     group by digest`,
+    [tableOid, digests],
+  );
+  return new Map(rows.map((row) => [row.digest, row.path]));
+}

@@ -1,0 +1,40 @@
+import { GapfreeError } from '../../core/errors.js';
+import type { LoadRecord } from '../../core/load-record.js';
+import { quoted } from '../../core/text.js';
+import type { Queryable } from '../session.js';
+
+const isoTime = (column: string): string =>
+  `to_char(${column} at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
+
+const ofThisPlan = 'load_id = load.id and generation = load.generation';
+
+const selectRecords = `
+  select id as "loadId", state, table_name as "table",
+    json_build_object('namespace', namespace, 'workflowId', workflow_id, 'runId', run_id,
+                      'taskQueue', task_queue) as workflow,
+    ${isoTime('started_at')} as "startedAt", ${isoTime('finished_at')} as "finishedAt",
+    (select json_build_object('total', count(*), 'counted', count(tally),
+                              'staged', (select count(*) from gapfree.receipts where ${ofThisPlan}))
+     from gapfree.partitions where ${ofThisPlan}) as partitions,
+    result, error
+  from gapfree.loads load`;
+
+/** Newest first. */
+export function recentLoads(db: Queryable, limit: number): Promise<LoadRecord[]> {
+  return db.query(`${selectRecords} order by started_at desc limit $1`, [limit]);
+}
+
+/** By its id, the start of its id, or the id of its workflow (whose latest load is meant). */
+export async function findLoad(db: Queryable, name: string): Promise<LoadRecord> {
+  const found = await db.query<LoadRecord>(
+    `${selectRecords}
+     where workflow_id = $1 or (length($1) >= 4 and starts_with(id::text, lower($1)))
+     order by workflow_id = $1 desc, started_at desc limit 2`,
+    [name],
+  );
+  if (found.length === 1 || found[0]?.workflow.workflowId === name) return found[0];
+  const problem = found.length === 0 ? 'No load has' : 'More than one load has';
+  throw new GapfreeError('LOAD_NOT_FOUND', `${problem} an id that starts with ${quoted(name)}.`, {
+    remedy: '`gapfree status` lists recent loads and their ids.',
+  });
+}

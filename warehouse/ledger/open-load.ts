@@ -1,0 +1,16 @@
+import type { WorkflowPlace } from '../../core/load-record.js';
+import type { Session } from '../session.js';
+
+/** Gives a load its row, unless it has one. */
+export async function openLoad(
+  tx: Session,
+  loadId: string,
+  { namespace, workflowId, runId, taskQueue }: WorkflowPlace,
+): Promise<void> {
+  await tx.execute(
+    `insert into gapfree.loads (id, state, namespace, workflow_id, run_id, task_queue)
+     values ($1, 'open', $2, $3, $4, $5)
+     on conflict (id) do nothing`,
+    [loadId, namespace, workflowId, runId, taskQueue],
+  );
+}

@@ -1,0 +1,32 @@
+import type { FilePiece, Plan } from '../../core/plan.js';
+import type { PlanRef } from '../../core/steps.js';
+import { formatTableName } from '../../core/table-name.js';
+import type { Session } from '../session.js';
+
+/** Raises the load's generation, which fences every attempt made for an earlier plan. */
+export async function storePlan(
+  tx: Session,
+  { loadId, generation }: PlanRef,
+  plan: Plan,
+  partitions: FilePiece[][],
+): Promise<void> {
+  await tx.execute(
+    `with planned as (
+       update gapfree.loads
+       set generation = $2, table_name = $3, plan = $4, allocation = null, planned_at = now()
+       where id = $1
+     ), earlier_files as (
+       delete from gapfree.files where load_id = $1
+     )
+     insert into gapfree.partitions (load_id, generation, partition, pieces)
+     select $1, $2, position - 1, pieces
+     from json_array_elements($5) with ordinality as given (pieces, position)`,
+    [
+      loadId,
+      generation,
+      formatTableName(plan.table),
+      JSON.stringify(plan),
+      JSON.stringify(partitions),
+    ],
+  );
+}

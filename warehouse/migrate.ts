@@ -1,0 +1,82 @@
+import type { Knex } from 'knex';
+import { GapfreeError } from '../core/errors.js';
+import { listed } from '../core/text.js';
+import { type Migration, migrations } from '../migrations/index.js';
+import type { Database } from './database.js';
+import { serverErrorOf, translateDatabaseError } from './database-errors.js';
+import { ledgerSchema } from './sql.js';
+
+/** Creates or upgrades the `gapfree` schema. One query when there is nothing to do. */
+export async function ensureLedger(db: Database): Promise<{ applied: string[] }> {
+  const present = await appliedMigrations(db);
+  const unknown = present.filter((name) => !migrations.some((known) => known.name === name));
+  if (unknown.length > 0) {
+    throw new GapfreeError(
+      'LEDGER_VERSION',
+      `The ledger in ${db.server} was upgraded by a newer gapfree (${listed(unknown)}).`,
+      { remedy: 'Upgrade gapfree here too.' },
+    );
+  }
+  if (present.length === migrations.length) return { applied: [] };
+  try {
+    return { applied: await migrate(db) };
+  } catch (error) {
+    const translated = translateDatabaseError(error, db.server);
+    if (translated.code !== 'PERMISSION_DENIED') throw translated;
+    throw new GapfreeError(
+      'PERMISSION_DENIED',
+      `This role may not create or upgrade the gapfree schema in ${db.server}.`,
+      {
+        remedy: 'Run `gapfree migrate` as a role that may, then see docs/operating.md for grants.',
+      },
+    );
+  }
+}
+
+async function appliedMigrations(db: Database): Promise<string[]> {
+  try {
+    const rows = await db.query<{ name: string }>('select name from gapfree.migrations');
+    return rows.map((row) => row.name);
+  } catch (error) {
+    if (serverErrorOf(error)?.code === '42P01') return [];
+    throw error;
+  }
+}
+
+const migrationSource: Knex.MigrationSource<Migration> = {
+  getMigrations: async () => [...migrations],
+  getMigrationName: (migration) => migration.name,
+  getMigration: async ({ up }) => ({
+    up,
+    down: () => Promise.reject(new Error('The ledger is never migrated backwards.')),
+  }),
+};
+
+async function migrate(db: Database): Promise<string[]> {
+  const { default: createKnex } = await import('knex');
+  const silent = (): void => {};
+  const knex = createKnex({
+    client: 'pg',
+    connection: { ...db.config } as Knex.PgConnectionConfig,
+    pool: { min: 0, max: 1 },
+    log: { warn: silent, error: silent, deprecate: silent, debug: silent },
+  });
+  const inOneTransaction = async (tx: Knex.Transaction): Promise<string[]> => {
+    // knex's own lock lives in a table, which the first two processes would race to create.
+    await tx.raw(`select pg_advisory_xact_lock(hashtextextended('gapfree migrations', 0))`);
+    // IF NOT EXISTS would ask for CREATE on the database even when the schema is there.
+    const found = await tx.raw(`select from pg_namespace where nspname = 'gapfree'`);
+    if (found.rowCount === 0) await tx.raw('create schema gapfree');
+    const [, applied] = await tx.migrate.latest({
+      migrationSource,
+      schemaName: ledgerSchema,
+      tableName: 'migrations',
+    });
+    return applied;
+  };
+  try {
+    return await knex.transaction(inOneTransaction, { isolationLevel: 'read committed' });
+  } finally {
+    await knex.destroy();
+  }
+}

@@ -1,0 +1,29 @@
+import { limits } from '../../core/limits.js';
+import type { Database } from '../database.js';
+import { stagingPrefix, stagingTable } from './staging-table.js';
+
+/**
+ * Drops the staging tables of a load that publish cannot want: all of them once it has ended, and
+ * until then those that no receipt of its current plan names.
+ */
+export async function dropStaging(db: Database, loadId: string): Promise<void> {
+  const tables = await db.query<{ name: string }>(
+    `select relname as name from pg_class
+     where relnamespace = 'gapfree'::regnamespace and relkind = 'r'
+       and relname >= $2::name and relname < ($2 || 'z')::name
+       and pg_has_role(relowner, 'usage')
+       and relname not in (
+         select staging_table
+         from gapfree.loads load
+         join gapfree.receipts receipt
+           on receipt.load_id = load.id and receipt.generation = load.generation
+         where load.id = $1 and load.state = 'open')
+     order by relname`,
+    [loadId, stagingPrefix(loadId)],
+  );
+  for (let done = 0; done < tables.length; done += limits.dropsPerTransaction) {
+    const batch = tables.slice(done, done + limits.dropsPerTransaction);
+    const names = batch.map((table) => stagingTable(table.name)).join(', ');
+    await db.transaction((tx) => tx.execute(`drop table if exists ${names}`));
+  }
+}

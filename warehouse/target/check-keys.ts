@@ -1,0 +1,58 @@
+import { GapfreeError } from '../../core/errors.js';
+import { formatTableName } from '../../core/table-name.js';
+import type { TableName } from '../../core/table-shape.js';
+import { counted, grouped } from '../../core/text.js';
+import type { Queryable, Session } from '../session.js';
+import { identifier, qualified } from '../sql.js';
+
+export interface NewKeys {
+  highestBefore: bigint | null;
+  firstKey: bigint;
+  rows: number;
+  /** What the INSERT reported. */
+  inserted: number;
+}
+
+/** Forces deferred constraints, then checks that the new keys are exactly the expected range. */
+export async function checkNewKeys(
+  tx: Session,
+  table: TableName,
+  keyColumn: string,
+  { highestBefore, firstKey, rows, inserted }: NewKeys,
+): Promise<void> {
+  await tx.execute('set constraints all immediate');
+  const key = identifier(keyColumn);
+  // Where no code of the user's ran, the INSERT's own count stands, and the index gives both ends.
+  const counts = (await runsUserCode(tx, table))
+    ? `count(*)::float8 as rows, count(distinct ${key})::float8 as keys`
+    : `${inserted} ::float8 as rows, ${inserted} ::float8 as keys`;
+  const [found] = await tx.query<{ rows: number; keys: number; low: string; high: string }>(
+    `select ${counts}, min(${key})::text as low, max(${key})::text as high
+     from ${qualified(table)} ${highestBefore === null ? '' : `where ${key} > (${highestBefore})`}`,
+  );
+  const lastKey = firstKey + BigInt(rows) - 1n;
+  const exact = found.low === String(firstKey) && found.high === String(lastKey);
+  if (exact && found.rows === rows && found.keys === rows) return;
+
+  const arrived =
+    found.rows > 0 ? `, with keys ${grouped(found.low)} to ${grouped(found.high)}` : '';
+  throw new GapfreeError(
+    'ROWS_ALTERED',
+    `${counted(rows, 'row')} with keys ${grouped(firstKey)} to ${grouped(lastKey)} went into ` +
+      `${formatTableName(table)}, but ${counted(found.rows, 'row')} arrived${arrived}.`,
+    { remedy: 'A trigger or rule drops, adds or renumbers rows. Change it, or disable it.' },
+  );
+}
+
+/** Whether the table, or one that inherits from it, has a trigger or rule of the user's. */
+export async function runsUserCode(db: Queryable, table: TableName): Promise<boolean> {
+  const [{ runs }] = await db.query<{ runs: boolean }>(
+    `with recursive tree (oid) as (
+       select $1::regclass::oid
+       union all select inhrelid from pg_inherits join tree on inhparent = tree.oid)
+     select exists (select from tree join pg_trigger on tgrelid = tree.oid where not tgisinternal)
+       or exists (select from tree join pg_rewrite on ev_class = tree.oid) as runs`,
+    [qualified(table)],
+  );
+  return runs;
+}

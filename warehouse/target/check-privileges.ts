@@ -1,0 +1,79 @@
+import { GapfreeError } from '../../core/errors.js';
+import { formatName, formatTableName } from '../../core/table-name.js';
+import type { TableName, TableShape } from '../../core/table-shape.js';
+import type { Queryable } from '../session.js';
+import { findKeySequence } from './key-sequence.js';
+
+interface Rights {
+  role: string;
+  database: string;
+  stage: boolean;
+  createSchema: boolean;
+  /** Null where the schema or the table does not exist. */
+  useSchema: boolean | null;
+  createTable: boolean | null;
+  read: boolean | null;
+  insert: boolean | null;
+  lock: boolean | null;
+  policed: boolean | null;
+}
+
+/** Refuses at plan time what would otherwise fail at publish, and gives the grants to run. */
+export async function checkPrivileges(
+  db: Queryable,
+  table: TableName,
+  shape: TableShape | null,
+  keyColumn: string,
+): Promise<void> {
+  const [rights] = await db.query<Rights>(
+    `select current_user as role, current_database() as database,
+       has_schema_privilege('gapfree', 'create') as stage,
+       has_database_privilege(current_database(), 'create') as "createSchema",
+       has_schema_privilege(schema, 'usage') as "useSchema",
+       has_schema_privilege(schema, 'create') as "createTable",
+       has_table_privilege($2::oid, 'select') as read,
+       has_table_privilege($2::oid, 'insert') as insert,
+       has_table_privilege($2::oid, 'update, delete, truncate') as lock,
+       row_security_active($2::oid) as policed
+     from (select (select oid from pg_namespace where nspname = $1) as schema) named`,
+    [table.schema, shape?.oid],
+  );
+  const [name, schema] = [formatTableName(table), formatName(table.schema)];
+  const role = formatName(rights.role);
+  if (rights.policed) {
+    throw new GapfreeError(
+      'PERMISSION_DENIED',
+      `Row-level security on ${name} may hide its highest key from the role ${role}.`,
+      { remedy: 'Load as a role that bypasses its policies, such as one with BYPASSRLS.' },
+    );
+  }
+
+  const sequence = shape && (await findKeySequence(db, shape.oid, keyColumn));
+  const needs: [lacking: boolean, grant: string, purpose: string][] = [
+    [!rights.stage, 'CREATE ON SCHEMA gapfree', 'stage rows'],
+    [
+      rights.useSchema === null && !rights.createSchema,
+      `CREATE ON DATABASE ${formatName(rights.database)}`,
+      `create the schema ${schema}`,
+    ],
+    [rights.useSchema === false, `USAGE ON SCHEMA ${schema}`, 'reach the table'],
+    [!shape && rights.createTable === false, `CREATE ON SCHEMA ${schema}`, 'create the table'],
+    [rights.read === false, `SELECT ON ${name}`, 'read the highest key'],
+    [rights.insert === false, `INSERT ON ${name}`, 'add rows'],
+    [rights.lock === false, `UPDATE ON ${name}`, 'lock out other writers'],
+    [
+      sequence?.movable === false,
+      `SELECT, UPDATE ON SEQUENCE ${sequence?.name}`,
+      "move the key's sequence",
+    ],
+  ];
+  const missing = needs.filter(([lacking]) => lacking);
+  if (missing.length === 0) return;
+  const purposes = missing.map(([, , purpose]) => purpose).join(', or ');
+  const grants = missing.map(([, grant]) => `  GRANT ${grant} TO ${role};`).join('\n');
+  throw new GapfreeError(
+    'PERMISSION_DENIED',
+    `The role ${role} cannot load into ${name}: it may not ${purposes}.`,
+    { remedy: `Have an owner run:\n${grants}` },
+  );
+}

@@ -1,0 +1,40 @@
+import type { TargetColumn } from '../../core/plan.js';
+import { StalePlan } from '../../core/steps.js';
+import type { TableName } from '../../core/table-shape.js';
+import { serverErrorOf } from '../database-errors.js';
+import type { Session } from '../session.js';
+import { identifier, qualified } from '../sql.js';
+import { lockName } from './lock-table.js';
+
+/** Creates the table, and its schema if need be. Returns the table's oid. */
+export async function createTable(
+  tx: Session,
+  table: TableName,
+  keyColumn: string,
+  columns: readonly TargetColumn[],
+): Promise<number> {
+  await ensureSchema(tx, table.schema);
+  const definitions = [
+    `${identifier(keyColumn)} bigint primary key`,
+    ...columns.map((column) => `${identifier(column.name)} ${column.type}`),
+  ];
+  await tx.execute(`create table ${qualified(table)} (${definitions.join(', ')})`).catch(ifTaken);
+  const [{ oid }] = await tx.query<{ oid: number }>('select $1::regclass::oid as oid', [
+    qualified(table),
+  ]);
+  return oid;
+}
+
+async function ensureSchema(tx: Session, schema: string): Promise<void> {
+  const exists = (): Promise<number> =>
+    tx.execute('select from pg_namespace where nspname = $1', [schema]);
+  if (await exists()) return;
+  await lockName(tx, `schema ${schema}`);
+  if (!(await exists())) await tx.execute(`create schema ${identifier(schema)}`).catch(ifTaken);
+}
+
+/** Only loads respect the lock on the name. Anyone else's CREATE can still get in first. */
+function ifTaken(error: unknown): never {
+  const taken = ['42P07', '42P06', '23505'].includes(serverErrorOf(error)?.code ?? '');
+  throw taken ? new StalePlan('Someone else has created the table.') : error;
+}
