@@ -1,0 +1,82 @@
+import type { ByteReader } from '../../core/bytes.js';
+import { GapfreeError } from '../../core/errors.js';
+import { limits } from '../../core/limits.js';
+import type { Position } from '../format.js';
+import type { Scanner } from './scanner.js';
+import { Window } from './window.js';
+
+/** Bounds the work between two turns of the event loop. */
+const bytesPerBatch = 1024 * 1024;
+/** With this much in hand, a record has either ended or is too long, even if it ends in CRLF. */
+const decisiveBytes = limits.recordBytes + 2;
+
+const quoteRemedy = 'Close the quote. Inside a quoted value, write a quote twice ("").';
+
+/** Feeds a file to a scanner, from the beginning of a record. */
+export class Cursor {
+  readonly window: Window;
+  private readonly chunks: AsyncIterator<Buffer>;
+
+  constructor(
+    private readonly file: ByteReader,
+    from: Position,
+  ) {
+    this.window = new Window(from);
+    this.chunks = file.read(from.byte, file.size)[Symbol.asyncIterator]();
+  }
+
+  /** Reads until so many bytes wait to be scanned, or the file ends. */
+  async fill(bytes: number): Promise<void> {
+    const { window } = this;
+    while (window.unscanned < bytes && !window.final) {
+      const chunk = await this.chunks.next();
+      if (!chunk.done) window.append(chunk.value);
+      window.final = chunk.done || window.origin + window.length >= this.file.size;
+    }
+  }
+
+  /** Scans some of the rows that begin before the byte `end`. False if there are none left. */
+  async advance(scanner: Scanner, end: number): Promise<boolean> {
+    const { window } = this;
+    if (window.position.byte >= end) return false;
+    await this.fill(1);
+    while (window.unscanned > 0) {
+      const stop = Math.min(end - window.origin, window.index + bytesPerBatch);
+      const outcome = scanner.scan(window, stop);
+      if (scanner.rows + scanner.emptyRows > 0) return true;
+
+      const quoteLine = outcome === 'inQuotes' ? scanner.quoteLine : undefined;
+      if (outcome === 'oversized' || window.unscanned >= decisiveBytes) {
+        throw this.oversized(quoteLine);
+      }
+      if (window.final) {
+        throw new GapfreeError('BAD_FILE', 'A quote opens on this line and never closes.', {
+          where: { file: this.file.name, line: quoteLine },
+          remedy: quoteRemedy,
+        });
+      }
+      // The record is scanned again from its beginning. Doubling keeps the total work linear.
+      await this.fill(Math.min(2 * window.unscanned, decisiveBytes));
+    }
+    return false;
+  }
+
+  async close(): Promise<void> {
+    await this.chunks.return?.();
+  }
+
+  private oversized(quoteLine: number | undefined): GapfreeError {
+    const limit = `${limits.recordBytes / 2 ** 20} MiB, the limit for one record`;
+    const where = { file: this.file.name, line: quoteLine ?? this.window.line };
+    return quoteLine === undefined
+      ? new GapfreeError('LIMIT_EXCEEDED', `This record is longer than ${limit}.`, {
+          where,
+          remedy: 'Check that the file is CSV text with line ends, or shorten the record.',
+        })
+      : new GapfreeError(
+          'LIMIT_EXCEEDED',
+          `A quote opens on this line and does not close within ${limit}.`,
+          { where, remedy: quoteRemedy },
+        );
+  }
+}

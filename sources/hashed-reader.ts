@@ -1,0 +1,92 @@
+import { createHash } from 'node:crypto';
+import type { ByteReader } from '../core/bytes.js';
+import { sumDigests } from './digest.js';
+import { fileChanged } from './errors.js';
+
+/** Stored digests depend on this size, so it never changes. */
+export const blockBytes = 256 * 1024;
+
+/** Where a file's bytes are kept. */
+export interface ByteStore {
+  readonly name: string;
+  readonly size: number;
+  /** Exactly the bytes from `start` up to `end`, in a buffer that the caller may keep. */
+  fetch(start: number, end: number): Promise<Buffer>;
+  close(): Promise<void>;
+}
+
+export interface OpenFile extends ByteReader {
+  /** Covers the blocks that begin in `[start, end)`. A file's parts add up to its digest. */
+  digestPart(start: number, end: number): Promise<string>;
+  /** Covers the blocks that overlap `[start, end)`, and so every byte in that range. */
+  checksum(start: number, end: number): Promise<string>;
+  close(): Promise<void>;
+}
+
+/** Hashes each block as it is handed out, so that digests describe the very bytes that were read. */
+export class HashedReader implements OpenFile {
+  readonly name: string;
+  readonly size: number;
+  private readonly hashes = new Map<number, string>();
+
+  constructor(private readonly store: ByteStore) {
+    this.name = store.name;
+    this.size = store.size;
+  }
+
+  async *read(start: number, end: number): AsyncIterable<Buffer> {
+    const [first, limit] = this.overlapping(start, end);
+    let ahead: Promise<Buffer> | undefined;
+    for (let index = first; index < limit; index++) {
+      const block = await (ahead ?? this.fetchBlock(index));
+      ahead = index + 1 < limit ? this.fetchBlock(index + 1) : undefined;
+      // A failure matters only if the caller goes on to that block, and is thrown then.
+      ahead?.catch(() => {});
+      this.remember(index, block);
+      const origin = index * blockBytes;
+      yield block.subarray(Math.max(0, start - origin), end - origin);
+    }
+  }
+
+  digestPart(start: number, end: number): Promise<string> {
+    return this.sum(Math.ceil(start / blockBytes), this.overlapping(start, end)[1]);
+  }
+
+  checksum(start: number, end: number): Promise<string> {
+    return this.sum(...this.overlapping(start, end));
+  }
+
+  close(): Promise<void> {
+    return this.store.close();
+  }
+
+  /** The first block that overlaps the range, and the one after the last. */
+  private overlapping(start: number, end: number): [number, number] {
+    const stop = Math.min(end, this.size);
+    return start < stop ? [Math.floor(start / blockBytes), Math.ceil(stop / blockBytes)] : [0, 0];
+  }
+
+  private async sum(first: number, limit: number): Promise<string> {
+    const hashes: string[] = [];
+    for (let index = first; index < limit; index++) {
+      hashes.push(this.hashes.get(index) ?? this.remember(index, await this.fetchBlock(index)));
+    }
+    return sumDigests(hashes);
+  }
+
+  private fetchBlock(index: number): Promise<Buffer> {
+    return this.store.fetch(index * blockBytes, Math.min((index + 1) * blockBytes, this.size));
+  }
+
+  private remember(index: number, block: Buffer): string {
+    // With its index in the hash, moving a block changes the sum.
+    const prefix = Buffer.allocUnsafe(8);
+    prefix.writeBigUInt64BE(BigInt(index));
+    const hash = createHash('sha256').update(prefix).update(block).digest('hex');
+    if ((this.hashes.get(index) ?? hash) !== hash) {
+      throw fileChanged(this.name, 'two reads of the same part gave different bytes');
+    }
+    this.hashes.set(index, hash);
+    return hash;
+  }
+}
