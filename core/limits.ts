@@ -9,6 +9,8 @@ export const limits = {
   parallelism: 64,
   /** The file list is held in memory while planning. */
   files: 200_000,
+  /** A spec as JSON. It travels in Temporal payloads, which hold 2 MiB. */
+  specBytes: 1 * MiB,
   /** A record is held whole. This also ends the search for a quote that never closes. */
   recordBytes: 32 * MiB,
   /** PostgreSQL's 1,600, less the key and the row's position in staging. */

@@ -140,6 +140,6 @@ function dataFolder(home: string): string {
   return join(home, 'postgres', 'data');
 }
 
-function passwordFile(home: string): string {
+export function passwordFile(home: string): string {
   return join(home, 'postgres.password');
 }

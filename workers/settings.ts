@@ -23,8 +23,12 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
       .split(',')
       .map((root) => root.trim())
       .filter(Boolean),
-    home: resolve(env.GAPFREE_HOME || '.gapfree'),
+    home: readHome(env),
   };
+}
+
+export function readHome(env: NodeJS.ProcessEnv = process.env): string {
+  return resolve(env.GAPFREE_HOME || '.gapfree');
 }
 
 /** The variable that holds a connection's URL. */
