@@ -1,5 +1,5 @@
 import type { Dirent } from 'node:fs';
-import { access, constants, lstat, readdir } from 'node:fs/promises';
+import { constants, lstat, open, readdir } from 'node:fs/promises';
 import { isAbsolute, sep } from 'node:path';
 import { mapInBatches } from './batches.js';
 import { codeOf, diskError, unreadable } from './errors.js';
@@ -139,9 +139,12 @@ export class Walk {
     this.gate.checkLocated(file.shown, file.path);
     const readableByAll = (file.stats.mode & 0o444n) === 0o444n;
     if (!readableByAll) {
-      await access(file.path, constants.R_OK).catch((error: unknown) => {
-        throw diskError(file.shown, error);
-      });
+      const handle = await open(file.path, constants.O_RDONLY | constants.O_NONBLOCK).catch(
+        (error: unknown) => {
+          throw diskError(file.shown, error);
+        },
+      );
+      await handle.close();
     }
     this.events.file(file);
   }
