@@ -1,5 +1,5 @@
 import { FIELD_NULL, type RecordBatch } from '../core/records.js';
-import { spells, trimmedEnd, trimmedStart } from './values/ascii.js';
+import { ascii, spells, trimmedEnd, trimmedStart } from './values/ascii.js';
 import { Decimal } from './values/decimal.js';
 import { Moment } from './values/moment.js';
 import { highestBigint, secondsScale } from './values/value-type.js';
@@ -50,6 +50,7 @@ export function combineFacts(a: ColumnFacts, b: ColumnFacts): ColumnFacts {
   return alike ? both : textFacts;
 }
 
+const { MINUS, NINE, SPACE, ZERO } = ascii;
 const decimal = new Decimal();
 const moment = new Moment();
 
@@ -64,14 +65,20 @@ export function readFacts(batch: RecordBatch, column: number): ColumnFacts {
 
   for (let row = 0, field = column; row < rows; row++, field += width) {
     if (flags[field] & FIELD_NULL || (flawed && flaws.has(row))) continue;
-    const start = trimmedStart(bytes, starts[field], ends[field]);
-    const end = trimmedEnd(bytes, start, ends[field]);
-    if (start === end || end - start !== ends[field] - starts[field]) {
+    let start = starts[field];
+    let end = ends[field];
+    if (start === end || bytes[start] <= SPACE || bytes[end - 1] <= SPACE) {
       forms |= Form.untidy;
+      start = trimmedStart(bytes, start, end);
+      end = trimmedEnd(bytes, start, end);
       if (start === end) continue;
     }
 
-    if (moment.read(bytes, start, end)) {
+    const digits = plainDigits(bytes, start, end);
+    if (digits > 0) {
+      if (digits > wholeDigits) wholeDigits = digits;
+      forms |= Form.bigint;
+    } else if (moment.read(bytes, start, end)) {
       if (moment.scale > secondsScale) return textFacts;
       if (moment.scale > scale) scale = moment.scale;
       if (moment.hasOffset) forms |= Form.timestamptz;
@@ -88,4 +95,12 @@ export function readFacts(batch: RecordBatch, column: number): ColumnFacts {
     }
   }
   return { forms, wholeDigits, scale };
+}
+
+/** A shortcut for the commonest value: the length of an ordinary, short integer, else 0. */
+function plainDigits(bytes: Buffer, start: number, end: number): number {
+  const first = bytes[start] === MINUS ? start + 1 : start;
+  if (end - first > 18 || bytes[first] === ZERO) return 0;
+  for (let at = first; at < end; at++) if (bytes[at] < ZERO || bytes[at] > NINE) return 0;
+  return end - first;
 }

@@ -4,9 +4,11 @@ import { type BadRow, flawError, misfitError, nullError } from './bad-row.js';
 import { perHeader, positionsOf } from './header.js';
 import { KeyCounter } from './key-counter.js';
 import type { MappedColumn, Mapping } from './mapping.js';
-import { BACKSLASH, CR, LF, TAB, trimmedEnd, trimmedStart } from './values/ascii.js';
+import { ascii, trimmedEnd, trimmedStart } from './values/ascii.js';
 import type { Check } from './values/check.js';
 import { checkFor, dropsSpaces, holdsEmptyText } from './values/checks.js';
+
+const { BACKSLASH, CR, LF, TAB } = ascii;
 
 export interface CopyEncoderOptions {
   /** Not negative. */

@@ -1,4 +1,6 @@
-import { NINE, ZERO } from './values/ascii.js';
+import { ascii } from './values/ascii.js';
+
+const { NINE, ZERO } = ascii;
 
 /** Counts upward in decimal digits: exact at any size, and with nothing to format for each row. */
 export class KeyCounter {

@@ -1,17 +1,21 @@
-export const TAB = 0x09;
-export const LF = 0x0a;
-export const CR = 0x0d;
-export const SPACE = 0x20;
-export const PLUS = 0x2b;
-export const MINUS = 0x2d;
-export const DOT = 0x2e;
-export const ZERO = 0x30;
-export const NINE = 0x39;
-export const COLON = 0x3a;
-export const BACKSLASH = 0x5c;
+/** Hot code copies these into constants of its own: V8 folds those, but looks up every import. */
+export const ascii = {
+  TAB: 0x09,
+  LF: 0x0a,
+  CR: 0x0d,
+  SPACE: 0x20,
+  PLUS: 0x2b,
+  MINUS: 0x2d,
+  DOT: 0x2e,
+  ZERO: 0x30,
+  NINE: 0x39,
+  COLON: 0x3a,
+  BACKSLASH: 0x5c,
+  /** Setting this bit puts a letter in lower case. */
+  LOWER_CASE: 0x20,
+} as const;
 
-/** Setting this bit puts a letter in lower case. */
-export const LOWER_CASE = 0x20;
+const { TAB, SPACE, ZERO, NINE, LOWER_CASE } = ascii;
 
 export function isDigit(byte: number): boolean {
   return byte >= ZERO && byte <= NINE;

@@ -1,10 +1,12 @@
 import { counted, listed, quoted } from '../../core/text.js';
-import { spells, ZERO } from './ascii.js';
+import { ascii, spells } from './ascii.js';
 import { type Check, needsSpelling, needsWiderType } from './check.js';
 import { checkJson } from './check-json.js';
 import { checkDate, checkTime } from './check-moments.js';
 import { checkFloat, checkInteger, checkNumeric } from './check-numbers.js';
 import type { ValueType } from './value-type.js';
+
+const { ZERO } = ascii;
 
 const acceptAll: Check = () => undefined;
 

@@ -1,4 +1,6 @@
-import { DOT, isDigit, LOWER_CASE, MINUS, NINE, PLUS, ZERO } from './ascii.js';
+import { ascii, isDigit } from './ascii.js';
+
+const { DOT, LOWER_CASE, MINUS, NINE, PLUS, ZERO } = ascii;
 
 /** The bounds of PostgreSQL's `numeric`. */
 const mostWholeDigits = 131_072;

@@ -1,4 +1,6 @@
-import { COLON, DOT, isDigit, MINUS, PLUS, SPACE, ZERO } from './ascii.js';
+import { ascii, isDigit } from './ascii.js';
+
+const { COLON, DOT, MINUS, PLUS, SPACE, ZERO } = ascii;
 
 const LETTER_T = 0x54;
 const LETTER_Z = 0x5a;
