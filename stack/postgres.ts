@@ -1,5 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, lchownSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  lchownSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { GapfreeError } from '../core/errors.js';
 import { type Command, type Log, run, serverEnvironment } from './commands.js';
@@ -70,6 +78,8 @@ async function createCluster(
   { path, account }: FolderAccess,
   command: CommandMaker,
 ): Promise<void> {
+  removeDrafts(home);
+  // The name is new, because the initdb of a killed start may still be writing to its own.
   const draft = `draft-${randomBytes(4).toString('hex')}`;
   const draftFolder = join(home, 'postgres', draft);
   const password = `${randomBytes(24).toString('hex')}\n`;
@@ -101,8 +111,14 @@ async function createCluster(
     writeSecret(passwordFile(home), password);
     renameSync(draftFolder, dataFolder(home));
   } finally {
-    rmSync(`${draftFolder}.password`, { force: true });
-    rmSync(draftFolder, { recursive: true, force: true });
+    removeDrafts(home);
+  }
+}
+
+function removeDrafts(home: string): void {
+  const folder = join(home, 'postgres');
+  for (const name of readdirSync(folder).filter((name) => name.startsWith('draft-'))) {
+    rmSync(join(folder, name), { recursive: true, force: true, maxRetries: 5 });
   }
 }
 
