@@ -1,6 +1,6 @@
 // `npm start`: loads two batches into one table on the local stack, and shows their keys.
 import { spawnSync } from 'node:child_process';
-import { devNull } from 'node:os';
+import { join } from 'node:path';
 import pg from 'pg';
 import type { LoadResult } from '../../core/result.js';
 import { runningStack } from '../../stack/stack.js';
@@ -14,7 +14,7 @@ const env = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(([name]) => !/^(DATABASE_URL$|PG|TEMPORAL_)/.test(name)),
   ),
-  TEMPORAL_CONFIG_FILE: devNull,
+  TEMPORAL_CONFIG_FILE: join(home, 'no-temporal.toml'),
 };
 
 const first = loadBatch('examples/quickstart/monday.csv');
