@@ -14,7 +14,7 @@ export interface LoadRecord {
   loadId: string;
   /** A load that found nothing new is `published` too; its result says `no-op`. */
   state: 'open' | 'published' | 'abandoned';
-  /** Null if it failed before its table was known. */
+  /** As the spec wrote it, or null, if the load failed before it had a plan. */
   table: string | null;
   workflow: WorkflowPlace;
   /** ISO 8601. */

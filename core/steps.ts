@@ -48,7 +48,7 @@ export interface Steps {
   allocate(plan: PlanRef): Promise<Allocated>;
   stage(plan: PlanRef, partition: number): Promise<{ rows: number }>;
   publish(plan: PlanRef): Promise<Finished | Lost>;
-  abandon(load: LoadRef, reason: ErrorReport): Promise<Finished | Abandoned>;
+  abandon(load: LoadRef, reason: ErrorReport, table?: string): Promise<Finished | Abandoned>;
   cleanUp(load: LoadRef): Promise<void>;
 }
 

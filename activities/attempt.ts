@@ -1,0 +1,82 @@
+import { ApplicationFailure, Context } from '@temporalio/activity';
+import { ApplicationFailureCategory } from '@temporalio/common';
+import { GapfreeError, messageOf } from '../core/errors.js';
+import { limits } from '../core/limits.js';
+import { StalePlan, stalePlanType } from '../core/steps.js';
+import { excerpt } from '../core/text.js';
+
+/** Carried from one attempt to the next in its heartbeats. */
+interface Setbacks {
+  /** Attempts that lived to report a failure. The rest died with their worker. */
+  reported: number;
+  firstAt?: number;
+}
+
+const heartbeatMs = 1000;
+
+/** Runs one attempt of a step: heartbeats on a timer, and tells Temporal whether to try again. */
+export async function attempt<T>(
+  retryDeadlineMs: number,
+  work: (activity: Context) => Promise<T>,
+): Promise<T> {
+  const activity = Context.current();
+  const setbacks: Setbacks = activity.info.heartbeatDetails ?? { reported: 0 };
+  if (activity.info.attempt - setbacks.reported > limits.lostAttempts) {
+    throw failure(keepsLosingWorkers(), false);
+  }
+  const timer = setInterval(() => activity.heartbeat(setbacks), heartbeatMs);
+  try {
+    return await work(activity);
+  } catch (error) {
+    if (activity.cancellationSignal.aborted && !activity.cancellationDetails?.workerShutdown) {
+      throw activity.cancellationSignal.reason;
+    }
+    if (error instanceof StalePlan) throw staleFailure(error);
+
+    const known = explain(error, activity);
+    if (!known.transient) throw failure(known, false);
+    setbacks.reported++;
+    setbacks.firstAt ??= Date.now();
+    activity.heartbeat(setbacks);
+    throw failure(known, Date.now() - setbacks.firstAt < retryDeadlineMs);
+  } finally {
+    clearInterval(timer);
+  }
+}
+
+function explain(error: unknown, activity: Context): GapfreeError {
+  if (activity.cancellationDetails?.workerShutdown) {
+    return new GapfreeError('WORKER_LOST', 'The worker stopped, and handed this step over.');
+  }
+  if (error instanceof GapfreeError) return error;
+  activity.log.error('Unexpected error', { error });
+  return new GapfreeError('INTERNAL', `Unexpected error: ${excerpt(messageOf(error), 1000)}`, {
+    remedy: "This is a fault in gapfree. The worker's log has the stack trace.",
+  });
+}
+
+function failure(error: GapfreeError, retry: boolean): ApplicationFailure {
+  return ApplicationFailure.create({
+    type: error.code,
+    message: error.message,
+    details: [error.toJSON()],
+    nonRetryable: !retry,
+  });
+}
+
+function staleFailure({ message }: StalePlan): ApplicationFailure {
+  return ApplicationFailure.create({
+    type: stalePlanType,
+    message,
+    nonRetryable: true,
+    category: ApplicationFailureCategory.BENIGN,
+  });
+}
+
+function keepsLosingWorkers(): GapfreeError {
+  return new GapfreeError(
+    'WORKER_LOST',
+    `${limits.lostAttempts} workers in turn died or froze during one step.`,
+    { remedy: "Look in the workers' logs for the cause, such as too little memory." },
+  );
+}

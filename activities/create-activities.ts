@@ -1,0 +1,55 @@
+import { parseSpec } from '../core/parse-spec.js';
+import type { Probe } from '../core/probes.js';
+import type { LoadRef, Steps } from '../core/steps.js';
+import type { SourceAccess } from '../sources/access.js';
+import { abandon } from '../steps/abandon.js';
+import { allocate } from '../steps/allocate.js';
+import { cleanUp } from '../steps/clean-up.js';
+import type { StepContext } from '../steps/context.js';
+import { count } from '../steps/count.js';
+import { plan } from '../steps/plan.js';
+import { publish } from '../steps/publish.js';
+import { stage } from '../steps/stage.js';
+import type { Database } from '../warehouse/database.js';
+import { attempt } from './attempt.js';
+
+export interface ActivityDependencies {
+  /** The warehouse of that name, with its ledger up to date. */
+  warehouse(connection: string): Promise<Database>;
+  access: SourceAccess;
+  retryDeadlineMs: number;
+  probe: Probe;
+}
+
+export function createActivities(dependencies: ActivityDependencies): Steps {
+  const { warehouse, access, retryDeadlineMs, probe } = dependencies;
+
+  function run<T>(
+    load: LoadRef,
+    step: (context: StepContext) => Promise<T>,
+    check?: () => void,
+  ): Promise<T> {
+    return attempt(retryDeadlineMs, async ({ info, cancellationSignal: signal }) => {
+      check?.();
+      const { workflowId = '', runId = '' } = info.workflowExecution ?? {};
+      const workflow = { namespace: info.namespace, workflowId, runId, taskQueue: info.taskQueue };
+      return step({ db: await warehouse(load.connection), access, workflow, signal, probe });
+    });
+  }
+
+  return {
+    // A wrong spec fails at once, even if its database is down.
+    plan: (load, spec, after) =>
+      run(
+        load,
+        (context) => plan(context, load, parseSpec(spec), after),
+        () => parseSpec(spec),
+      ),
+    count: (ref, partition) => run(ref, (context) => count(context, ref, partition)),
+    allocate: (ref) => run(ref, (context) => allocate(context, ref)),
+    stage: (ref, partition) => run(ref, (context) => stage(context, ref, partition)),
+    publish: (ref) => run(ref, (context) => publish(context, ref)),
+    abandon: (load, reason, table) => run(load, (context) => abandon(context, load, reason, table)),
+    cleanUp: (load) => run(load, (context) => cleanUp(context, load)),
+  };
+}

@@ -1,0 +1,90 @@
+import { assertKeysFit, firstKeyAfter, runningOffsets, sum } from '../core/keys.js';
+import type { CountedFile, Plan } from '../core/plan.js';
+import type { Allocated, PlanRef } from '../core/steps.js';
+import { formatTableName } from '../core/table-name.js';
+import { boundWarnings } from '../core/warnings.js';
+import { mapColumns } from '../schema/mapping.js';
+import { mergeProfiles } from '../schema/profile.js';
+import { recallContents } from '../warehouse/ledger/file-memory.js';
+import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
+import { freezePartitions, readPartitions } from '../warehouse/ledger/partitions.js';
+import { storeAllocation } from '../warehouse/ledger/store-allocation.js';
+import type { Session } from '../warehouse/session.js';
+import { describeTable } from '../warehouse/target/describe-table.js';
+import { highestKey } from '../warehouse/target/highest-key.js';
+import { countedFiles, emptyRowsPassedOver, repeatedContent } from './allocation/counted-files.js';
+import { type SettledPartition, settleBoundaries } from './allocation/settle-boundaries.js';
+import type { StepContext } from './context.js';
+import { type Allocation, allocatedLoad, currentLoad } from './current-load.js';
+import { assertSameTable } from './same-table.js';
+import { countPartition } from './scan/count-partition.js';
+import { scanJob } from './scan/scan-job.js';
+import { recordsOf, type Tally } from './scan/tally.js';
+
+/** Freezes counts, boundaries and types, and plans each partition's keys. Reserves nothing. */
+export async function allocate(context: StepContext, ref: PlanRef): Promise<Allocated> {
+  const { db, access, signal, probe } = context;
+  const { plan, allocation: earlier } = await currentLoad(db, ref);
+  if (earlier) return summarise(earlier);
+
+  const partitions = await settleBoundaries(
+    await readPartitions<Tally>(db, ref),
+    async (pieces, partition) => {
+      await probe('allocate.recounted', { ...ref, partition });
+      return countPartition(scanJob(plan.spec, pieces, access), signal);
+    },
+  );
+  const files = countedFiles(partitions);
+
+  const stored = await db.transaction(
+    async (tx) => {
+      const allocation = await decide(tx, plan, partitions, files);
+      assertCurrent(await lockLoad(tx, ref.loadId), ref);
+      if (!(await storeAllocation(tx, ref.loadId, allocation, files))) {
+        return (await allocatedLoad(tx, ref)).allocation;
+      }
+      await freezePartitions(tx, ref, partitions);
+      await probe('allocate.beforeCommit', ref);
+      return allocation;
+    },
+    { signal },
+  );
+  await probe('allocate.committed', ref);
+  return summarise(stored);
+}
+
+async function decide(
+  tx: Session,
+  plan: Plan,
+  partitions: SettledPartition[],
+  files: CountedFile[],
+): Promise<Allocation> {
+  const { spec, table, shape, key } = plan;
+  assertSameTable(plan, await describeTable(tx, table));
+  const mapping = mapColumns({
+    profile: mergeProfiles(partitions.map(({ tally }) => tally.profile)),
+    table: shape,
+    tableName: table,
+    keyColumn: key.name,
+  });
+
+  const counts = partitions.map(({ tally }) => recordsOf(tally));
+  const highest = shape && (await highestKey(tx, table, key.name));
+  const firstKey = firstKeyAfter(highest, BigInt(spec.key.start));
+  assertKeysFit(key, formatTableName(table), firstKey, sum(counts));
+
+  const digests = files.map((file) => file.digest);
+  const known = shape ? await recallContents(tx, shape.oid, digests) : new Map<string, string>();
+  const warnings = boundWarnings([
+    ...mapping.warnings,
+    ...emptyRowsPassedOver(partitions),
+    ...(spec.reload ? [] : repeatedContent(files, known)),
+    ...partitions.flatMap(({ tally }) => tally.warnings),
+  ]);
+  return { firstKey: String(firstKey), counts, mapping, warnings };
+}
+
+function summarise({ firstKey, counts }: Allocation): Allocated {
+  const offsets = runningOffsets(counts).map((offset) => BigInt(firstKey) + BigInt(offset));
+  return { rows: sum(counts), offsets: offsets.map(String) };
+}

@@ -1,0 +1,52 @@
+import type { CountedFile } from '../../core/plan.js';
+import { counted, listed } from '../../core/text.js';
+import { sumDigests } from '../../sources/digest.js';
+import type { SettledPartition } from './settle-boundaries.js';
+
+/** Puts each file together again from its pieces. */
+export function countedFiles(partitions: SettledPartition[]): CountedFile[] {
+  const files: CountedFile[] = [];
+  let firstOrdinal = 0;
+  for (const { pieces, tally } of partitions) {
+    pieces.forEach(({ file: { path, size, version }, start }, at) => {
+      const { records, digestPart } = tally.pieces[at];
+      if (start === 0) {
+        files.push({ path, size, version, digest: digestPart, firstOrdinal, records });
+      } else {
+        const file = files[files.length - 1];
+        file.digest = sumDigests([file.digest, digestPart]);
+        file.records += records;
+      }
+      firstOrdinal += records;
+    });
+  }
+  return files;
+}
+
+/** Known content under a new name is loaded, because two days may have the same rows, but said. */
+export function repeatedContent(files: CountedFile[], known: Map<string, string>): string[] {
+  const seen = new Map(known);
+  const repeats: string[] = [];
+  for (const { path, digest, records } of files) {
+    const twin = seen.get(digest);
+    if (twin === undefined) seen.set(digest, path);
+    else if (twin !== path && records > 0) repeats.push(`${path} (as ${twin})`);
+  }
+  if (repeats.length === 0) return [];
+  const howMany = counted(repeats.length, 'file');
+  return [`Loaded ${howMany} with the same content as another: ${listed(repeats, 3)}.`];
+}
+
+export function emptyRowsPassedOver(partitions: SettledPartition[]): string[] {
+  const paths = new Set<string>();
+  let rows = 0;
+  for (const { pieces, tally } of partitions) {
+    tally.pieces.forEach(({ emptyRows }, at) => {
+      rows += emptyRows;
+      if (emptyRows > 0) paths.add(pieces[at].file.path);
+    });
+  }
+  return rows === 0
+    ? []
+    : [`Passed over ${counted(rows, 'empty row')} in ${listed([...paths], 3)}.`];
+}

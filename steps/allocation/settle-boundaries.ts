@@ -1,0 +1,43 @@
+import type { FilePiece } from '../../core/plan.js';
+import type { Position } from '../../formats/format.js';
+import type { PartitionRow } from '../../warehouse/ledger/partitions.js';
+import { recordsOf, type Tally } from '../scan/tally.js';
+
+export interface SettledPartition extends PartitionRow<Tally> {
+  tally: Tally;
+  firstOrdinal: number;
+}
+
+/**
+ * Verifies that each piece of a file begins where the one before it ends, and counts it again
+ * where its start was guessed wrong. Afterwards every piece knows its true byte and line.
+ */
+export async function settleBoundaries(
+  partitions: PartitionRow<Tally>[],
+  recount: (pieces: FilePiece[], partition: number) => Promise<Tally>,
+): Promise<SettledPartition[]> {
+  const settled: SettledPartition[] = [];
+  let next: Position = { byte: 0, line: 1 };
+  let firstOrdinal = 0;
+  for (const { partition, pieces: planned, tally: guessed } of partitions) {
+    const [first] = planned;
+    // The piece has a start of its own only once another attempt has settled it.
+    const continues = first.start > 0 && first.from === undefined;
+    const pieces: FilePiece[] = continues ? [{ ...first, from: next }] : planned;
+    const believed: Tally | null = continues ? ifBeginsAt(guessed, next) : guessed;
+    const tally: Tally = believed ?? (await recount(pieces, partition));
+
+    settled.push({ partition, pieces, tally, firstOrdinal });
+    next = tally.pieces[tally.pieces.length - 1].next;
+    firstOrdinal += recordsOf(tally);
+  }
+  return settled;
+}
+
+/** The tally with its lines made true, if its guess was right. */
+function ifBeginsAt(tally: Tally | null, start: Position): Tally | null {
+  if (tally?.pieces[0].firstByte !== start.byte) return null;
+  const [piece] = tally.pieces;
+  const next = { byte: piece.next.byte, line: piece.next.line + start.line - 1 };
+  return { ...tally, pieces: [{ ...piece, next }] };
+}

@@ -1,0 +1,14 @@
+import type { WorkflowPlace } from '../core/load-record.js';
+import type { Probe } from '../core/probes.js';
+import type { SourceAccess } from '../sources/access.js';
+import type { Database } from '../warehouse/database.js';
+
+/** What one attempt of a step works with. */
+export interface StepContext {
+  db: Database;
+  access: SourceAccess;
+  workflow: WorkflowPlace;
+  /** Aborts when the attempt is cancelled or timed out, or its worker stops. */
+  signal: AbortSignal;
+  probe: Probe;
+}

@@ -1,0 +1,29 @@
+import { type PlanRef, StalePlan } from '../core/steps.js';
+import type { Mapping } from '../schema/mapping.js';
+import { assertCurrent, type LoadRow, readLoad } from '../warehouse/ledger/load-row.js';
+import type { Queryable } from '../warehouse/session.js';
+
+/** What allocate has frozen. Stored in the ledger, so running loads depend on it. */
+export interface Allocation {
+  firstKey: string;
+  /** Records in each partition. */
+  counts: number[];
+  mapping: Mapping;
+  warnings: string[];
+}
+
+/** Saves work for a stale plan. It fences nothing: only the check under the row's lock does. */
+export async function currentLoad(db: Queryable, plan: PlanRef): Promise<LoadRow<Allocation>> {
+  const load = await readLoad<Allocation>(db, plan.loadId);
+  assertCurrent(load, plan);
+  return load;
+}
+
+export async function allocatedLoad(
+  db: Queryable,
+  plan: PlanRef,
+): Promise<LoadRow<Allocation> & { allocation: Allocation }> {
+  const { allocation, ...load } = await currentLoad(db, plan);
+  if (!allocation) throw new StalePlan('The ledger has lost the allocation.');
+  return { ...load, allocation };
+}

@@ -1,0 +1,71 @@
+import type { ParsedSpec } from '../core/parse-spec.js';
+import type { Plan } from '../core/plan.js';
+import type { Finished, LoadRef, Planned } from '../core/steps.js';
+import { formatTableName } from '../core/table-name.js';
+import { recordNoOp } from '../warehouse/ledger/finish-load.js';
+import { assertNotAbandoned, lockLoad, readLoad } from '../warehouse/ledger/load-row.js';
+import { openLoad } from '../warehouse/ledger/open-load.js';
+import { storePlan } from '../warehouse/ledger/store-plan.js';
+import type { Queryable } from '../warehouse/session.js';
+import { dropStaging } from '../warehouse/staging/drop-staging.js';
+import type { StepContext } from './context.js';
+import { drawPlan } from './planning/draw-plan.js';
+import { noOpResult } from './results.js';
+
+/** Makes the plan that follows `afterGeneration`, or returns the one that another attempt made. */
+export async function plan(
+  context: StepContext,
+  load: LoadRef,
+  spec: ParsedSpec,
+  afterGeneration: number,
+): Promise<Planned | Finished> {
+  const { db, signal, probe } = context;
+  const { loadId } = load;
+  const earlier = await alreadyDecided(db, loadId, afterGeneration);
+  if (earlier) return earlier;
+
+  const { plan, partitions } = await drawPlan(context, spec);
+  const generation = afterGeneration + 1;
+  const outcome = await db.transaction<Planned | Finished>(
+    async (tx) => {
+      await openLoad(tx, loadId, context.workflow, spec.table);
+      await lockLoad(tx, loadId);
+      const rival = await alreadyDecided(tx, loadId, afterGeneration);
+      if (rival) return rival;
+
+      const result = partitions.length === 0 ? noOpResult(loadId, plan) : undefined;
+      if (result) await recordNoOp(tx, result);
+      else await storePlan(tx, { ...load, generation }, plan, partitions);
+      await probe('plan.beforeCommit', { loadId, generation });
+      return result ? { kind: 'finished', result } : summarise(plan, generation);
+    },
+    { signal },
+  );
+  await probe('plan.committed', { loadId, generation });
+  if (afterGeneration > 0) await dropStaging(db, loadId);
+  return outcome;
+}
+
+async function alreadyDecided(
+  db: Queryable,
+  loadId: string,
+  afterGeneration: number,
+): Promise<Planned | Finished | undefined> {
+  const load = await readLoad(db, loadId);
+  assertNotAbandoned(load);
+  if (load?.result) return { kind: 'finished', result: load.result };
+  return load && load.generation > afterGeneration
+    ? summarise(load.plan, load.generation)
+    : undefined;
+}
+
+function summarise({ table, files, parallelism, partitions }: Plan, generation: number): Planned {
+  return {
+    kind: 'planned',
+    generation,
+    table: formatTableName(table),
+    files: files.toLoad,
+    parallelism,
+    partitions,
+  };
+}

@@ -1,0 +1,52 @@
+import { GapfreeError } from '../../core/errors.js';
+import { bigintMax, highestKeyOfType, type KeyColumn } from '../../core/keys.js';
+import { closest } from '../../core/suggest.js';
+import { formatName, formatTableName } from '../../core/table-name.js';
+import type { TableShape } from '../../core/table-shape.js';
+import { quoted } from '../../core/text.js';
+
+const defaultKeyColumn = 'sk';
+
+/** The column that the spec names, else the table's one-column integer primary key, else `sk`. */
+export function chooseKey(shape: TableShape | null, named: string | undefined): KeyColumn {
+  if (!shape) return { name: named ?? defaultKeyColumn, type: 'bigint', max: String(bigintMax) };
+
+  const name = named ?? integerPrimaryKey(shape) ?? defaultKeyColumn;
+  const column =
+    shape.columns.find((column) => column.name === name) ??
+    shape.columns.find((column) => column.name === name.toLowerCase());
+  if (!column) throw noSuchKey(shape, name, named !== undefined);
+
+  const max = highestKeyOfType(column.baseType);
+  if (max === undefined || column.generated) {
+    const nature = column.generated ? 'a generated column' : column.type;
+    throw new GapfreeError(
+      'BAD_KEY',
+      `The key column ${quoted(column.name)} of ${formatTableName(shape)} is ${nature}.`,
+      { remedy: 'Set key (--key) to a smallint, integer or bigint column that can be written.' },
+    );
+  }
+  return { name: column.name, type: column.type, max: String(max) };
+}
+
+function integerPrimaryKey({ primaryKey, columns }: TableShape): string | undefined {
+  const column = columns.find(({ name }) => primaryKey.length === 1 && name === primaryKey[0]);
+  return column && highestKeyOfType(column.baseType) !== undefined ? column.name : undefined;
+}
+
+function noSuchKey(shape: TableShape, name: string, named: boolean): GapfreeError {
+  const table = formatTableName(shape);
+  const meant = closest(
+    name,
+    shape.columns.map((column) => column.name),
+  );
+  const problem = named
+    ? `${table} has no column ${quoted(name)} to hold the key.`
+    : `${table} has no one-column integer primary key, and no column ${quoted(name)}.`;
+  return new GapfreeError('BAD_KEY', problem, {
+    remedy:
+      `${named && meant ? `Did you mean ${quoted(meant)}? ` : ''}` +
+      'Set key (--key) to the column for surrogate keys, or add one:\n' +
+      `  ALTER TABLE ${table} ADD COLUMN ${formatName(name)} bigint UNIQUE;`,
+  });
+}

@@ -1,0 +1,61 @@
+import { basename } from 'node:path';
+import type { SourceFile } from '../../core/bytes.js';
+import { sum } from '../../core/keys.js';
+import { limits } from '../../core/limits.js';
+import type { FilePiece, Plan } from '../../core/plan.js';
+import { counted, excerpt, grouped } from '../../core/text.js';
+
+export type Cutter = (
+  file: SourceFile,
+  targetBytes: number,
+) => Promise<{ start: number; end: number }[]>;
+
+/**
+ * Cuts large files and gathers small ones, in source order. A partition is one piece of a large
+ * file, or a run of whole files. Partitions grow until there are few enough.
+ */
+export async function cutPartitions(
+  files: SourceFile[],
+  wantedBytes: number,
+  cut: Cutter,
+): Promise<FilePiece[][]> {
+  const total = sum(files.map((file) => file.size));
+  const smallest = Math.max(wantedBytes, Math.ceil(total / limits.partitions));
+  for (let target = smallest; ; target = Math.ceil(target * 1.5)) {
+    const partitions = await cutAt(files, target, cut);
+    if (partitions) return partitions;
+  }
+}
+
+async function cutAt(
+  files: SourceFile[],
+  target: number,
+  cut: Cutter,
+): Promise<FilePiece[][] | undefined> {
+  const partitions: FilePiece[][] = [];
+  let room = 0;
+  for (const file of files) {
+    if (file.size > target) {
+      for (const piece of await cut(file, target)) partitions.push([{ file, ...piece }]);
+      room = 0;
+    } else {
+      const weight = Math.max(file.size, target / limits.filesPerPartition);
+      if (weight > room) {
+        partitions.push([]);
+        room = target;
+      }
+      partitions[partitions.length - 1].push({ file, start: 0, end: file.size });
+      room -= weight;
+    }
+    if (partitions.length > limits.partitions) return undefined;
+  }
+  return partitions;
+}
+
+export function describePartition(pieces: FilePiece[]): Plan['partitions'][number] {
+  const [{ file, start, end }] = pieces;
+  let label = excerpt(basename(file.path), 80);
+  if (pieces.length > 1) label += ` and ${counted(pieces.length - 1, 'more file')}`;
+  else if (end - start < file.size) label += `, from byte ${grouped(start)}`;
+  return { label, bytes: sum(pieces.map((piece) => piece.end - piece.start)) };
+}

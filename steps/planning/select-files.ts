@@ -1,0 +1,94 @@
+import type { SourceFile } from '../../core/bytes.js';
+import { GapfreeError } from '../../core/errors.js';
+import type { ParsedSpec } from '../../core/parse-spec.js';
+import { counted, listed } from '../../core/text.js';
+import { openFile } from '../../sources/open-file.js';
+import {
+  type RememberedFile,
+  recallFiles,
+  refreshVersions,
+} from '../../warehouse/ledger/file-memory.js';
+import type { StepContext } from '../context.js';
+
+export interface Selection {
+  toLoad: SourceFile[];
+  /** Loaded before, with the content that they have now. */
+  known: number;
+  /** Loaded before with other content, and passed over. */
+  changedAndSkipped: number;
+  warnings: string[];
+}
+
+/** Holds the files against the table's memory. */
+export async function selectFiles(
+  context: StepContext,
+  spec: ParsedSpec,
+  tableOid: number | undefined,
+  files: SourceFile[],
+): Promise<Selection> {
+  const selection: Selection = { toLoad: [], known: 0, changedAndSkipped: 0, warnings: [] };
+  if (tableOid === undefined || spec.reload) return { ...selection, toLoad: files };
+
+  const paths = files.map((file) => file.path);
+  const memory = new Map<string, RememberedFile[]>();
+  for (const past of await recallFiles(context.db, tableOid, paths)) {
+    memory.set(past.path, [...(memory.get(past.path) ?? []), past]);
+  }
+
+  const touched: RememberedFile[] = [];
+  const changed: string[] = [];
+  for (const file of files) {
+    const history = memory.get(file.path) ?? [];
+    const same = await withSameContent(context, file, history);
+    if (same) {
+      selection.known++;
+      if (same.version !== file.version) touched.push({ ...same, version: file.version });
+      continue;
+    }
+    // A file that was empty and has since been written has given the table nothing to contradict.
+    const hasChanged = history.some((past) => past.records > 0);
+    if (hasChanged) changed.push(file.path);
+    if (hasChanged && spec.onChangedFile === 'skip') selection.changedAndSkipped++;
+    else selection.toLoad.push(file);
+  }
+  await refreshVersions(context.db, touched);
+
+  if (changed.length > 0) {
+    if (spec.onChangedFile === 'fail') throw changedSinceLoaded(changed);
+    const action = spec.onChangedFile === 'skip' ? 'Skipped' : 'Appended again';
+    selection.warnings.push(
+      `${action} ${counted(changed.length, 'file')} that changed after being loaded: ${listed(changed)}.`,
+    );
+  }
+  return selection;
+}
+
+/** Size and version are shortcuts. The digest decides. */
+async function withSameContent(
+  { access, signal }: StepContext,
+  file: SourceFile,
+  history: RememberedFile[],
+): Promise<RememberedFile | undefined> {
+  const sameSize = history.filter((past) => past.size === file.size);
+  const untouched = sameSize.find((past) => past.version === file.version);
+  if (untouched || sameSize.length === 0) return untouched;
+
+  signal.throwIfAborted();
+  const opened = await openFile(file, access);
+  const digest = await opened.digestPart(0, file.size).finally(() => opened.close());
+  return sameSize.find((past) => past.digest === digest);
+}
+
+function changedSinceLoaded([first, ...others]: string[]): GapfreeError {
+  const more = others.length > 0 ? ` The same goes for ${listed(others)}.` : '';
+  return new GapfreeError(
+    'FILE_CHANGED',
+    `This file was loaded into the table before, and has other content now.${more}`,
+    {
+      where: { file: first },
+      remedy:
+        'Set onChangedFile (--on-changed-file) to "skip" to pass over it, ' +
+        'or to "append" to add all of its rows again.',
+    },
+  );
+}

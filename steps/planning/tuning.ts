@@ -1,0 +1,13 @@
+import { availableParallelism } from 'node:os';
+
+const MiB = 1024 * 1024;
+
+/** Each partition keeps one core busy here and one in PostgreSQL, but also waits on both. */
+export function defaultParallelism(): number {
+  return Math.min(Math.max(availableParallelism(), 4), 8);
+}
+
+/** Enough partitions to keep every slot busy to the end, but none so small that its fixed cost shows. */
+export function defaultPartitionBytes(totalBytes: number, parallelism: number): number {
+  return Math.min(Math.max(Math.ceil(totalBytes / (parallelism * 4)), 8 * MiB), 64 * MiB);
+}

@@ -1,0 +1,78 @@
+import type { LoadResult } from '../core/result.js';
+import type { Finished, Lost, PlanRef } from '../core/steps.js';
+import { recordNoOp, recordPublication } from '../warehouse/ledger/finish-load.js';
+import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
+import { type Receipt, readReceipts, voidReceipts } from '../warehouse/ledger/receipts.js';
+import type { Session } from '../warehouse/session.js';
+import { findLostPartitions } from '../warehouse/staging/lost-partitions.js';
+import { findKeySequence, moveSequence } from '../warehouse/target/key-sequence.js';
+import type { StepContext } from './context.js';
+import { allocatedLoad } from './current-load.js';
+import { appendRows } from './publishing/append-rows.js';
+import { claimTable } from './publishing/claim-table.js';
+import { noOpResult } from './results.js';
+
+/** One transaction: the rows and the load's record commit together, or neither does. */
+export async function publish(context: StepContext, ref: PlanRef): Promise<Finished | Lost> {
+  const { db, signal, probe } = context;
+  const outcome = await db.transaction<Finished | Lost>(
+    async (tx) => {
+      // This lock also settles an earlier attempt whose answer was lost.
+      const load = await lockLoad(tx, ref.loadId);
+      if (load?.result) return { kind: 'finished', result: load.result };
+      assertCurrent(load, ref);
+
+      const allocated = await allocatedLoad(tx, ref);
+      const receipts = await readReceipts(tx, ref);
+      const lost = await findLostPartitions(tx, allocated.plan.partitions.length, receipts);
+      if (lost.length > 0) {
+        await voidReceipts(tx, ref, lost);
+        for (const partition of lost) await probe('publish.partitionLost', { ...ref, partition });
+        return { kind: 'lost', partitions: lost };
+      }
+
+      const result = await publishStaged(context, tx, ref, allocated, receipts);
+      await probe('publish.beforeCommit', ref);
+      return { kind: 'finished', result };
+    },
+    { signal },
+  );
+  if (outcome.kind === 'finished') await probe('publish.committed', ref);
+  return outcome;
+}
+
+async function publishStaged(
+  { probe }: StepContext,
+  tx: Session,
+  ref: PlanRef,
+  { plan, allocation }: Awaited<ReturnType<typeof allocatedLoad>>,
+  receipts: Receipt[],
+): Promise<LoadResult> {
+  const { loadId } = ref;
+  const { columns } = allocation.mapping;
+  if (columns.length === 0 && !plan.shape) {
+    const result = noOpResult(loadId, plan, ['Every file is empty, so no table was created.']);
+    await recordNoOp(tx, result);
+    return result;
+  }
+
+  await probe('publish.beforeLock', ref);
+  const tableOid = await claimTable(tx, loadId, plan, columns);
+  await probe('publish.locked', ref);
+  const appended = await appendRows(tx, { loadId, plan, tableOid, columns, receipts });
+  const { keys, rows, highestBefore } = appended;
+
+  const result: LoadResult = {
+    ...noOpResult(loadId, plan, [...appended.warnings, ...allocation.warnings]),
+    status: 'published',
+    firstKey: keys && String(keys.first),
+    lastKey: keys && String(keys.last),
+    rows: { read: rows, inserted: rows, updated: 0, unchanged: 0, rejected: 0 },
+    files: { loaded: plan.files.toLoad, skipped: plan.files.skipped },
+  };
+  await recordPublication(tx, result, tableOid, highestBefore);
+
+  const sequence = await findKeySequence(tx, tableOid, plan.key.name);
+  if (sequence && keys) await moveSequence(tx, sequence, keys.last);
+  return result;
+}

@@ -1,0 +1,24 @@
+import type { Plan, TargetColumn } from '../../core/plan.js';
+import { StalePlan } from '../../core/steps.js';
+import { fileTakenSince } from '../../warehouse/ledger/file-memory.js';
+import type { Session } from '../../warehouse/session.js';
+import { createTable } from '../../warehouse/target/create-table.js';
+import { lockTable } from '../../warehouse/target/lock-table.js';
+import { assertSameTable } from '../same-table.js';
+
+/** Locks the table, or creates it, and checks that the plan still holds. Returns its oid. */
+export async function claimTable(
+  tx: Session,
+  loadId: string,
+  plan: Plan,
+  columns: readonly TargetColumn[],
+): Promise<number> {
+  const shape = await lockTable(tx, plan.table);
+  assertSameTable(plan, shape);
+  if (!shape) return createTable(tx, plan.table, plan.key.name, columns);
+
+  if (!plan.spec.reload && (await fileTakenSince(tx, loadId, shape.oid, plan.publicationsSeen))) {
+    throw new StalePlan('Another load has published one of these files.');
+  }
+  return shape.oid;
+}

@@ -1,0 +1,38 @@
+import { boundWarnings } from '../../core/warnings.js';
+import { readPiece } from '../../formats/registry.js';
+import { flawError } from '../../schema/bad-row.js';
+import { createProfiler } from '../../schema/profile.js';
+import { openFile } from '../../sources/open-file.js';
+import type { ScanJob } from './scan-job.js';
+import type { PieceTally, Tally } from './tally.js';
+
+/** Counts a partition's records, checksums its bytes and profiles its columns, in one pass. */
+export async function countPartition(job: ScanJob, signal: AbortSignal): Promise<Tally> {
+  const profiler = createProfiler();
+  const pieces: PieceTally[] = [];
+  const warnings: string[] = [];
+  for (const piece of job.pieces) {
+    const { path, source } = piece.file;
+    const file = await openFile(piece.file, job.access);
+    try {
+      const reader = readPiece(file, piece, job.options[source]);
+      let records = 0;
+      for await (const batch of reader) {
+        signal.throwIfAborted();
+        if (batch.flaws.size > 0)
+          throw flawError(batch, batch.flaws.keys().next().value ?? 0, path);
+        profiler.add(batch, path);
+        records += batch.rows;
+      }
+      const { columns, firstByte, next, emptyRows, warnings: noticed } = reader.summary();
+      profiler.addColumns(columns, path);
+      warnings.push(...noticed);
+      const checksum = await file.checksum(firstByte, next.byte);
+      const digestPart = await file.digestPart(piece.start, piece.end);
+      pieces.push({ records, emptyRows, firstByte, next, checksum, digestPart });
+    } finally {
+      await file.close();
+    }
+  }
+  return { pieces, profile: profiler.finish(), warnings: boundWarnings(warnings) };
+}

@@ -1,0 +1,49 @@
+import { GapfreeError } from '../../core/errors.js';
+import type { RecordBatch } from '../../core/records.js';
+import { readPiece } from '../../formats/registry.js';
+import { type OpenFile, openFile } from '../../sources/open-file.js';
+import type { ScanJob } from './scan-job.js';
+import type { PieceTally } from './tally.js';
+
+export interface FileBatch {
+  batch: RecordBatch;
+  file: string;
+}
+
+/** Reads a partition again, and fails unless each piece is exactly what was counted. */
+export async function* reread(job: ScanJob, counted: PieceTally[]): AsyncIterable<FileBatch> {
+  for (const [at, piece] of job.pieces.entries()) {
+    const file = await openFile(piece.file, job.access);
+    try {
+      let records = 0;
+      for await (const batch of readPiece(file, piece, job.options[piece.file.source])) {
+        records += batch.rows;
+        yield { batch, file: piece.file.path };
+      }
+      if (records !== counted[at].records) throw changedAfterCounting(file.name);
+      await assertSameBytes(file, counted[at]);
+    } finally {
+      await file.close();
+    }
+  }
+}
+
+/** A bad row may only be the sign of a file that changed, which is then the better explanation. */
+export async function assertUnchanged(job: ScanJob, counted: PieceTally[]): Promise<void> {
+  for (const [at, piece] of job.pieces.entries()) {
+    const file = await openFile(piece.file, job.access);
+    await assertSameBytes(file, counted[at]).finally(() => file.close());
+  }
+}
+
+async function assertSameBytes(file: OpenFile, counted: PieceTally): Promise<void> {
+  const checksum = await file.checksum(counted.firstByte, counted.next.byte);
+  if (checksum !== counted.checksum) throw changedAfterCounting(file.name);
+}
+
+function changedAfterCounting(file: string): GapfreeError {
+  return new GapfreeError('FILE_CHANGED', 'This file changed while it was being loaded.', {
+    where: { file },
+    remedy: 'Load it again once nothing is writing to it.',
+  });
+}

@@ -1,0 +1,16 @@
+import type { ParsedSpec } from '../../core/parse-spec.js';
+import type { FilePiece } from '../../core/plan.js';
+import type { ReadOptions } from '../../core/read-options.js';
+import type { SourceAccess } from '../../sources/access.js';
+
+/** All that is needed to read a partition, as plain data. */
+export interface ScanJob {
+  pieces: FilePiece[];
+  /** By a file's `source`. */
+  options: ReadOptions[];
+  access: SourceAccess;
+}
+
+export function scanJob(spec: ParsedSpec, pieces: FilePiece[], access: SourceAccess): ScanJob {
+  return { pieces, options: spec.sources.map((source) => source.options), access };
+}

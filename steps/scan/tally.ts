@@ -1,0 +1,26 @@
+import type { Position } from '../../formats/format.js';
+import type { Profile } from '../../schema/profile.js';
+
+/** What counting a piece found. */
+export interface PieceTally {
+  records: number;
+  emptyRows: number;
+  firstByte: number;
+  /** Its line counts from 1 at `firstByte` if the piece's start was guessed. */
+  next: Position;
+  /** Of the bytes that were read. Stage must read the same. */
+  checksum: string;
+  /** A file's digest is the sum of its pieces' parts. */
+  digestPart: string;
+}
+
+/** What counting a partition found. Stored in the ledger, so running loads depend on it. */
+export interface Tally {
+  pieces: PieceTally[];
+  profile: Profile;
+  warnings: string[];
+}
+
+export function recordsOf({ pieces }: Tally): number {
+  return pieces.reduce((total, piece) => total + piece.records, 0);
+}

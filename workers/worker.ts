@@ -1,0 +1,90 @@
+import { createRequire } from 'node:module';
+import { NativeConnection, Worker } from '@temporalio/worker';
+import { createActivities } from '../activities/create-activities.js';
+import { GapfreeError, messageOf } from '../core/errors.js';
+import type { Probe } from '../core/probes.js';
+import type { SourceAccess } from '../sources/access.js';
+import { Warehouses } from './warehouses.js';
+
+type ConnectionOptions = NonNullable<Parameters<typeof NativeConnection.connect>[0]>;
+
+export interface WorkerOptions {
+  temporal: { connectionOptions: ConnectionOptions; namespace: string };
+  taskQueue: string;
+  /** Warehouse URLs by lower-case name. */
+  connections: ReadonlyMap<string, string>;
+  access: SourceAccess;
+  /** Steps at once. Each holds at most one connection, so this also bounds each pool. */
+  concurrency?: number;
+  /** How long a step keeps retrying a fault that waiting can cure. */
+  retryDeadlineMs?: number;
+  /** How long running steps may go on after `stop`, before they are handed over. */
+  graceMs?: number;
+  probe?: Probe;
+}
+
+export interface RunningWorker {
+  /** Settles when the worker has stopped, and rejects if it broke down. */
+  done: Promise<void>;
+  stop(): Promise<void>;
+}
+
+export const workflowBundlePath: string = createRequire(import.meta.url).resolve(
+  '#workflow-bundle',
+);
+
+export async function startWorker(options: WorkerOptions): Promise<RunningWorker> {
+  const { temporal, taskQueue, access, probe = () => {} } = options;
+  const { concurrency = 16, retryDeadlineMs = 3_600_000, graceMs = 0 } = options;
+  const connection = await connect(temporal.connectionOptions);
+  const warehouses = new Warehouses(options.connections, concurrency);
+  const release = async (): Promise<void> => {
+    await Promise.all([warehouses.close(), connection.close()]);
+  };
+
+  const worker = await Worker.create({
+    connection,
+    namespace: temporal.namespace,
+    taskQueue,
+    workflowBundle: { codePath: workflowBundlePath },
+    activities: createActivities({
+      warehouse: (name) => warehouses.get(name),
+      access,
+      retryDeadlineMs,
+      probe,
+    }),
+    maxConcurrentActivityTaskExecutions: concurrency,
+    maxCachedWorkflows: 100,
+    // A cancellation reaches an activity only with the answer to a heartbeat.
+    maxHeartbeatThrottleInterval: '1 second',
+    // How long a workflow waits for a dead worker that had it cached.
+    stickyQueueScheduleToStartTimeout: '3 seconds',
+    shutdownGraceTime: graceMs,
+  }).catch(async (error: unknown) => {
+    await release();
+    throw unavailable(temporal.connectionOptions, error);
+  });
+
+  const done = worker.run().finally(release);
+  return {
+    done,
+    stop() {
+      if (worker.getState() === 'RUNNING') worker.shutdown();
+      return done;
+    },
+  };
+}
+
+function connect(options: ConnectionOptions): Promise<NativeConnection> {
+  return NativeConnection.connect(options).catch((error: unknown) => {
+    throw unavailable(options, error);
+  });
+}
+
+function unavailable({ address }: ConnectionOptions, error: unknown): GapfreeError {
+  return new GapfreeError(
+    'TEMPORAL_UNAVAILABLE',
+    `A worker cannot start on Temporal at ${address}: ${messageOf(error)}`,
+    { remedy: 'Check that the server is running, and TEMPORAL_ADDRESS and TEMPORAL_NAMESPACE.' },
+  );
+}

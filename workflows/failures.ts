@@ -1,0 +1,56 @@
+import { ActivityFailure, ApplicationFailure, isCancellation } from '@temporalio/workflow';
+import { GapfreeError, isErrorReport, messageOf } from '../core/errors.js';
+import { limits } from '../core/limits.js';
+import { stalePlanType } from '../core/steps.js';
+
+export function isStale(error: unknown): boolean {
+  const cause = causeOf(error);
+  return cause instanceof ApplicationFailure && cause.type === stalePlanType;
+}
+
+/** What a step's failure means to the user. */
+export function explain(error: unknown): GapfreeError {
+  if (error instanceof GapfreeError) return error;
+  if (isCancellation(error)) return cancelled();
+  const cause = causeOf(error);
+  const report = cause instanceof ApplicationFailure ? cause.details?.[0] : undefined;
+  if (isErrorReport(report)) return GapfreeError.fromReport(report);
+  return new GapfreeError('INTERNAL', `Unexpected error: ${messageOf(cause)}`);
+}
+
+/** A plain error would fail only the workflow task, which Temporal repeats for ever. */
+export function asFailure(error: GapfreeError): ApplicationFailure {
+  const failure = ApplicationFailure.create({
+    type: error.code,
+    message: error.message,
+    details: [error.toJSON()],
+    nonRetryable: !error.transient,
+  });
+  failure.stack = '';
+  return failure;
+}
+
+export function cancelled(): GapfreeError {
+  return new GapfreeError('CANCELLED', 'The load was cancelled.');
+}
+
+export function planKeepsChanging(lastReason: unknown): GapfreeError {
+  return new GapfreeError(
+    'PLAN_UNSTABLE',
+    `The load was planned ${limits.generations} times, and overtaken each time. ` +
+      messageOf(causeOf(lastReason)),
+    { remedy: 'Load again when the table and its files are changing less.' },
+  );
+}
+
+export function stagingKeepsVanishing(): GapfreeError {
+  return new GapfreeError(
+    'PLAN_UNSTABLE',
+    `Staged rows vanished ${limits.stageRounds} times before they could be published.`,
+    { remedy: 'A crash or failover of PostgreSQL empties staging. Look in its log.' },
+  );
+}
+
+function causeOf(error: unknown): unknown {
+  return error instanceof ActivityFailure ? error.cause : error;
+}

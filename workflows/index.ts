@@ -1,0 +1,1 @@
+export { gapfreeLoad } from './load.js';

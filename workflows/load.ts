@@ -1,0 +1,92 @@
+import { CancellationScope, uuid4 } from '@temporalio/workflow';
+import { limits } from '../core/limits.js';
+import { defaultConnection } from '../core/names.js';
+import type { LoadResult } from '../core/result.js';
+import type { LoadRef, Planned, PlanRef } from '../core/steps.js';
+import { counted } from '../core/text.js';
+import { eachPartition } from './each-partition.js';
+import { isStale, planKeepsChanging, stagingKeepsVanishing } from './failures.js';
+import { giveUp } from './give-up.js';
+import { ProgressTracker } from './progress.js';
+import { decisiveStep, optionalStep, step } from './steps.js';
+
+/** One load. The spec arrives as anyone may have typed it; the plan step validates it. */
+export async function gapfreeLoad(spec: unknown): Promise<LoadResult> {
+  const load: LoadRef = { loadId: uuid4(), connection: connectionOf(spec) };
+  const progress = new ProgressTracker(load.loadId);
+  try {
+    return await planAndLoad(load, spec, progress);
+  } catch (error) {
+    return await giveUp(load, spec, error, progress);
+  } finally {
+    if (progress.table) await cleanUp(load, progress);
+    progress.enter('done');
+  }
+}
+
+async function planAndLoad(
+  load: LoadRef,
+  spec: unknown,
+  progress: ProgressTracker,
+): Promise<LoadResult> {
+  for (let round = 1, generation = 0; ; round++) {
+    try {
+      progress.enter('plan');
+      const plan = await step('Check the table and list the files').plan(load, spec, generation);
+      if (plan.kind === 'finished') return plan.result;
+      generation = plan.generation;
+      progress.planned(plan);
+      return await carryOut({ ...load, generation }, plan, progress);
+    } catch (error) {
+      // Stale: another load took one of our files, or the table changed. Plan again.
+      if (!isStale(error)) throw error;
+      if (round === limits.generations) throw planKeepsChanging(error);
+    }
+  }
+}
+
+async function carryOut(
+  ref: PlanRef,
+  plan: Planned,
+  progress: ProgressTracker,
+): Promise<LoadResult> {
+  const pass = (name: 'count' | 'stage', verb: string, partitions: number[]): Promise<void> => {
+    progress.beginPass(name, partitions);
+    return eachPartition(partitions, plan.parallelism, async (partition) => {
+      const { rows } = await step(`${verb} ${plan.partitions[partition].label}`)[name](
+        ref,
+        partition,
+      );
+      progress.finishPartition(partition, rows);
+    });
+  };
+
+  let pending = [...plan.partitions.keys()];
+  await pass('count', 'Count', pending);
+
+  progress.enter('allocate');
+  const { rows } = await step("Plan offsets from the table's highest key").allocate(ref);
+  progress.allocated(rows);
+
+  for (let round = 1; round <= limits.stageRounds; round++) {
+    await pass('stage', 'Stage', pending);
+    progress.enter('publish');
+    const outcome = await decisiveStep(`Publish ${counted(rows, 'row')}`).publish(ref);
+    if (outcome.kind === 'finished') return outcome.result;
+    pending = outcome.partitions; // a crash of PostgreSQL emptied these
+  }
+  throw stagingKeepsVanishing();
+}
+
+async function cleanUp(load: LoadRef, progress: ProgressTracker): Promise<void> {
+  progress.enter('cleanUp');
+  const leaveToSweeper = (): void => {};
+  await CancellationScope.nonCancellable(() => optionalStep('Drop staging').cleanUp(load)).catch(
+    leaveToSweeper,
+  );
+}
+
+function connectionOf(spec: unknown): string {
+  const connection = (spec as { connection?: unknown } | null | undefined)?.connection;
+  return typeof connection === 'string' ? connection : defaultConnection;
+}

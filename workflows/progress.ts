@@ -1,0 +1,89 @@
+import { defineQuery, setCurrentDetails, setHandler } from '@temporalio/workflow';
+import { sum } from '../core/keys.js';
+import { progressQueryName } from '../core/names.js';
+import type { Progress, StepName } from '../core/progress.js';
+import type { Planned } from '../core/steps.js';
+import { counted, grouped } from '../core/text.js';
+import { escapeMarkdown } from './steps.js';
+
+const doing: Record<StepName, string> = {
+  plan: 'Planning',
+  count: 'Counting',
+  allocate: 'Allocating keys',
+  stage: 'Staging',
+  publish: 'Publishing',
+  cleanUp: 'Cleaning up',
+  done: 'Done',
+};
+
+/** Answers the `progress` query, and keeps the run's details in the Temporal UI current. */
+export class ProgressTracker {
+  /** Once true, only the ledger knows whether the rows are in the table. */
+  mayHavePublished = false;
+  private step: StepName = 'plan';
+  private plan: Planned | undefined;
+  private totalRows: number | null = null;
+  /** Rows of each partition that the current pass, count or stage, has finished. */
+  private readonly finished = new Map<number, number>();
+
+  constructor(private readonly loadId: string) {
+    setHandler(defineQuery<Progress>(progressQueryName), () => this.snapshot());
+    this.show();
+  }
+
+  get table(): string | undefined {
+    return this.plan?.table;
+  }
+
+  enter(step: StepName): void {
+    this.step = step;
+    this.mayHavePublished ||= step === 'publish';
+    this.show();
+  }
+
+  planned(plan: Planned): void {
+    [this.plan, this.totalRows] = [plan, null];
+  }
+
+  allocated(rows: number): void {
+    this.totalRows = rows;
+  }
+
+  beginPass(step: 'count' | 'stage', partitions: readonly number[]): void {
+    if (step === 'count') this.finished.clear();
+    for (const partition of partitions) this.finished.delete(partition);
+    this.enter(step);
+  }
+
+  finishPartition(partition: number, rows: number): void {
+    this.finished.set(partition, rows);
+    this.show();
+  }
+
+  private snapshot(): Progress {
+    const { loadId, step, plan, finished } = this;
+    const bytes = plan?.partitions.map((partition) => partition.bytes);
+    return {
+      loadId,
+      step,
+      table: plan?.table ?? null,
+      files: plan?.files ?? null,
+      partitions: { done: finished.size, total: bytes?.length ?? null },
+      bytes: {
+        done: sum(bytes?.filter((_, partition) => finished.has(partition)) ?? []),
+        total: bytes ? sum(bytes) : null,
+      },
+      rows: { done: sum([...finished.values()]), total: this.totalRows },
+    };
+  }
+
+  private show(): void {
+    const { step, plan, finished } = this;
+    let details = `**${doing[step]}**${plan ? ` for ${escapeMarkdown(plan.table)}` : ''}`;
+    if (plan && (step === 'count' || step === 'stage')) {
+      const rows = counted(sum([...finished.values()]), 'row');
+      details += `: ${grouped(finished.size)} of ${counted(plan.partitions.length, 'partition')}, ${rows}`;
+    }
+    setCurrentDetails(details);
+  }
+}

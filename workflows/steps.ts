@@ -1,0 +1,39 @@
+import {
+  ActivityCancellationType,
+  type ActivityOptions,
+  proxyActivities,
+} from '@temporalio/workflow';
+import type { Steps } from '../core/steps.js';
+
+// Attempts are not counted here. An activity gives up by itself at its worker's retry deadline.
+const patient: ActivityOptions = {
+  startToCloseTimeout: '12 hours',
+  heartbeatTimeout: '10 seconds',
+  retry: { initialInterval: '250 ms', backoffCoefficient: 2, maximumInterval: '5 seconds' },
+};
+
+/** For work that the sweeper can do later, so a database that is down must not hold up the result. */
+const brief: ActivityOptions = { ...patient, retry: { ...patient.retry, maximumAttempts: 4 } };
+
+/** The summary is the activity's label in the Temporal UI, which renders it as Markdown. */
+function proxy(options: ActivityOptions, summary: string): Steps {
+  return proxyActivities<Steps>({ ...options, summary: escapeMarkdown(summary) });
+}
+
+export function step(summary: string): Steps {
+  return proxy(patient, summary);
+}
+
+/** A cancelled workflow waits for this one, so that it has stopped before abandon asks the ledger. */
+export function decisiveStep(summary: string): Steps {
+  const cancellationType = ActivityCancellationType.WAIT_CANCELLATION_COMPLETED;
+  return proxy({ ...patient, cancellationType }, summary);
+}
+
+export function optionalStep(summary: string): Steps {
+  return proxy(brief, summary);
+}
+
+export function escapeMarkdown(text: string): string {
+  return text.replace(/[\\`*_[\]<>&~|!#]/g, '\\$&').replace(/\p{Cc}/gu, ' ');
+}
