@@ -5,7 +5,6 @@ services:
   postgres:
     image: postgres:18.3-bookworm
     environment:
-      POSTGRES_USER: gapfree
       POSTGRES_DB: gapfree
       POSTGRES_PASSWORD: &password ${POSTGRES_PASSWORD:?set it in .env, as docs/local-stack.md shows}
     ports:
@@ -15,7 +14,7 @@ services:
     shm_size: 256mb
     healthcheck:
       # Over TCP, because the server that sets up a new database answers on its socket only.
-      test: [CMD, pg_isready, --host=127.0.0.1, --username=gapfree]
+      test: [CMD, pg_isready, --host=127.0.0.1, --username=postgres]
       interval: 5s
       retries: 24
     restart: unless-stopped
@@ -42,7 +41,7 @@ services:
     init: true
     environment:
       # The password is given apart, so that it needs no URL escapes.
-      DATABASE_URL: postgres://gapfree@postgres:5432/gapfree
+      DATABASE_URL: postgres://postgres@postgres:5432/gapfree
       PGPASSWORD: *password
       TEMPORAL_ADDRESS: temporal:7233
       GAPFREE_SOURCE_ROOTS: /data

@@ -18,7 +18,8 @@ import { hasCode } from './processes.js';
 import type { Server } from './server.js';
 import { readRecord, type ServerRecord } from './server-record.js';
 
-const superuser = 'gapfree';
+// Not gapfree: "$user" on the search path would put the user's new tables in the ledger's schema.
+const superuser = 'postgres';
 const database = 'gapfree';
 const settings = [`listen_addresses=${loopback}`, 'unix_socket_directories='];
 const characterLocale = process.platform === 'darwin' ? 'en_US.UTF-8' : 'C.UTF-8';
