@@ -1,0 +1,35 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import type { Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
+
+export interface Command {
+  program: string;
+  args: string[];
+  input?: string;
+}
+
+export interface Measurement {
+  seconds: number;
+  /** Peak resident memory, if the program wrote it to file descriptor 3. */
+  peakBytes?: number;
+}
+
+/** Times a whole command, from its start to its exit. */
+export async function timedRun(command: Command, env: NodeJS.ProcessEnv): Promise<Measurement> {
+  const started = performance.now();
+  const child = spawn(command.program, command.args, {
+    env,
+    stdio: ['pipe', 'ignore', 'pipe', 'pipe'],
+  });
+  // A program that ends before it has read its input is reported by its exit code.
+  child.stdin?.on('error', () => {}).end(command.input);
+  const [[code], errors, peak] = await Promise.all([
+    once(child, 'exit'),
+    text(child.stderr as Readable),
+    text(child.stdio[3] as Readable),
+  ]);
+  const seconds = (performance.now() - started) / 1000;
+  if (code !== 0) throw new Error(`${command.program} ended with code ${code}:\n${errors}`);
+  return { seconds, peakBytes: peak ? Number(peak) : undefined };
+}

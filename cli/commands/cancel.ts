@@ -1,0 +1,61 @@
+import type { Command } from 'commander';
+import { GapfreeError, messageOf } from '../../core/errors.js';
+import type { LoadRecord } from '../../core/load-record.js';
+import { connectionOption } from '../options.js';
+import { resultText } from '../output/format.js';
+import type { Output } from '../output/output.js';
+import type { Servers } from '../servers.js';
+
+const epilogue = `
+It needs no worker, so it also ends a load whose process was killed.
+
+Example:
+  gapfree cancel 3f2a9c1e`;
+
+export function addCancel(program: Command, output: Output): void {
+  program
+    .command('cancel')
+    .description('Cancel an open load: nothing is published and no key is used')
+    .argument('<load>', 'a load id, the start of one, or a workflow id')
+    .addOption(connectionOption())
+    .addHelpText('after', epilogue)
+    .action((id: string, flags: { connection: string }) => cancel(id, flags.connection, output));
+}
+
+async function cancel(id: string, connection: string, output: Output): Promise<void> {
+  const { loadCancelled, nothingPublished } = await import('../../client/failures.js');
+  const { findLoad } = await import('../../warehouse/ledger/find-loads.js');
+  const { endLoad } = await import('../end-load.js');
+  const { withLedger } = await import('../ledger.js');
+  const { Servers } = await import('../servers.js');
+  const servers = new Servers(output);
+
+  await withLedger(await servers.databaseUrl(connection), async (db) => {
+    const record = await findLoad(db, id);
+    const { loadId, state } = record;
+    // Temporal first: a publish under way holds the ledger's row until it is told to stop.
+    if (state === 'open') await cancelWorkflow(record, servers, output);
+    const published = await endLoad(db, loadId, loadCancelled().with({ loadId }), output);
+    if (published) {
+      throw new GapfreeError('ALREADY_PUBLISHED', `It is too late to cancel load ${loadId}.`, {
+        outcome: resultText(published),
+        loadId,
+      });
+    }
+    const cancelled = state === 'open';
+    const done = cancelled ? `Cancelled load ${loadId}.` : `Load ${loadId} had already ended.`;
+    output.result({ loadId, state: 'abandoned', cancelled }, `${done} ${nothingPublished}`);
+  });
+}
+
+/** The ledger decides, so a Temporal that cannot be told is only worth a warning. */
+async function cancelWorkflow(record: LoadRecord, servers: Servers, output: Output): Promise<void> {
+  const { WorkflowFinder } = await import('../workflow-finder.js');
+  try {
+    const workflow = await new WorkflowFinder(servers).find(record.workflow);
+    if (typeof workflow !== 'string') await workflow.cancel();
+  } catch (error) {
+    const reason = error instanceof GapfreeError ? error.problem : messageOf(error);
+    output.warn(`The workflow was not told, but it can no longer publish. ${reason}`);
+  }
+}

@@ -1,0 +1,46 @@
+import type { Command } from 'commander';
+import { connectionOption, positiveInteger } from '../options.js';
+import type { Output } from '../output/output.js';
+import { loadStatus } from '../status/load-status.js';
+import { detailText, listText } from '../status/status-text.js';
+
+interface StatusFlags {
+  connection: string;
+  limit: number;
+}
+
+const epilogue = `
+Examples:
+  gapfree status
+  gapfree status 3f2a9c1e --json`;
+
+export function addStatus(program: Command, output: Output): void {
+  program
+    .command('status')
+    .description('List recent loads, or show one')
+    .argument('[load]', 'a load id, the start of one, or a workflow id')
+    .option('--limit <count>', 'how many loads to list', positiveInteger, 20)
+    .addOption(connectionOption())
+    .addHelpText('after', epilogue)
+    .action((id: string | undefined, flags: StatusFlags) => status(id, flags, output));
+}
+
+async function status(id: string | undefined, flags: StatusFlags, output: Output): Promise<void> {
+  const { findLoad, recentLoads } = await import('../../warehouse/ledger/find-loads.js');
+  const { withLedger } = await import('../ledger.js');
+  const { Servers } = await import('../servers.js');
+  const { WorkflowFinder } = await import('../workflow-finder.js');
+  const servers = new Servers(output);
+  const finder = new WorkflowFinder(servers);
+
+  await withLedger(await servers.databaseUrl(flags.connection), async (db) => {
+    if (id === undefined) {
+      const records = await recentLoads(db, flags.limit);
+      const loads = await Promise.all(records.map((record) => loadStatus(record, finder)));
+      output.result({ loads }, listText(loads));
+    } else {
+      const load = await loadStatus(await findLoad(db, id), finder);
+      output.result(load, detailText(load, (await servers.runningTemporal())?.ui));
+    }
+  });
+}

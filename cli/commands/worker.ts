@@ -1,0 +1,69 @@
+import type { Command } from 'commander';
+import { GapfreeError } from '../../core/errors.js';
+import { defaultConnection } from '../../core/names.js';
+import { launchWorker } from '../launch-worker.js';
+import { type LogLevel, logLevelOption } from '../options.js';
+import type { Output } from '../output/output.js';
+import type { Servers } from '../servers.js';
+import { onStopSignal } from '../signals.js';
+
+const epilogue = `
+Settings:
+  GAPFREE_SOURCE_ROOTS       Comma-separated folders that it may read. Unset: none
+  GAPFREE_TASK_QUEUE         The queue that it polls (default: gapfree)
+  GAPFREE_CONNECTION_<NAME>  Warehouses other than DATABASE_URL
+
+Example:
+  GAPFREE_SOURCE_ROOTS=/srv/drop gapfree worker`;
+
+export function addWorker(program: Command, output: Output): void {
+  program
+    .command('worker')
+    .description('Run the loads that others start through Temporal, until stopped')
+    .addOption(logLevelOption('warn'))
+    .addHelpText('after', epilogue)
+    .action(({ logLevel }: { logLevel: LogLevel }) => work(logLevel, output));
+}
+
+async function work(logLevel: LogLevel, output: Output): Promise<void> {
+  const stopAsked = new Promise<void>((resolve) => {
+    onStopSignal(resolve, () => output.fail(leftEarly()));
+  });
+  const { Servers } = await import('../servers.js');
+  const servers = new Servers(output);
+  const { taskQueue, sourceRoots: roots } = servers.settings;
+  const connections = await prepareConnections(servers, output);
+  const temporal = await servers.temporal();
+  const access = { kind: 'roots', roots } as const;
+  const worker = await launchWorker(logLevel, { temporal, taskQueue, connections, access });
+
+  if (roots.length === 0) output.warn('GAPFREE_SOURCE_ROOTS is unset, so no file may be read.');
+  output.note(`Polling the task queue "${taskQueue}" at ${temporal.connectionOptions.address}.`);
+  await Promise.race([stopAsked, worker.done]);
+  output.note('Stopping. Press Ctrl-C again to leave without waiting.');
+  await worker.stop();
+  output.result({ taskQueue, stopped: true }, 'The worker has stopped.');
+}
+
+/** One warehouse that is down must not keep the worker from the others. */
+async function prepareConnections(servers: Servers, output: Output): Promise<Map<string, string>> {
+  const { withLedger } = await import('../ledger.js');
+  const url = await servers.databaseUrl(defaultConnection, { andTemporal: true });
+  const connections = new Map(servers.settings.connections).set(defaultConnection, url);
+  const prepare = async ([name, url]: [string, string]): Promise<void> => {
+    try {
+      await withLedger(url, async () => {});
+    } catch (error) {
+      if (name === defaultConnection || !(error instanceof GapfreeError)) throw error;
+      output.warn(`Connection "${name}": ${error.problem}`);
+    }
+  };
+  await Promise.all([...connections].map(prepare));
+  return connections;
+}
+
+function leftEarly(): GapfreeError {
+  return new GapfreeError('WORKER_LOST', 'The worker left without waiting for its tasks.', {
+    outcome: 'Temporal gives them to another worker.',
+  });
+}

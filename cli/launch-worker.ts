@@ -1,0 +1,15 @@
+import type { startWorker } from '../workers/worker.js';
+import type { LogLevel } from './options.js';
+
+/** Temporal's worker takes longer to import than all the rest, so it comes after every check. */
+export async function launchWorker(
+  logLevel: LogLevel,
+  options: Parameters<typeof startWorker>[0],
+): ReturnType<typeof startWorker> {
+  const [runtime, workers] = await Promise.all([
+    import('../workers/runtime.js'),
+    import('../workers/worker.js'),
+  ]);
+  runtime.installRuntime({ logLevel: logLevel.toUpperCase() as Uppercase<LogLevel> });
+  return workers.startWorker(options);
+}

@@ -1,0 +1,98 @@
+import type { Client } from '@temporalio/client';
+import { nothingPublished } from '../../client/failures.js';
+import type { LoadHandle } from '../../client/load-handle.js';
+import { type StartOptions, startOrJoinLoad } from '../../client/start-load.js';
+import { GapfreeError } from '../../core/errors.js';
+import type { LoadRecord } from '../../core/load-record.js';
+import type { LoadResult } from '../../core/result.js';
+import type { Spec } from '../../core/spec.js';
+import type { Database } from '../../warehouse/database.js';
+import { findLoad } from '../../warehouse/ledger/find-loads.js';
+import { endLoad } from '../end-load.js';
+import type { Output } from '../output/output.js';
+import type { Interruption } from './interruption.js';
+import { showProgress } from './show-progress.js';
+
+interface Parts {
+  client: Client;
+  db: Database;
+  output: Output;
+  interruption: Interruption;
+}
+
+/** Starts a load, or joins the open one of the same command, and waits for its verdict. */
+export async function driveLoad(
+  spec: Spec,
+  place: StartOptions,
+  parts: Parts,
+  mayStartAfresh = true,
+): Promise<{ result: LoadResult; runId: string }> {
+  const { client, db, output, interruption } = parts;
+  const starting = startOrJoinLoad(client, spec, place);
+  interruption.cancelWith(async () => (await starting).handle.cancel());
+  const { handle, joined, cancelRequested } = await starting;
+
+  // A load that was given up while it had no worker still holds the workflow id.
+  const givenUp =
+    joined && (cancelRequested || (await recordOf(db, handle))?.state === 'abandoned');
+  if (givenUp) {
+    output.note('An earlier load of this command was given up. Closing it, to load afresh.');
+    await handle.cancel();
+  } else if (joined) {
+    output.note('Joining the load that this same command began earlier, which is still open.');
+  }
+
+  try {
+    return { result: await verdict(handle, parts, { quiet: givenUp }), runId: handle.runId };
+  } catch (error) {
+    if (!givenUp || !mayStartAfresh || interruption.requested) throw error;
+    return driveLoad(spec, place, parts, false);
+  }
+}
+
+async function verdict(
+  handle: LoadHandle,
+  { db, output }: Parts,
+  { quiet }: { quiet: boolean },
+): Promise<LoadResult> {
+  const watching = new AbortController();
+  if (!quiet) void showProgress(handle, output, watching.signal);
+  try {
+    return await handle.result();
+  } catch (error) {
+    if (!(error instanceof GapfreeError && error.code === 'OUTCOME_UNKNOWN')) throw error;
+    return await settleInLedger(db, handle, error, output);
+  } finally {
+    watching.abort();
+    output.live('');
+  }
+}
+
+/** The workflow closed without a verdict, as a terminated one does. The ledger has the last word. */
+async function settleInLedger(
+  db: Database,
+  handle: LoadHandle,
+  unknown: GapfreeError,
+  output: Output,
+): Promise<LoadResult> {
+  const record = await recordOf(db, handle).catch(() => undefined);
+  if (!record) throw unknown;
+  const { loadId } = record;
+  const error = new GapfreeError('ABANDONED', unknown.problem, {
+    outcome: nothingPublished,
+    loadId,
+  });
+  const published = await endLoad(db, loadId, error, output);
+  if (!published) throw error;
+  return published;
+}
+
+async function recordOf(db: Database, handle: LoadHandle): Promise<LoadRecord | undefined> {
+  try {
+    const record = await findLoad(db, handle.workflowId);
+    return record.workflow.runId === handle.runId ? record : undefined;
+  } catch (error) {
+    if (error instanceof GapfreeError && error.code === 'LOAD_NOT_FOUND') return undefined;
+    throw error;
+  }
+}

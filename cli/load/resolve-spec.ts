@@ -1,0 +1,94 @@
+import { GapfreeError } from '../../core/errors.js';
+import { limits } from '../../core/limits.js';
+import { type ParsedSpec, parseSpec } from '../../core/parse-spec.js';
+import type { Spec } from '../../core/spec.js';
+import { grouped } from '../../core/text.js';
+import type { SpecFile } from './spec-file.js';
+
+type Fields = Record<string, unknown>;
+
+/** Flags by the spec's field names, apart from these few. Only those given are present. */
+export interface SpecFlags extends Fields {
+  key?: string;
+  keyStart?: string;
+  keyStrategy?: string;
+  format?: string;
+}
+
+export interface ResolvedSpec {
+  /** As the workflow takes it. */
+  spec: Spec;
+  parsed: ParsedSpec;
+  /** Where its relative sources start. Not joined to them, as it may hold glob characters. */
+  cwd: string;
+}
+
+/** Lays the command line over the spec file, and validates the outcome. */
+export function resolveSpec(sources: string[], flags: SpecFlags, file?: SpecFile): ResolvedSpec {
+  const base = file ? file.content : {};
+  const spec = isFields(base) ? withFlags(base, sources, flags) : base;
+  if (!file) requireArguments(sources, flags);
+  const parsed = parseSpec(spec);
+  requireSmall(spec);
+  const cwd = file && sources.length === 0 ? file.folder : process.cwd();
+  return { spec: spec as Spec, parsed, cwd };
+}
+
+function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
+  const { key, keyStart, keyStrategy, format, ...fields } = flags;
+  return defined({
+    ...base,
+    ...defined(fields),
+    source: withReadOptions(withFiles(base.source, sources), defined({ format })),
+    key: withKeyFields(base.key, defined({ column: key, start: keyStart, strategy: keyStrategy })),
+  });
+}
+
+/** Other files are still read in the way that the spec describes. */
+function withFiles(source: unknown, files: string[]): unknown {
+  if (files.length === 0) return source;
+  if (isFields(source)) return { ...source, files };
+  return files.length === 1 ? files[0] : { files };
+}
+
+function withReadOptions(source: unknown, options: Fields): unknown {
+  if (Object.keys(options).length === 0) return source;
+  if (Array.isArray(source)) return source.map((entry) => withReadOptions(entry, options));
+  if (typeof source === 'string') return { files: source, ...options };
+  return isFields(source) ? { ...source, ...options } : source;
+}
+
+function withKeyFields(key: unknown, fields: Fields): unknown {
+  if (Object.keys(fields).length === 0) return key;
+  return { ...(isFields(key) ? key : defined({ column: key })), ...fields };
+}
+
+function requireArguments(sources: string[], flags: SpecFlags): void {
+  const missing = [
+    ...(sources.length === 0 ? ['the files to load'] : []),
+    ...(flags.table === undefined ? ['the table (--table)'] : []),
+  ];
+  if (missing.length === 0) return;
+  throw new GapfreeError('INVALID_USAGE', `Name ${missing.join(' and ')}, or give a --spec.`, {
+    remedy: 'For example: gapfree load data/articles.csv --table articles',
+  });
+}
+
+function requireSmall(spec: unknown): void {
+  const bytes = Buffer.byteLength(JSON.stringify(spec));
+  if (bytes <= limits.specBytes) return;
+  throw new GapfreeError(
+    'INVALID_SPEC',
+    `The spec, with its list of files, takes ${grouped(bytes)} bytes. ` +
+      `The most is ${grouped(limits.specBytes)}.`,
+    { remedy: "Name the folder, or quote the glob so that the shell leaves it: 'data/*.csv'." },
+  );
+}
+
+function isFields(value: unknown): value is Fields {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+function defined(fields: Fields): Fields {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
+}

@@ -1,0 +1,50 @@
+import { connectTemporal } from '../../client/connect.js';
+import { launchWorker } from '../launch-worker.js';
+import { withLedger } from '../ledger.js';
+import type { LogLevel } from '../options.js';
+import { resultText } from '../output/format.js';
+import type { Output } from '../output/output.js';
+import { runLink } from '../output/run-link.js';
+import { Servers } from '../servers.js';
+import { driveLoad } from './drive-load.js';
+import type { Interruption } from './interruption.js';
+import { privateQueue } from './private-queue.js';
+import type { ResolvedSpec } from './resolve-spec.js';
+
+export interface LoadContext {
+  output: Output;
+  interruption: Interruption;
+  logLevel: LogLevel;
+}
+
+/** Runs one load on a worker of its own, in this process, and prints its result. */
+export async function runLoad(resolved: ResolvedSpec, context: LoadContext): Promise<void> {
+  const { output, interruption, logLevel } = context;
+  const connection = resolved.parsed.connection.toLowerCase();
+  const servers = new Servers(output);
+  const url = await servers.databaseUrl(connection, { andTemporal: true });
+  const place = privateQueue(resolved, url);
+
+  await withLedger(url, async (db) => {
+    const temporal = await servers.temporal();
+    const [client, worker] = await Promise.all([
+      connectTemporal(temporal),
+      launchWorker(logLevel, {
+        temporal,
+        taskQueue: place.taskQueue,
+        connections: new Map([[connection, url]]),
+        access: { kind: 'user', cwd: resolved.cwd },
+      }),
+    ]);
+    try {
+      const load = driveLoad(resolved.spec, place, { client, db, output, interruption });
+      const { result, runId } = await Promise.race([load, worker.done.then(() => load)]);
+      const run = { namespace: temporal.namespace, workflowId: place.workflowId, runId };
+      const link = temporal.ui ? `\nTemporal UI: ${runLink(temporal.ui, run)}` : '';
+      output.result(result, resultText(result) + link);
+      for (const warning of result.warnings) output.warn(warning);
+    } finally {
+      await worker.stop();
+    }
+  });
+}

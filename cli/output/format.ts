@@ -1,0 +1,37 @@
+import type { LoadResult } from '../../core/result.js';
+import { counted, grouped } from '../../core/text.js';
+import { printable } from './safe-text.js';
+
+export function duration(ms: number): string {
+  const seconds = Math.round(ms / 1000);
+  if (ms < 9950) return `${(ms / 1000).toFixed(1)} s`;
+  if (seconds < 60) return `${seconds} s`;
+  if (seconds < 3600) return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+  return `${Math.floor(seconds / 3600)} h ${Math.floor((seconds % 3600) / 60)} min`;
+}
+
+/** Rows of cells, in columns as wide as their widest cell. */
+export function aligned(rows: string[][]): string {
+  const cells = rows.map((row) => row.map(printable));
+  const widths = cells[0].map((_, column) => Math.max(...cells.map((row) => row[column].length)));
+  const line = (row: string[]): string => row.map((cell, i) => cell.padEnd(widths[i])).join('  ');
+  return cells.map((row) => line(row).trimEnd()).join('\n');
+}
+
+export function keyRange({ firstKey, lastKey }: LoadResult): string | undefined {
+  if (firstKey === null || lastKey === null) return undefined;
+  return firstKey === lastKey ? grouped(firstKey) : `${grouped(firstKey)} to ${grouped(lastKey)}`;
+}
+
+export function resultText(result: LoadResult): string {
+  const { rows, files } = result;
+  const table = printable(result.table);
+  const skipped = files.skipped > 0 ? ` Skipped ${counted(files.skipped, 'file')}.` : '';
+  if (result.status === 'no-op') return `Nothing new to load into ${table}.${skipped}`;
+  const loaded = `${counted(rows.inserted, 'row')} from ${counted(files.loaded, 'file')}`;
+  const keys = keyRange(result);
+  return [
+    `Loaded ${loaded} into ${table}.${skipped}`,
+    keys ? `Keys (${printable(result.keyColumn)}): ${keys}` : 'No key was used.',
+  ].join('\n');
+}

@@ -1,0 +1,82 @@
+import { errorKinds, GapfreeError, messageOf } from '../../core/errors.js';
+import { errorText } from './error-text.js';
+import { maskPasswords, printable, printableLines } from './safe-text.js';
+
+const eraseLine = '\r\x1b[2K';
+
+/** Everything that a command prints. Results go to standard output, the rest to standard error. */
+export class Output {
+  /** Whether standard error is a terminal that can redraw a line. */
+  readonly interactive = process.stderr.isTTY === true && process.env.TERM !== 'dumb';
+  private liveLine = '';
+
+  constructor(private readonly json: boolean) {
+    // A reader that has gone, such as `head`, must not stop a load.
+    process.stderr.on('error', () => {});
+    process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+      if (error.code !== 'EPIPE') this.warn(`The result could not be written: ${error.message}`);
+    });
+  }
+
+  /** A command's one result, for programs and for people. */
+  result(value: unknown, text: string): void {
+    this.live('');
+    process.stdout.write(`${printableLines(this.json ? JSON.stringify(value, null, 2) : text)}\n`);
+  }
+
+  note(text: string): void {
+    const [before, after] = this.liveLine ? [eraseLine, this.liveLine] : ['', ''];
+    process.stderr.write(`${before}${printableLines(maskPasswords(text))}\n${after}`);
+  }
+
+  warn(text: string): void {
+    this.note(`Warning: ${text}`);
+  }
+
+  /** Redraws the last line of a terminal. It is cut to fit, as a wrapped line cannot be erased. */
+  live(text: string): void {
+    if (!this.interactive || (!text && !this.liveLine)) return;
+    this.liveLine = clipped(printable(text), (process.stderr.columns || 80) - 1);
+    process.stderr.write(eraseLine + this.liveLine);
+  }
+
+  /** Reports a failure and ends the process with the exit code of its kind. */
+  fail(cause: unknown): Promise<never> {
+    const error = cause instanceof GapfreeError ? cause : unexpected(cause);
+    this.live('');
+    if (this.json) this.result({ error: masked(error.toJSON()) }, '');
+    else this.note(errorText(error.toJSON()));
+    return this.exit(errorKinds[error.code] === 'usage' ? 2 : 1);
+  }
+
+  /** Ends the process once everything is written, whatever connections are still open. */
+  async exit(code: number): Promise<never> {
+    const flushed = (stream: NodeJS.WriteStream): Promise<unknown> =>
+      new Promise((resolve) => stream.write('', resolve));
+    await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
+    process.exit(code);
+  }
+}
+
+/** Counts every character beyond Latin as two columns, which is never too few. */
+function clipped(text: string, columns: number): string {
+  let used = 0;
+  const fits = (character: string): boolean => {
+    used += character < '\u1100' ? 1 : 2;
+    return used <= columns;
+  };
+  return [...text].filter(fits).join('');
+}
+
+function masked(report: object): object {
+  const mask = (value: unknown): unknown =>
+    typeof value === 'string' ? maskPasswords(value) : value;
+  return Object.fromEntries(Object.entries(report).map(([key, value]) => [key, mask(value)]));
+}
+
+function unexpected(cause: unknown): GapfreeError {
+  const trace = cause instanceof Error && cause.stack ? `\n${cause.stack}` : '';
+  return new GapfreeError('INTERNAL', messageOf(cause), {
+    remedy: `This is a defect in gapfree. Please report it.${trace}`,
+  });
+}

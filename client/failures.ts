@@ -1,0 +1,29 @@
+import {
+  ApplicationFailure,
+  CancelledFailure,
+  TerminatedFailure,
+  TimeoutFailure,
+} from '@temporalio/common';
+import { GapfreeError, isErrorReport, messageOf } from '../core/errors.js';
+
+export const nothingPublished = 'Nothing was published, and no key was used.';
+
+export function loadCancelled(): GapfreeError {
+  return new GapfreeError('CANCELLED', 'The load was cancelled.', { outcome: nothingPublished });
+}
+
+/** Translates the reason for which a load's workflow closed without a result. */
+export function errorOfFailure(failure: unknown): GapfreeError {
+  const hasDetails = failure instanceof ApplicationFailure || failure instanceof CancelledFailure;
+  const report = hasDetails ? failure.details?.[0] : undefined;
+  if (isErrorReport(report)) return GapfreeError.fromReport(report);
+  if (failure instanceof CancelledFailure) return loadCancelled();
+  if (failure instanceof TerminatedFailure || failure instanceof TimeoutFailure) {
+    // The workflow ran no further, so it never asked the ledger who won.
+    const end = failure instanceof TerminatedFailure ? 'was terminated' : 'timed out';
+    return new GapfreeError('OUTCOME_UNKNOWN', `The load's workflow ${end}.`, {
+      remedy: '`gapfree status` says whether it was published.',
+    });
+  }
+  return new GapfreeError('INTERNAL', messageOf(failure), {}, { cause: failure });
+}

@@ -1,0 +1,42 @@
+import { type Client, WorkflowNotFoundError } from '@temporalio/client';
+import { tsToMs } from '@temporalio/common';
+import type { WorkflowPlace } from '../core/load-record.js';
+import { temporalFailed } from './connect.js';
+import { LoadHandle } from './load-handle.js';
+
+/** A poll lasts a minute at most, but Temporal lists a poller for five. */
+const pollerSilenceMs = 75_000;
+const workflowQueue = 1;
+
+/** The open run of the load that began at `place`, or why there is none. */
+export async function findWorkflow(
+  client: Client,
+  place: WorkflowPlace,
+): Promise<LoadHandle | 'closed' | 'missing'> {
+  try {
+    // A reset changes the run id, and a later load may have taken over the workflow id.
+    const { runId, status, raw } = await client.workflow.getHandle(place.workflowId).describe();
+    const sameLoad = [runId, raw.workflowExecutionInfo?.firstRunId].includes(place.runId);
+    if (!sameLoad || status.name !== 'RUNNING') return 'closed';
+    return new LoadHandle(client, place.workflowId, runId);
+  } catch (error) {
+    if (error instanceof WorkflowNotFoundError) return 'missing';
+    throw temporalFailed('describe the load', error);
+  }
+}
+
+/** The identities of the workers that have polled a queue lately. */
+export async function recentPollers(client: Client, taskQueue: string): Promise<string[]> {
+  try {
+    const { pollers } = await client.workflowService.describeTaskQueue({
+      namespace: client.options.namespace,
+      taskQueue: { name: taskQueue },
+      taskQueueType: workflowQueue,
+    });
+    return pollers
+      .filter(({ lastAccessTime }) => Date.now() - tsToMs(lastAccessTime) < pollerSilenceMs)
+      .map(({ identity }) => identity ?? '');
+  } catch (error) {
+    throw temporalFailed('describe the task queue', error);
+  }
+}

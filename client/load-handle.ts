@@ -1,0 +1,84 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import {
+  type Client,
+  ServiceError,
+  WorkflowFailedError,
+  type WorkflowHandle,
+  WorkflowNotFoundError,
+} from '@temporalio/client';
+import { progressQueryName } from '../core/names.js';
+import type { Progress } from '../core/progress.js';
+import type { LoadResult } from '../core/result.js';
+import { temporalFailed } from './connect.js';
+import { errorOfFailure } from './failures.js';
+
+/** How long `result` waits for a Temporal that has gone away, as it does in a restart. */
+const outageMs = 60_000;
+const requestMs = 5000;
+
+/** One run of a load's workflow. */
+export class LoadHandle {
+  private readonly workflow: WorkflowHandle;
+
+  constructor(
+    private readonly client: Client,
+    readonly workflowId: string,
+    readonly runId: string,
+  ) {
+    this.workflow = client.workflow.getHandle(workflowId, runId);
+  }
+
+  /** Waits for the load to end. Rejects only with a `GapfreeError`. */
+  async result(): Promise<LoadResult> {
+    for (;;) {
+      try {
+        return await this.workflow.result();
+      } catch (error) {
+        if (error instanceof WorkflowFailedError) throw errorOfFailure(error.cause ?? error);
+        if (!(error instanceof ServiceError && (await this.answersAgain()))) {
+          throw temporalFailed('report on the load', error).with({
+            outcome: 'The load may still be open. `gapfree status` says what became of it.',
+          });
+        }
+      }
+    }
+  }
+
+  /** A worker answers this, so it fails after a few seconds when there is none. */
+  progress(): Promise<Progress> {
+    return this.request("report the load's progress", () => this.workflow.query(progressQueryName));
+  }
+
+  /** Why a step is being tried again, if one is. */
+  async setback(): Promise<string | undefined> {
+    const { raw } = await this.request('describe the load', () => this.workflow.describe());
+    const failures = (raw.pendingActivities ?? []).map((activity) => activity.lastFailure);
+    return failures.find((failure) => failure?.applicationFailureInfo)?.message ?? undefined;
+  }
+
+  /** Only asks. `result` says whether the load was cancelled or publish got there first. */
+  cancel(): Promise<void> {
+    return this.request('cancel the load', async () => {
+      await this.workflow.cancel().catch((error) => {
+        if (!(error instanceof WorkflowNotFoundError)) throw error;
+      });
+    });
+  }
+
+  private async request<T>(action: string, send: () => Promise<T>): Promise<T> {
+    try {
+      return await this.client.withDeadline(Date.now() + requestMs, send);
+    } catch (error) {
+      throw temporalFailed(action, error);
+    }
+  }
+
+  private async answersAgain(): Promise<boolean> {
+    for (const deadline = Date.now() + outageMs; Date.now() < deadline; ) {
+      await sleep(1000);
+      const described = this.request('describe the load', () => this.workflow.describe());
+      if (await described.then(Boolean, () => false)) return true;
+    }
+    return false;
+  }
+}

@@ -1,0 +1,84 @@
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { privateQueue } from '../../../cli/load/private-queue.js';
+import { resolveSpec } from '../../../cli/load/resolve-spec.js';
+import { readSpecFile } from '../../../cli/load/spec-file.js';
+import { byteSize } from '../../../cli/options.js';
+
+async function specFile(text: string) {
+  const folder = await mkdtemp(join(tmpdir(), 'gapfree-[spec]-'));
+  onTestFinished(() => rm(folder, { recursive: true }));
+  await writeFile(join(folder, 'spec.yaml'), text);
+  return readSpecFile(join(folder, 'spec.yaml'));
+}
+
+test('flags override the file field by field', async () => {
+  const file = await specFile('{source: [a, {files: b}], table: t, key: id, reload: true}');
+  const { spec } = resolveSpec([], { reload: false, keyStart: '10', format: 'csv' }, file);
+  expect(spec).toEqual({
+    source: [
+      { files: 'a', format: 'csv' },
+      { files: 'b', format: 'csv' },
+    ],
+    table: 't',
+    key: { column: 'id', start: '10' },
+    reload: false,
+  });
+});
+
+test('sources start from where they were written, and keep the read options', async () => {
+  const file = await specFile('{source: {files: a, format: csv}, table: t}');
+  expect(resolveSpec([], {}, file).cwd).toBe(file.folder);
+  expect(resolveSpec(['b'], {}, file)).toMatchObject({
+    cwd: process.cwd(),
+    spec: { source: { files: ['b'], format: 'csv' } },
+  });
+});
+
+test.each([
+  'source: a\ntable: t\nparallelism: 2\nkey:\n  start: 9007199254740993',
+  '{\n\t"source": "a", "table": "t",\n\t"parallelism": 2, "key": {"start": 9007199254740993}\n}',
+])('a big integer keeps its digits in %j', async (text) => {
+  const { parsed } = resolveSpec([], {}, await specFile(text));
+  expect([parsed.key.start, parsed.parallelism]).toEqual(['9007199254740993', 2]);
+});
+
+test.each([
+  ['table: a\ntable: b', /line 2/],
+  ['table: t\nsource: *.csv', /needs quotes/],
+  ['', /must be an object/],
+  ['source: a\ntable: t\nrelaod: true', /Did you mean "reload"/],
+])('the spec %j is refused', async (text, message) => {
+  const resolving = specFile(text).then((file) => resolveSpec([], {}, file));
+  await expect(resolving).rejects.toMatchObject({
+    code: 'INVALID_SPEC',
+    message: expect.stringMatching(message),
+  });
+});
+
+test('more file names than a payload holds are refused', () => {
+  const names = Array.from({ length: 60_000 }, (_, i) => `data/articles-${i}.csv`);
+  expect(() => resolveSpec(names, { table: 't' })).toThrow(/quote the glob/);
+});
+
+test('a load is known by its spec, folder and database, but not by the password', () => {
+  const resolved = resolveSpec(['a'], { table: 't' });
+  const url = 'postgres://me:one@db/x';
+  const place = privateQueue(resolved, url);
+  expect(privateQueue(resolved, 'postgres://me:two@db/x')).toEqual(place);
+  for (const other of [
+    privateQueue(resolved, 'postgres://me:one@db/y'),
+    privateQueue({ ...resolved, cwd: '/elsewhere' }, url),
+    privateQueue(resolveSpec(['b'], { table: 't' }), url),
+  ]) {
+    expect(other.workflowId).not.toBe(place.workflowId);
+    expect(other.taskQueue).not.toBe(place.taskQueue);
+  }
+});
+
+test('sizes take units', () => {
+  expect(['7', '64k', '16MB', '1.5 GiB'].map(byteSize)).toEqual([7, 65536, 2 ** 24, 1.5 * 2 ** 30]);
+  for (const text of ['0', '-1', 'MB', '16XB']) expect(() => byteSize(text)).toThrow();
+});
