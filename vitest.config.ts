@@ -15,6 +15,8 @@ const project = (name: string, options: object) => ({
 export default defineConfig({
   test: {
     teardownTimeout: 90_000,
+    // Most of a test is waiting for a server, so more files than cores run side by side.
+    maxWorkers: 4,
     projects: [
       project('unit', timeouts),
       project('integration', withServers),

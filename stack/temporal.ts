@@ -54,6 +54,8 @@ async function prepare(home: string, log: Log): Promise<(ports: number[]) => Com
       `--port=${port}`,
       `--ui-port=${uiPort}`,
       `--db-filename=${join(folder, 'temporal.db')}`,
+      // By default it reads its task queue only 20 times a second, and each step takes two turns.
+      '--dynamic-config-value=history.transferProcessorMaxPollRPS=2000',
     ],
     env: serverEnvironment({ TEMPORAL_VERSION_CHECK_DISABLED: '1' }),
   });
