@@ -14,8 +14,7 @@ export function loadCancelled(): GapfreeError {
 
 /** Translates the reason for which a load's workflow closed without a result. */
 export function errorOfFailure(failure: unknown): GapfreeError {
-  const hasDetails = failure instanceof ApplicationFailure || failure instanceof CancelledFailure;
-  const report = hasDetails ? failure.details?.[0] : undefined;
+  const report = failure instanceof ApplicationFailure ? failure.details?.[0] : undefined;
   if (isErrorReport(report)) return GapfreeError.fromReport(report);
   if (failure instanceof CancelledFailure) return loadCancelled();
   if (failure instanceof TerminatedFailure || failure instanceof TimeoutFailure) {

@@ -60,12 +60,24 @@ async function verdict(
   try {
     return await handle.result();
   } catch (error) {
-    if (!(error instanceof GapfreeError && error.code === 'OUTCOME_UNKNOWN')) throw error;
+    if (!(error instanceof GapfreeError)) throw error;
+    if (error.code === 'CANCELLED') throw await asRecorded(db, handle, error);
+    if (error.code !== 'OUTCOME_UNKNOWN') throw error;
     return await settleInLedger(db, handle, error, output);
   } finally {
     watching.abort();
     output.live('');
   }
+}
+
+/** Temporal keeps no details of a cancellation. The ledger's report names the table and the load. */
+async function asRecorded(
+  db: Database,
+  handle: LoadHandle,
+  cancelled: GapfreeError,
+): Promise<GapfreeError> {
+  const record = await recordOf(db, handle).catch(() => undefined);
+  return record?.error ? GapfreeError.fromReport(record.error) : cancelled;
 }
 
 /** The workflow closed without a verdict, as a terminated one does. The ledger has the last word. */

@@ -4,7 +4,7 @@ import type { Output } from '../output/output.js';
 import { progressText, type Sample } from './progress-text.js';
 
 const terminalPollMs = 200;
-const pipePollMs = 1000;
+const pipePollMs = 500;
 /** A pipe gets a line for each step, and one this often within a step. */
 const pipeLineMs = 10_000;
 const setbackPollMs = 3000;

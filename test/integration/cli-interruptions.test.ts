@@ -26,7 +26,7 @@ test('Ctrl-C cancels, and waits until the ledger says so', async () => {
   first.child.kill('SIGINT');
   const { code, json } = await first.ended;
   expect([code, json.error.code]).toEqual([1, 'CANCELLED']);
-  expect(await status()).toMatchObject([{ state: 'abandoned' }]);
+  expect(await status()).toMatchObject([{ state: 'abandoned', loadId: json.error.loadId }]);
   await release();
   expect(await keys()).toEqual([]);
 });
