@@ -1,11 +1,10 @@
-import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtemp, realpath, rm, writeFile } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import pg from 'pg';
 import { expect, inject, onTestFinished, vi } from 'vitest';
+import { connect, createDatabase } from './database.js';
 import { startCli } from './run-cli.js';
 
 /** A new user's start: an empty database, and a folder that holds `trees.csv`. */
@@ -14,8 +13,9 @@ export async function cliProject() {
   onTestFinished(() => rm(cwd, { recursive: true }));
   await writeFile(join(cwd, 'trees.csv'), 'tree\nash\nelm\noak\n');
 
-  const url = await emptyDatabase();
-  const db = await connect(url);
+  const { url, drop } = await createDatabase();
+  onTestFinished(drop);
+  const db = await session(url);
   const settings = { DATABASE_URL: url, TEMPORAL_ADDRESS: inject('temporalAddress') };
   const start = (args: string[], env = {}) => startCli(args, { cwd, env: { ...settings, ...env } });
 
@@ -33,7 +33,7 @@ export async function cliProject() {
     /** Creates `trees`, and holds it as an unfinished INSERT would. */
     async lockTable() {
       await db.query('CREATE TABLE trees (sk bigint PRIMARY KEY, tree text)');
-      const holder = await connect(url);
+      const holder = await session(url);
       await holder.query('BEGIN; LOCK trees IN ROW EXCLUSIVE MODE');
       const waiters = `SELECT 1 FROM pg_locks JOIN pg_database d ON d.oid = database
         WHERE datname = current_database() AND relation = 'trees'::regclass AND NOT granted`;
@@ -46,18 +46,8 @@ export async function cliProject() {
   };
 }
 
-async function emptyDatabase() {
-  const url = new URL(inject('databaseUrl'));
-  const admin = await connect(url.href);
-  const name = `cli_${randomUUID().replaceAll('-', '')}`;
-  await admin.query(`CREATE DATABASE ${name}`);
-  url.pathname = name;
-  return url.href;
-}
-
-async function connect(url: string) {
-  const client = new pg.Client(url).on('error', () => {});
-  await client.connect();
+async function session(url: string) {
+  const client = await connect(url);
   onTestFinished(() => client.end());
   return client;
 }
