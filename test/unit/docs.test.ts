@@ -10,7 +10,7 @@ const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)
 const read = (page) => readFileSync(page, 'utf8');
 
 test('the errors page lists exactly the codes that exist', () => {
-  const listed = [...read('docs/errors.md').matchAll(/^\| `([A-Z_]+)` \|/gm)].map(
+  const listed = [...read('docs/errors.md').matchAll(/^\| `([A-Z_]+)` +\|/gm)].map(
     ([, code]) => code,
   );
   expect(listed.sort()).toEqual(Object.keys(errorKinds).sort());
