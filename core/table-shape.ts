@@ -14,6 +14,8 @@ export interface TableColumn {
   hasDefault: boolean;
   /** `GENERATED ALWAYS AS (…)`: an insert must leave it out. */
   generated: boolean;
+  /** Whether it is an identity, or has a `nextval` default. */
+  counter?: 'always' | 'by default';
   /** The values of an enum. */
   labels?: string[];
 }

@@ -5,9 +5,13 @@ export async function up(knex: Knex): Promise<void> {
   await knex.raw(`
     create table gapfree.targets (
       id bigint generated always as identity primary key,
-      relation regclass unique,
-      publications bigint not null default 0
+      relation regclass,
+      publications bigint not null,
+      last_oid oid not null,
+      last_name name not null,
+      ledger_oid oid not null
     );
+    create index on gapfree.targets (relation);
     comment on table gapfree.targets is
       'A table that was loaded. It is followed through renames; once dropped, it is forgotten.';
 

@@ -92,7 +92,9 @@ function existingTargets(
   if (likeKey) throw mismatch.namedLikeKey(file, table, likeKey, key);
   const unknown = columns.filter((_, at) => !matches[at]);
   if (unknown.length > 0) throw mismatch.unknownColumns(file, table, unknown, unused);
-  const generated = columns.filter((_, at) => matches[at]?.generated);
+  const generated = columns.filter(
+    (_, at) => matches[at]?.generated || matches[at]?.counter === 'always',
+  );
   if (generated.length > 0) throw mismatch.generatedColumns(file, table, generated);
   const required = unused.filter(({ notNull, hasDefault }) => notNull && !hasDefault);
   if (required.length > 0) throw mismatch.requiredColumns(file, table, required);

@@ -55,6 +55,13 @@ export function translateDatabaseError(error: unknown, server: string): GapfreeE
       'Correct the row or the constraint, and load again.',
     );
   }
+  if (state.startsWith('P0')) {
+    return make(
+      'CONSTRAINT_VIOLATION',
+      `A trigger or function refused a row: ${said}\n${excerpt(error.where ?? '')}`,
+      'Correct the row or the trigger, and load again.',
+    );
+  }
   if (state === '54011' || (state === '54000' && said.includes('row is too big'))) {
     return make(
       'LIMIT_EXCEEDED',

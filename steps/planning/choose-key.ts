@@ -36,17 +36,16 @@ function integerPrimaryKey({ primaryKey, columns }: TableShape): string | undefi
 
 function noSuchKey(shape: TableShape, name: string, named: boolean): GapfreeError {
   const table = formatTableName(shape);
-  const meant = closest(
-    name,
-    shape.columns.map((column) => column.name),
-  );
+  const names = shape.columns.map((column) => column.name);
+  const meant = named ? closest(name, names) : shape.columns.find(({ counter }) => counter)?.name;
   const problem = named
     ? `${table} has no column ${quoted(name)} to hold the key.`
     : `${table} has no one-column integer primary key, and no column ${quoted(name)}.`;
   return new GapfreeError('BAD_KEY', problem, {
     remedy:
-      `${named && meant ? `Did you mean ${quoted(meant)}? ` : ''}` +
+      `${meant ? `Is the key ${quoted(meant)}? ` : ''}` +
       'Set key (--key) to the column for surrogate keys, or add one:\n' +
-      `  ALTER TABLE ${table} ADD COLUMN ${formatName(name)} bigint UNIQUE;`,
+      `  ALTER TABLE ${table} ADD COLUMN ${formatName(name)} bigint;\n` +
+      `  CREATE INDEX ON ${table} (${formatName(name)});`,
   });
 }

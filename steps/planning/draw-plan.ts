@@ -9,6 +9,7 @@ import { cutFile } from '../../formats/registry.js';
 import { listFiles } from '../../sources/list-files.js';
 import { openFile } from '../../sources/open-file.js';
 import { countPublications } from '../../warehouse/ledger/file-memory.js';
+import { forgetDroppedTables } from '../../warehouse/ledger/forget-dropped.js';
 import { checkPrivileges } from '../../warehouse/target/check-privileges.js';
 import { describeTable } from '../../warehouse/target/describe-table.js';
 import { isEmpty } from '../../warehouse/target/is-empty.js';
@@ -34,6 +35,7 @@ export async function drawPlan(context: StepContext, spec: ParsedSpec): Promise<
 
   const listing = await listFiles(spec.sources, access);
   if (listing.unmatched.length > 0 && !spec.allowEmpty) throw noFiles(listing.unmatched);
+  await forgetDroppedTables(db);
   const publicationsSeen = shape ? await countPublications(db, shape.oid) : 0;
   const selection = await selectFiles(context, spec, shape?.oid, listing.files);
   const { toLoad, known, changedAndSkipped } = selection;

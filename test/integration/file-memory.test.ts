@@ -75,6 +75,15 @@ test('memory survives emptying and renaming a table, but not dropping it', async
   expect((await load(renamed)).firstKey).toBe('1');
 });
 
+test("after a restore, a table that has a dropped table's oid does not get its memory", async () => {
+  write('a.csv', 'n\n1\n');
+  await load(spec);
+  await loader.db.query(`create table heir (sk int, n int);
+    update gapfree.targets set relation = 'heir', last_oid = 'heir'::regclass, ledger_oid = 1
+    where relation = 't'::regclass`);
+  expect((await load({ ...spec, table: 'heir' })).firstKey).toBe('1');
+});
+
 test('a failed load remembers nothing', async () => {
   await loader.db.query('create table t (sk int, n int constraint small check (n < 5))');
   write('a.csv', 'n\n1\n9\n');

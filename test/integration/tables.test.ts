@@ -66,6 +66,29 @@ test('an existing table is matched by name, and keeps its defaults and generated
   expect(await loader.db.rows('table t')).toEqual([['none', 4, '1', 8, 'ash']]);
 });
 
+test('an identity that is not the key is not overridden', async () => {
+  await loader.db.query('create table t (sk int, n int generated always as identity)');
+  const error = await failure({ source: write('a.csv', 'n\n1\n'), table: 't' });
+  expect(error.code).toBe('COLUMN_MISMATCH');
+});
+
+test('a trigger may change values, also beside old rows without a key, or refuse a row', async () => {
+  await loader.db.query(`create table t (sk int, n int); insert into t values (null, 0);
+    create function double() returns trigger language plpgsql as $$ begin
+      if new.n = 13 then raise 'unlucky'; end if; new.n = new.n * 2; return new; end $$;
+    create trigger double before insert on t for each row execute function double()`);
+  await load({ source: write('a.csv', 'n\n4\n'), table: 't' });
+  expect(await loader.db.rows('table t order by n')).toEqual([
+    [null, 0],
+    [1, 8],
+  ]);
+  const error = await failure({ source: write('b.csv', 'n\n13\n'), table: 't' });
+  expect([error.code, error.message]).toEqual([
+    'CONSTRAINT_VIOLATION',
+    expect.stringContaining('unlucky'),
+  ]);
+});
+
 test('a partitioned table takes its rows, and one of its partitions is refused', async () => {
   await loader.db.query(`create table t (sk bigint not null, kind text) partition by list (kind);
     create table t_a partition of t for values in ('a'); create table t_rest partition of t default`);

@@ -9,11 +9,18 @@ export async function recordPublication(
   highestKeyBefore: bigint | null,
 ): Promise<void> {
   await tx.execute(
-    `with target as (
-       insert into gapfree.targets as target (relation, publications) values ($3::oid, 1)
-       on conflict (relation) do update set publications = target.publications + 1
+    `with seen as (
+       select oid, relname, 'gapfree.targets'::regclass::oid as ledger from pg_class where oid = $3
+     ), known as (
+       update gapfree.targets
+       set publications = publications + 1, last_oid = oid, last_name = relname, ledger_oid = ledger
+       from seen where relation = oid
        returning id, publications
-     )
+     ), added as (
+       insert into gapfree.targets (relation, publications, last_oid, last_name, ledger_oid)
+       select oid, 1, oid, relname, ledger from seen where not exists (table known)
+       returning id, publications
+     ), target as (table known union all table added)
      update gapfree.loads load
      set state = 'published', result = $2, finished_at = clock_timestamp(), key_column = $4,
          highest_key_before = $5, target_id = target.id, publication = target.publications

@@ -28,7 +28,7 @@ export async function checkNewKeys(
     : `${inserted} ::float8 as rows, ${inserted} ::float8 as keys`;
   const [found] = await tx.query<{ rows: number; keys: number; low: string; high: string }>(
     `select ${counts}, min(${key})::text as low, max(${key})::text as high
-     from ${qualified(table)} ${highestBefore === null ? '' : `where ${key} > (${highestBefore})`}`,
+     from ${qualified(table)} where ${key} ${highestBefore === null ? 'is not null' : `> (${highestBefore})`}`,
   );
   const lastKey = firstKey + BigInt(rows) - 1n;
   const exact = found.low === String(firstKey) && found.high === String(lastKey);

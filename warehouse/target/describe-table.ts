@@ -32,6 +32,11 @@ const describe = `
         'notNull', attnotnull or base.not_null,
         'hasDefault', atthasdef or attidentity <> '' or base.has_default,
         'generated', attgenerated <> '',
+        'counter', case when attidentity = 'a' then 'always'
+                        when attidentity = 'd' or exists (
+                          select from pg_attrdef where adrelid = attrelid and adnum = attnum
+                            and starts_with(pg_get_expr(adbin, adrelid), 'nextval('))
+                        then 'by default' end,
         'labels', (select json_agg(enumlabel order by enumsortorder)
                    from pg_enum where enumtypid = base.type))) order by attnum)
      from pg_attribute, lateral (
