@@ -4,13 +4,7 @@ import { GapfreeError, messageOf } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import { StalePlan, stalePlanType } from '../core/steps.js';
 import { excerpt } from '../core/text.js';
-
-/** Carried from one attempt to the next in its heartbeats. */
-interface Setbacks {
-  /** Attempts that lived to report a failure. The rest died with their worker. */
-  reported: number;
-  firstAt?: number;
-}
+import { afterFailure, retryDelayMs, type Setbacks } from './setbacks.js';
 
 const heartbeatMs = 1000;
 
@@ -24,6 +18,7 @@ export async function attempt<T>(
   if (activity.info.attempt - setbacks.reported > limits.lostAttempts) {
     throw failure(keepsLosingWorkers(), false);
   }
+  const began = Date.now();
   const timer = setInterval(() => activity.heartbeat(setbacks), heartbeatMs);
   try {
     return await work(activity);
@@ -35,10 +30,10 @@ export async function attempt<T>(
 
     const known = explain(error, activity);
     if (!known.transient) throw failure(known, false);
-    setbacks.reported++;
-    setbacks.firstAt ??= Date.now();
-    activity.heartbeat(setbacks);
-    throw failure(known, Date.now() - setbacks.firstAt < retryDeadlineMs);
+    const next = afterFailure(setbacks, began, Date.now());
+    activity.heartbeat(next);
+    const troubleMs = Date.now() - next.since;
+    throw failure(known, troubleMs < retryDeadlineMs, retryDelayMs(known, troubleMs));
   } finally {
     clearInterval(timer);
   }
@@ -55,12 +50,13 @@ function explain(error: unknown, activity: Context): GapfreeError {
   });
 }
 
-function failure(error: GapfreeError, retry: boolean): ApplicationFailure {
+function failure(error: GapfreeError, retry: boolean, nextRetryDelay?: number): ApplicationFailure {
   return ApplicationFailure.create({
     type: error.code,
     message: error.message,
     details: [error.toJSON()],
     nonRetryable: !retry,
+    nextRetryDelay,
   });
 }
 

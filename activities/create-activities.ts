@@ -12,6 +12,7 @@ import { publish } from '../steps/publish.js';
 import { stage } from '../steps/stage.js';
 import type { Database } from '../warehouse/database.js';
 import { attempt } from './attempt.js';
+import { isWorkflowClosed } from './workflow-state.js';
 
 export interface ActivityDependencies {
   /** The warehouse of that name, with its ledger up to date. */
@@ -29,11 +30,20 @@ export function createActivities(dependencies: ActivityDependencies): Steps {
     step: (context: StepContext) => Promise<T>,
     check?: () => void,
   ): Promise<T> {
-    return attempt(retryDeadlineMs, async ({ info, cancellationSignal: signal }) => {
+    return attempt(retryDeadlineMs, async (activity) => {
       check?.();
+      const { info, cancellationSignal: signal } = activity;
       const { workflowId = '', runId = '' } = info.workflowExecution ?? {};
       const workflow = { namespace: info.namespace, workflowId, runId, taskQueue: info.taskQueue };
-      return step({ db: await warehouse(load.connection), access, workflow, signal, probe });
+      return step({
+        db: await warehouse(load.connection),
+        access,
+        workflow,
+        signal,
+        probe,
+        isClosed: (place) => isWorkflowClosed(activity, place),
+        warn: (message) => activity.log.warn(message, { loadId: load.loadId }),
+      });
     });
   }
 

@@ -6,12 +6,24 @@ import { addDown } from './commands/down.js';
 import { addLoad } from './commands/load.js';
 import { addMigrate } from './commands/migrate.js';
 import { addStatus } from './commands/status.js';
+import { addTrace } from './commands/trace.js';
 import { addUp } from './commands/up.js';
+import { addVerify } from './commands/verify.js';
 import { addWorker } from './commands/worker.js';
 import type { Output } from './output/output.js';
 
 /** Each imports what is slow to load only when it runs, so that `--help` answers at once. */
-const commands = [addLoad, addStatus, addCancel, addWorker, addMigrate, addUp, addDown];
+const commands = [
+  addLoad,
+  addStatus,
+  addCancel,
+  addVerify,
+  addTrace,
+  addWorker,
+  addMigrate,
+  addUp,
+  addDown,
+];
 
 const epilogue = `
 Examples:

@@ -29,6 +29,7 @@ export const errorKinds = {
   PLAN_UNSTABLE: 'terminal',
   OUTCOME_UNKNOWN: 'terminal',
   LOAD_NOT_FOUND: 'terminal',
+  KEY_NOT_FOUND: 'terminal',
   ALREADY_PUBLISHED: 'terminal',
   STACK_FAILED: 'terminal',
   INTERNAL: 'terminal',

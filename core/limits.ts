@@ -23,6 +23,8 @@ export const limits = {
   stageRounds: 5,
   /** A server that has not answered by then is called unreachable. */
   connectMs: 10_000,
+  /** How long a step retries by default: enough for a failover, or for another large load. */
+  retryDeadlineMs: 3_600_000,
   /** Attempts of one step that may die with their worker, in case the step is what kills it. */
   lostAttempts: 20,
   /** Small files in one partition, so that many of them are still read side by side. */
@@ -33,6 +35,12 @@ export const limits = {
   idleInTransactionMs: 15_000,
   /** Staging tables dropped per transaction, each of which takes about six locks. */
   dropsPerTransaction: 32,
+  /** An open load that has made no progress for this long is abandoned, whatever Temporal says. */
+  stalledDays: 7,
+  /** How long the ledger keeps per-partition detail, and loads that changed no table. */
+  detailDays: 30,
+  /** Loads that one sweep deals with, so that it never holds up the plan that runs it. */
+  loadsPerSweep: 32,
   /** Characters of a value shown in a message. */
   excerptLength: 200,
   /** Warnings kept in a result, which must fit a Temporal payload. */

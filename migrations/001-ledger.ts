@@ -31,14 +31,19 @@ export async function up(knex: Knex): Promise<void> {
       target_id bigint references gapfree.targets,
       publication bigint,
       key_column text,
+      key_start bigint,
       highest_key_before bigint,
+      first_key bigint,
+      rows_added bigint,
       started_at timestamptz not null default now(),
       planned_at timestamptz not null default now(),
       finished_at timestamptz,
+      pruned boolean not null default false,
       unique (target_id, publication)
     );
     create index on gapfree.loads (started_at);
     create index on gapfree.loads (workflow_id);
+    create index on gapfree.loads (finished_at) where not pruned;
     create index loads_open_idx on gapfree.loads (started_at) where state = 'open';
     comment on table gapfree.loads is
       'One row per load. Its lock decides between publishing and abandoning.';

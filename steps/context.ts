@@ -11,4 +11,7 @@ export interface StepContext {
   /** Aborts when the attempt is cancelled or timed out, or its worker stops. */
   signal: AbortSignal;
   probe: Probe;
+  /** Whether Temporal says that another load's workflow has closed. */
+  isClosed(place: WorkflowPlace): Promise<boolean>;
+  warn(message: string): void;
 }

@@ -11,6 +11,7 @@ import { dropStaging } from '../warehouse/staging/drop-staging.js';
 import type { StepContext } from './context.js';
 import { drawPlan } from './planning/draw-plan.js';
 import { noOpResult } from './results.js';
+import { sweep } from './sweep.js';
 
 /** Makes the plan that follows `afterGeneration`, or returns the one that another attempt made. */
 export async function plan(
@@ -24,6 +25,7 @@ export async function plan(
   const earlier = await alreadyDecided(db, loadId, afterGeneration);
   if (earlier) return earlier;
 
+  await sweep(context, loadId);
   const { plan, partitions } = await drawPlan(context, spec);
   const generation = afterGeneration + 1;
   const outcome = await db.transaction<Planned | Finished>(

@@ -70,7 +70,12 @@ async function publishStaged(
     rows: { read: rows, inserted: rows, updated: 0, unchanged: 0, rejected: 0 },
     files: { loaded: plan.files.toLoad, skipped: plan.files.skipped },
   };
-  await recordPublication(tx, result, tableOid, highestBefore);
+  await recordPublication(tx, result, {
+    tableOid,
+    keyStart: plan.spec.key.start,
+    highestBefore,
+    rowsAdded: rows,
+  });
 
   const sequence = await findKeySequence(tx, tableOid, plan.key.name);
   if (sequence && keys) await moveSequence(tx, sequence, keys.last);

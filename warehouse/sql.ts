@@ -9,3 +9,8 @@ export function qualified({ schema, name }: TableName): string {
 }
 
 export const ledgerSchema = 'gapfree';
+
+/** SQL for a `timestamptz` as ISO 8601 text, whatever the session's DateStyle. */
+export function isoTime(column: string): string {
+  return `to_char(${column} at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
+}

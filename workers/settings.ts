@@ -1,5 +1,7 @@
 import { resolve } from 'node:path';
+import { parseDuration } from '../core/duration.js';
 import { GapfreeError } from '../core/errors.js';
+import { limits } from '../core/limits.js';
 import { defaultConnection, defaultTaskQueue } from '../core/names.js';
 
 export interface Settings {
@@ -10,6 +12,8 @@ export interface Settings {
   sourceRoots: string[];
   /** Absolute. The local stack keeps its data here. */
   home: string;
+  /** How long a step keeps retrying a fault that waiting can cure. */
+  retryDeadlineMs: number;
 }
 
 const connectionPrefix = 'GAPFREE_CONNECTION_';
@@ -24,6 +28,7 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
       .map((root) => root.trim())
       .filter(Boolean),
     home: readHome(env),
+    retryDeadlineMs: readDuration(env, 'GAPFREE_RETRY_DEADLINE') ?? limits.retryDeadlineMs,
   };
 }
 
@@ -34,6 +39,16 @@ export function readHome(env: NodeJS.ProcessEnv = process.env): string {
 /** The variable that holds a connection's URL. */
 export function connectionVariable(name: string): string {
   return name === defaultConnection ? 'DATABASE_URL' : connectionPrefix + name.toUpperCase();
+}
+
+function readDuration(env: NodeJS.ProcessEnv, variable: string): number | undefined {
+  const text = env[variable]?.trim();
+  if (!text) return undefined;
+  const ms = parseDuration(text);
+  if (ms !== undefined) return ms;
+  throw new GapfreeError('INVALID_SETTING', `${variable} is not a duration.`, {
+    remedy: 'Write it as 90s, 15m or 2h.',
+  });
 }
 
 function readConnections(env: NodeJS.ProcessEnv): Map<string, string> {

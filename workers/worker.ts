@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { NativeConnection, Worker } from '@temporalio/worker';
 import { createActivities } from '../activities/create-activities.js';
 import { GapfreeError, messageOf } from '../core/errors.js';
+import { limits } from '../core/limits.js';
 import type { Probe } from '../core/probes.js';
 import type { SourceAccess } from '../sources/access.js';
 import { Warehouses } from './warehouses.js';
@@ -35,7 +36,7 @@ export const workflowBundlePath: string = createRequire(import.meta.url).resolve
 
 export async function startWorker(options: WorkerOptions): Promise<RunningWorker> {
   const { temporal, taskQueue, access, probe = () => {} } = options;
-  const { concurrency = 16, retryDeadlineMs = 3_600_000, graceMs = 0 } = options;
+  const { concurrency = 16, retryDeadlineMs = limits.retryDeadlineMs, graceMs = 0 } = options;
   const connection = await connect(temporal.connectionOptions);
   const warehouses = new Warehouses(options.connections, concurrency);
   const release = async (): Promise<void> => {

@@ -31,11 +31,17 @@ async function work(logLevel: LogLevel, output: Output): Promise<void> {
   });
   const { Servers } = await import('../servers.js');
   const servers = new Servers(output);
-  const { taskQueue, sourceRoots: roots } = servers.settings;
+  const { taskQueue, sourceRoots: roots, retryDeadlineMs } = servers.settings;
   const connections = await prepareConnections(servers, output);
   const temporal = await servers.temporal();
   const access = { kind: 'roots', roots } as const;
-  const worker = await launchWorker(logLevel, { temporal, taskQueue, connections, access });
+  const worker = await launchWorker(logLevel, {
+    temporal,
+    retryDeadlineMs,
+    taskQueue,
+    connections,
+    access,
+  });
 
   if (roots.length === 0) output.warn('GAPFREE_SOURCE_ROOTS is unset, so no file may be read.');
   output.note(`Polling the task queue "${taskQueue}" at ${temporal.connectionOptions.address}.`);

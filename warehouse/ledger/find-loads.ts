@@ -2,9 +2,7 @@ import { GapfreeError } from '../../core/errors.js';
 import type { LoadRecord } from '../../core/load-record.js';
 import { quoted } from '../../core/text.js';
 import type { Queryable } from '../session.js';
-
-const isoTime = (column: string): string =>
-  `to_char(${column} at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
+import { isoTime } from '../sql.js';
 
 const ofThisPlan = 'load_id = load.id and generation = load.generation';
 

@@ -1,12 +1,19 @@
 import type { LoadResult } from '../../core/result.js';
 import type { Session } from '../session.js';
 
+/** What `verify` needs to know about a load, beyond its result. */
+export interface Publication {
+  tableOid: number;
+  keyStart: string;
+  highestBefore: bigint | null;
+  rowsAdded: number;
+}
+
 /** Records a published load, which also makes its files part of the table's memory. */
 export async function recordPublication(
   tx: Session,
   result: LoadResult,
-  tableOid: number,
-  highestKeyBefore: bigint | null,
+  { tableOid, keyStart, highestBefore, rowsAdded }: Publication,
 ): Promise<void> {
   await tx.execute(
     `with seen as (
@@ -23,9 +30,19 @@ export async function recordPublication(
      ), target as (table known union all table added)
      update gapfree.loads load
      set state = 'published', result = $2, finished_at = clock_timestamp(), key_column = $4,
-         highest_key_before = $5, target_id = target.id, publication = target.publications
+         key_start = $5, highest_key_before = $6, first_key = $7, rows_added = $8,
+         target_id = target.id, publication = target.publications
      from target where load.id = $1`,
-    [result.loadId, JSON.stringify(result), tableOid, result.keyColumn, highestKeyBefore],
+    [
+      result.loadId,
+      JSON.stringify(result),
+      tableOid,
+      result.keyColumn,
+      keyStart,
+      highestBefore,
+      result.firstKey,
+      rowsAdded,
+    ],
   );
 }
 

@@ -1,4 +1,5 @@
 import type { Session } from '../session.js';
+import { loadsOfKey } from './loads-of-table.js';
 
 /** Consecutive keys that went to consecutive records of a load. */
 export interface KeyRange {
@@ -38,10 +39,8 @@ export async function retireKeysFrom(
   const [{ highest }] = await tx.query<{ highest: string | null }>(
     `with doomed as (
        select range.load_id, range.first_key, range.live_until
-       from gapfree.targets target
-       join gapfree.loads load on load.target_id = target.id and load.key_column = $2
-       join gapfree.key_ranges range on range.load_id = load.id
-       where target.relation = $1::oid and range.live_until >= greatest($3, range.first_key)
+       from (${loadsOfKey}) load join gapfree.key_ranges range on range.load_id = load.id
+       where range.live_until >= greatest($3, range.first_key)
      ), retired as (
        update gapfree.key_ranges range set live_until = greatest($3, range.first_key) - 1
        from doomed where (range.load_id, range.first_key) = (doomed.load_id, doomed.first_key)

@@ -1,0 +1,51 @@
+/** Why some keys are not in a table. */
+export type GapCause =
+  /** A load began at `key.start`, above the highest key. */
+  | 'keyStart'
+  /** No load issued them. Another writer's sequence skipped them, or its rows are gone. */
+  | 'otherWriters'
+  /** A load published them, and something other than gapfree has deleted or renumbered the rows. */
+  | 'deleted'
+  /** A load passed over them for no reason. This would be a fault in gapfree. */
+  | 'skipped';
+
+export interface Gaps {
+  cause: GapCause;
+  explained: boolean;
+  keys: string;
+  ranges: number;
+  /** The first few ranges, with both ends included. */
+  examples: { from: string; to: string }[];
+}
+
+export interface Verification {
+  table: string;
+  keyColumn: string;
+  /** No duplicate or NULL key, no unexplained gap, and no disagreement with the ledger. */
+  ok: boolean;
+  rows: number;
+  lowestKey: string | null;
+  highestKey: string | null;
+  /** Published loads that the ledger knows of. */
+  loads: number;
+  /** Keys in the table that no load issued. */
+  keysFromOthers: string;
+  nullKeys: number;
+  duplicates: { keys: number; examples: string[] };
+  gaps: Gaps[];
+  /** Where the ledger contradicts itself. */
+  ledgerFaults: string[];
+}
+
+export interface KeyOrigin {
+  table: string;
+  keyColumn: string;
+  key: string;
+  loadId: string;
+  publishedAt: string;
+  file: string;
+  /** Among the file's records, from 1. The header and empty rows do not count. */
+  row: number;
+  /** False if the row has been deleted since. */
+  present: boolean;
+}

@@ -1,0 +1,24 @@
+import type { KeyOrigin } from '../../core/audit.js';
+import { GapfreeError } from '../../core/errors.js';
+import { formatTableName } from '../../core/table-name.js';
+import { findOrigin, hasKey } from '../../warehouse/audit/find-origin.js';
+import type { Database } from '../../warehouse/database.js';
+import { findKeyedTable, type TableChoice } from './find-table.js';
+
+/** The load, file and row that a key came from. */
+export function traceKey(db: Database, choice: TableChoice, key: bigint): Promise<KeyOrigin> {
+  return db.transaction(async (tx) => {
+    const { shape, keyColumn } = await findKeyedTable(tx, choice);
+    const table = formatTableName(shape);
+    const present = await hasKey(tx, shape, keyColumn, key);
+    const origin = await findOrigin(tx, shape, keyColumn, key);
+    if (origin) return { table, keyColumn, key: String(key), ...origin, present };
+    throw new GapfreeError(
+      'KEY_NOT_FOUND',
+      present
+        ? `${table} has the key ${key}, but no load issued it: another writer added that row.`
+        : `${table} has no key ${key}.`,
+      { remedy: "`gapfree verify` shows the table's keys and gaps." },
+    );
+  });
+}

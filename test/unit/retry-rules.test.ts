@@ -1,0 +1,36 @@
+import pg from 'pg';
+import { expect, test } from 'vitest';
+import { afterFailure } from '../../activities/setbacks.js';
+import { translateDatabaseError } from '../../warehouse/database-errors.js';
+
+const retried = (code) =>
+  translateDatabaseError(Object.assign(new pg.DatabaseError('x', 0, 'error'), { code }), 'db')
+    .transient;
+
+test('database errors are retried only if waiting can cure them', () => {
+  const curable = [
+    '08006',
+    '53100',
+    '53300',
+    '40001',
+    '40P01',
+    '55P03',
+    '57P01',
+    '57P03',
+    '25006',
+    '25P03',
+  ];
+  expect(curable.filter((code) => !retried(code))).toEqual([]);
+  expect(
+    ['22P02', '23505', '28P01', '42601', '42501', '54000', '08P01', 'P0001'].filter(retried),
+  ).toEqual([]);
+  expect(translateDatabaseError(new Error('read ECONNRESET'), 'db').transient).toBe(true);
+});
+
+test('the deadline begins anew after a healthy attempt, but only a few times', () => {
+  const hour = 3_600_000;
+  let setbacks = afterFailure({ reported: 0 }, 0, 10);
+  expect(afterFailure(setbacks, hour, hour + 10).since).toBe(10);
+  for (let n = 1; n <= 9; n++) setbacks = afterFailure(setbacks, (n - 1) * hour, n * hour);
+  expect(setbacks.since).toBe(5 * hour);
+});

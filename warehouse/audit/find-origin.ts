@@ -1,0 +1,39 @@
+import type { KeyOrigin } from '../../core/audit.js';
+import type { TableShape } from '../../core/table-shape.js';
+import { loadsOfKey } from '../ledger/loads-of-table.js';
+import type { Queryable } from '../session.js';
+import { identifier, isoTime, qualified } from '../sql.js';
+
+type Origin = Pick<KeyOrigin, 'loadId' | 'publishedAt' | 'file' | 'row'>;
+
+/** The record that a key was last given to, unless the ledger has retired the key. */
+export async function findOrigin(
+  db: Queryable,
+  table: TableShape,
+  keyColumn: string,
+  key: bigint,
+): Promise<Origin | undefined> {
+  const [origin] = await db.query<Origin>(
+    `select load.id as "loadId", ${isoTime('finished_at')} as "publishedAt", path as file,
+       (ordinal - file.first_ordinal + 1)::float8 as row
+     from (${loadsOfKey}) load
+     join gapfree.key_ranges range on range.load_id = load.id
+       and $3::numeric between range.first_key and live_until
+     cross join lateral (select range.first_ordinal + $3 - range.first_key as ordinal) record
+     join gapfree.files file on file.load_id = load.id
+       and ordinal >= file.first_ordinal and ordinal < file.first_ordinal + records
+     order by publication desc, position limit 1`,
+    [table.oid, keyColumn, key],
+  );
+  return origin;
+}
+
+export async function hasKey(
+  db: Queryable,
+  table: TableShape,
+  keyColumn: string,
+  key: bigint,
+): Promise<boolean> {
+  const sql = `select from ${qualified(table)} where ${identifier(keyColumn)} = (${key}) limit 1`;
+  return (await db.query(sql)).length > 0;
+}

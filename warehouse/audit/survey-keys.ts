@@ -1,0 +1,81 @@
+import type { Gaps, Verification } from '../../core/audit.js';
+import type { TableShape } from '../../core/table-shape.js';
+import { loadsOfKey } from '../ledger/loads-of-table.js';
+import type { Queryable } from '../session.js';
+import { identifier, qualified } from '../sql.js';
+
+export interface Survey extends Omit<Verification, 'table' | 'keyColumn' | 'ok' | 'gaps'> {
+  gaps: Omit<Gaps, 'explained'>[];
+}
+
+/** Keys as half-open numeric ranges: they cannot overflow, and neighbours merge. */
+const span = (first: string, last: string): string =>
+  `numrange((${first})::numeric, (${last})::numeric + 1)`;
+const spans = (first: string, last: string): string =>
+  `coalesce(range_agg(${span(first, last)}), '{}')`;
+
+/** Holds a table's keys against the ledger in one statement, and so in one snapshot. */
+export async function surveyKeys(
+  db: Queryable,
+  table: TableShape,
+  keyColumn: string,
+): Promise<Survey> {
+  const key = identifier(keyColumn);
+  const [survey] = await db.query<Survey>(
+    `with loads as (${loadsOfKey}),
+     ranges as (select range.* from loads join gapfree.key_ranges range on load_id = loads.id),
+     totals as (
+       select count(*) as rows, count(${key}) as keyed, min(${key}) as low, max(${key}) as high
+       from ${qualified(table)}),
+     breaks as (
+       select * from (select ${key} as key, lead(${key}) over (order by ${key}) as next
+                      from ${qualified(table)}) steps
+       where next = key or next - 1 > key),
+     repeats as (select distinct key from breaks where next = key),
+     sets as (
+       select
+         (select ${spans('low', 'high')} from totals where keyed > 0) as extent,
+         (select ${spans('key + 1', 'next - 1')} from breaks where next > key) as holes,
+         (select ${spans('first_key', 'live_until')} from ranges where live_until >= first_key) as issued,
+         (select ${spans('highest_key_before + 1', 'key_start - 1')} from loads
+          where first_key is not null and key_start - 1 > highest_key_before) as before_start,
+         (select ${spans('expected', 'first_key - 1')}
+          from loads, greatest(highest_key_before::numeric + 1, key_start) expected
+          where first_key > expected) as skipped),
+     gaps as (
+       select cause, lower(gap) as first, upper(gap) - 1 as last,
+              row_number() over (partition by cause order by gap) as position
+       from sets, lateral (values
+         ('deleted', issued - (extent - holes)),
+         ('skipped', (holes - issued) * skipped),
+         ('keyStart', (holes - issued - skipped) * before_start),
+         ('otherWriters', holes - issued - skipped - before_start)) causes (cause, keys),
+       unnest(keys) gap)
+     select rows::float8, low::text as "lowestKey", high::text as "highestKey",
+       (rows - keyed)::float8 as "nullKeys",
+       (select count(*)::float8 from loads) as loads,
+       (select coalesce(sum(upper(run) - lower(run)), 0)::text
+        from sets, unnest(extent - holes - issued) run) as "keysFromOthers",
+       json_build_object('keys', (select count(*) from repeats), 'examples',
+         array(select key::text from (select key from repeats order by key limit 10) few)) as duplicates,
+       array(select json_build_object('cause', cause, 'keys', sum(last - first + 1)::text,
+               'ranges', count(*),
+               'examples', json_agg(json_build_object('from', first::text, 'to', last::text)
+                                    order by first) filter (where position <= 10))
+             from gaps group by cause order by cause) as gaps,
+       array(select format('Load %s added %s rows, but the ledger has %s keys for it.', id, rows_added, keys)
+             from loads, lateral (select coalesce(sum(last_key - first_key + 1), 0) as keys
+                                  from gapfree.key_ranges where load_id = loads.id) recorded
+             where keys <> rows_added
+             union all
+             select format('Load %s issued key %s, which another load issued too.', load_id, first_key)
+             from (select *, max(live_until) over (order by first_key rows between unbounded preceding
+                                                   and 1 preceding) as taken
+                   from ranges where live_until >= first_key) ordered
+             where first_key <= taken
+             limit 10) as "ledgerFaults"
+     from totals`,
+    [table.oid, keyColumn],
+  );
+  return survey;
+}

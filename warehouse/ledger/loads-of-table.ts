@@ -1,0 +1,26 @@
+import type { Queryable } from '../session.js';
+
+/**
+ * A query for the published loads that gave keys to the column `$2` of the table with oid `$1`.
+ * A key column that the table no longer has was renamed, and counts as this one.
+ */
+export const loadsOfKey = `
+  select load.* from gapfree.targets target
+  join gapfree.loads load on load.target_id = target.id
+  where target.relation = $1::oid and (load.key_column = $2 or not exists (
+    select from pg_attribute where attrelid = $1::oid and attname = load.key_column))`;
+
+/** The column that the table's latest load gave keys to. */
+export async function latestKeyColumn(
+  db: Queryable,
+  tableOid: number,
+): Promise<string | undefined> {
+  const [latest] = await db.query<{ name: string }>(
+    `select key_column as name from gapfree.targets target
+     join gapfree.loads load on load.target_id = target.id
+     join pg_attribute on attrelid = target.relation and attname = key_column
+     where target.relation = $1::oid order by publication desc limit 1`,
+    [tableOid],
+  );
+  return latest?.name;
+}
