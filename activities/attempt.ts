@@ -23,9 +23,12 @@ export async function attempt<T>(
   try {
     return await work(activity);
   } catch (error) {
-    if (activity.cancellationSignal.aborted && !activity.cancellationDetails?.workerShutdown) {
-      throw activity.cancellationSignal.reason;
+    if (activity.cancellationDetails?.workerShutdown) {
+      // A handover is no fault: it neither starts the deadline nor is held to it.
+      activity.heartbeat({ ...setbacks, reported: setbacks.reported + 1 });
+      throw failure(handedOver(), true);
     }
+    if (activity.cancellationSignal.aborted) throw activity.cancellationSignal.reason;
     if (error instanceof StalePlan) throw staleFailure(error);
 
     const known = explain(error, activity);
@@ -40,9 +43,6 @@ export async function attempt<T>(
 }
 
 function explain(error: unknown, activity: Context): GapfreeError {
-  if (activity.cancellationDetails?.workerShutdown) {
-    return new GapfreeError('WORKER_LOST', 'The worker stopped, and handed this step over.');
-  }
   if (error instanceof GapfreeError) return error;
   activity.log.error('Unexpected error', { error });
   return new GapfreeError('INTERNAL', `Unexpected error: ${excerpt(messageOf(error), 1000)}`, {
@@ -67,6 +67,10 @@ function staleFailure({ message }: StalePlan): ApplicationFailure {
     nonRetryable: true,
     category: ApplicationFailureCategory.BENIGN,
   });
+}
+
+function handedOver(): GapfreeError {
+  return new GapfreeError('WORKER_LOST', 'The worker stopped, and handed this step over.');
 }
 
 function keepsLosingWorkers(): GapfreeError {

@@ -7,6 +7,9 @@ import type { Output } from '../output/output.js';
 import type { Servers } from '../servers.js';
 import { onStopSignal } from '../signals.js';
 
+/** Long enough for most steps to finish, and well inside the 30 s that Kubernetes allows. */
+const graceMs = 10_000;
+
 const epilogue = `
 Settings:
   GAPFREE_SOURCE_ROOTS       Comma-separated folders that it may read. Unset: none
@@ -38,6 +41,7 @@ async function work(logLevel: LogLevel, output: Output): Promise<void> {
   const worker = await launchWorker(logLevel, {
     temporal,
     retryDeadlineMs,
+    graceMs,
     taskQueue,
     connections,
     access,
