@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import {
   type Client,
   ServiceError,
+  TerminatedFailure,
   WorkflowFailedError,
   type WorkflowHandle,
   WorkflowNotFoundError,
@@ -16,16 +17,19 @@ import { errorOfFailure } from './failures.js';
 const outageMs = 60_000;
 const requestMs = 5000;
 
-/** One run of a load's workflow. */
+/** A run of a load's workflow, and the runs that replace it if it is reset. */
 export class LoadHandle {
-  private readonly workflow: WorkflowHandle;
-
   constructor(
     private readonly client: Client,
     readonly workflowId: string,
-    readonly runId: string,
-  ) {
-    this.workflow = client.workflow.getHandle(workflowId, runId);
+    /** The latest run that this handle knows of. */
+    public runId: string,
+    /** Runs that a reset has replaced. The ledger names the run that opened a load. */
+    readonly earlierRunIds: string[] = [],
+  ) {}
+
+  private get workflow(): WorkflowHandle {
+    return this.client.workflow.getHandle(this.workflowId, this.runId);
   }
 
   /** Waits for the load to end. Rejects only with a `GapfreeError`. */
@@ -34,7 +38,10 @@ export class LoadHandle {
       try {
         return await this.workflow.result();
       } catch (error) {
-        if (error instanceof WorkflowFailedError) throw errorOfFailure(error.cause ?? error);
+        if (error instanceof WorkflowFailedError) {
+          if (error.cause instanceof TerminatedFailure && (await this.followReset())) continue;
+          throw errorOfFailure(error.cause ?? error);
+        }
         if (!(error instanceof ServiceError && (await this.answersAgain()))) {
           throw temporalFailed('report on the load', error).with({
             outcome: 'The load may still be open. `gapfree status` says what became of it.',
@@ -63,6 +70,16 @@ export class LoadHandle {
         if (!(error instanceof WorkflowNotFoundError)) throw error;
       });
     });
+  }
+
+  /** A reset terminates the run, and names the one that carries on. */
+  private async followReset(): Promise<boolean> {
+    const { raw } = await this.request('describe the load', () => this.workflow.describe());
+    const next = raw.workflowExtendedInfo?.resetRunId;
+    if (!next) return false;
+    this.earlierRunIds.push(this.runId);
+    this.runId = next;
+    return true;
   }
 
   private async request<T>(action: string, send: () => Promise<T>): Promise<T> {

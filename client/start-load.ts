@@ -39,8 +39,9 @@ async function join(client: Client, workflowId: string): Promise<StartedLoad> {
     await client.workflowService
       .resetStickyTaskQueue({ namespace: client.options.namespace, execution: { workflowId } })
       .catch(() => undefined);
+    const firstRunId = raw.workflowExecutionInfo?.firstRunId || runId;
     return {
-      handle: new LoadHandle(client, workflowId, runId),
+      handle: new LoadHandle(client, workflowId, runId, firstRunId === runId ? [] : [firstRunId]),
       joined: true,
       cancelRequested: raw.workflowExtendedInfo?.cancelRequested === true,
     };

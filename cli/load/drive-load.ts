@@ -2,12 +2,12 @@ import type { Client } from '@temporalio/client';
 import { nothingPublished } from '../../client/failures.js';
 import type { LoadHandle } from '../../client/load-handle.js';
 import { type StartOptions, startOrJoinLoad } from '../../client/start-load.js';
-import { GapfreeError } from '../../core/errors.js';
+import { GapfreeError, messageOf } from '../../core/errors.js';
 import type { LoadRecord } from '../../core/load-record.js';
 import type { LoadResult } from '../../core/result.js';
 import type { Spec } from '../../core/spec.js';
 import type { Database } from '../../warehouse/database.js';
-import { findLoad } from '../../warehouse/ledger/find-loads.js';
+import { findLoad, openLoadsOfRuns } from '../../warehouse/ledger/find-loads.js';
 import { endLoad } from '../end-load.js';
 import type { Output } from '../output/output.js';
 import type { Interruption } from './interruption.js';
@@ -43,7 +43,9 @@ export async function driveLoad(
   }
 
   try {
-    return { result: await verdict(handle, parts, { quiet: givenUp }), runId: handle.runId };
+    const result = await verdict(handle, parts, { quiet: givenUp });
+    await endReplacedLoads(handle, parts);
+    return { result, runId: handle.runId };
   } catch (error) {
     if (!givenUp || !mayStartAfresh || interruption.requested) throw error;
     return driveLoad(spec, place, parts, false);
@@ -67,6 +69,19 @@ async function verdict(
   } finally {
     watching.abort();
     output.live('');
+  }
+}
+
+/** A reset to the first task begins a new load. No workflow will end the one that it replaced. */
+async function endReplacedLoads(handle: LoadHandle, { db, output }: Parts): Promise<void> {
+  if (handle.earlierRunIds.length === 0) return;
+  try {
+    for (const loadId of await openLoadsOfRuns(db, handle.workflowId, handle.earlierRunIds)) {
+      const reason = new GapfreeError('ABANDONED', "The load's workflow was reset.", { loadId });
+      await endLoad(db, loadId, reason, output);
+    }
+  } catch (error) {
+    output.warn(`A load that was replaced by a reset is still open: ${messageOf(error)}`);
   }
 }
 
@@ -102,7 +117,8 @@ async function settleInLedger(
 async function recordOf(db: Database, handle: LoadHandle): Promise<LoadRecord | undefined> {
   try {
     const record = await findLoad(db, handle.workflowId);
-    return record.workflow.runId === handle.runId ? record : undefined;
+    const runIds = [handle.runId, ...handle.earlierRunIds];
+    return runIds.includes(record.workflow.runId) ? record : undefined;
   } catch (error) {
     if (error instanceof GapfreeError && error.code === 'LOAD_NOT_FOUND') return undefined;
     throw error;

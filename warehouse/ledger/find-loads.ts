@@ -36,3 +36,16 @@ export async function findLoad(db: Queryable, name: string): Promise<LoadRecord>
     remedy: '`gapfree status` lists recent loads and their ids.',
   });
 }
+
+/** The ids of the loads that these runs of a workflow opened, and that have not ended. */
+export async function openLoadsOfRuns(
+  db: Queryable,
+  workflowId: string,
+  runIds: string[],
+): Promise<string[]> {
+  const loads = await db.query<{ id: string }>(
+    `select id from gapfree.loads where workflow_id = $1 and run_id = any($2) and state = 'open'`,
+    [workflowId, runIds],
+  );
+  return loads.map((load) => load.id);
+}
