@@ -1,0 +1,191 @@
+-- The ledger, as the migrations leave it. `npm run dump-schema` writes this file.
+
+CREATE SCHEMA gapfree;
+
+CREATE TABLE gapfree.files (
+    load_id uuid NOT NULL,
+    "position" integer NOT NULL,
+    path text NOT NULL,
+    size bigint NOT NULL,
+    version text NOT NULL,
+    digest text NOT NULL,
+    first_ordinal bigint NOT NULL,
+    records bigint NOT NULL
+);
+
+COMMENT ON TABLE gapfree.files IS 'The files of a load. Once it is published, they are its table''s file memory.';
+
+CREATE TABLE gapfree.key_ranges (
+    load_id uuid NOT NULL,
+    first_key bigint NOT NULL,
+    last_key bigint NOT NULL,
+    live_until bigint NOT NULL,
+    first_ordinal bigint NOT NULL
+);
+
+COMMENT ON TABLE gapfree.key_ranges IS 'Consecutive keys given to consecutive records. Keys above live_until are retired.';
+
+CREATE TABLE gapfree.loads (
+    id uuid NOT NULL,
+    state text NOT NULL,
+    generation integer DEFAULT 0 NOT NULL,
+    table_name text,
+    namespace text NOT NULL,
+    workflow_id text NOT NULL,
+    run_id text NOT NULL,
+    task_queue text NOT NULL,
+    plan json,
+    allocation json,
+    result json,
+    error json,
+    target_id bigint,
+    publication bigint,
+    key_column text,
+    key_start bigint,
+    highest_key_before bigint,
+    first_key bigint,
+    rows_added bigint,
+    started_at timestamp with time zone DEFAULT now() NOT NULL,
+    planned_at timestamp with time zone DEFAULT now() NOT NULL,
+    finished_at timestamp with time zone,
+    pruned boolean DEFAULT false NOT NULL,
+    CONSTRAINT loads_state_check CHECK ((state = ANY (ARRAY['open'::text, 'published'::text, 'abandoned'::text])))
+);
+
+COMMENT ON TABLE gapfree.loads IS 'One row per load. Its lock decides between publishing and abandoning.';
+
+CREATE TABLE gapfree.migrations (
+    id integer NOT NULL,
+    name character varying(255),
+    batch integer,
+    migration_time timestamp with time zone
+);
+
+CREATE SEQUENCE gapfree.migrations_id_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+ALTER SEQUENCE gapfree.migrations_id_seq OWNED BY gapfree.migrations.id;
+
+CREATE TABLE gapfree.migrations_lock (
+    index integer NOT NULL,
+    is_locked integer
+);
+
+CREATE SEQUENCE gapfree.migrations_lock_index_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+ALTER SEQUENCE gapfree.migrations_lock_index_seq OWNED BY gapfree.migrations_lock.index;
+
+CREATE TABLE gapfree.partitions (
+    load_id uuid NOT NULL,
+    generation integer NOT NULL,
+    partition integer NOT NULL,
+    pieces json NOT NULL,
+    tally json,
+    counted_at timestamp with time zone,
+    first_ordinal bigint
+);
+
+COMMENT ON TABLE gapfree.partitions IS 'The input of one count and one stage. An ordinal is a record''s place in its load, from 0.';
+
+CREATE TABLE gapfree.receipts (
+    load_id uuid NOT NULL,
+    generation integer NOT NULL,
+    partition integer NOT NULL,
+    staging_table text NOT NULL,
+    first_key bigint NOT NULL,
+    rows bigint NOT NULL,
+    staged_at timestamp with time zone DEFAULT now() NOT NULL
+);
+
+COMMENT ON TABLE gapfree.receipts IS 'Commits with a partition''s staged rows. Of all attempts, only one can insert it.';
+
+CREATE TABLE gapfree.targets (
+    id bigint NOT NULL,
+    relation regclass,
+    publications bigint NOT NULL,
+    last_oid oid NOT NULL,
+    last_name name NOT NULL,
+    ledger_oid oid NOT NULL
+);
+
+COMMENT ON TABLE gapfree.targets IS 'A table that was loaded. It is followed through renames; once dropped, it is forgotten.';
+
+ALTER TABLE gapfree.targets ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME gapfree.targets_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
+
+ALTER TABLE ONLY gapfree.migrations ALTER COLUMN id SET DEFAULT nextval('gapfree.migrations_id_seq'::regclass);
+
+ALTER TABLE ONLY gapfree.migrations_lock ALTER COLUMN index SET DEFAULT nextval('gapfree.migrations_lock_index_seq'::regclass);
+
+ALTER TABLE ONLY gapfree.files
+    ADD CONSTRAINT files_pkey PRIMARY KEY (load_id, "position");
+
+ALTER TABLE ONLY gapfree.key_ranges
+    ADD CONSTRAINT key_ranges_pkey PRIMARY KEY (load_id, first_key);
+
+ALTER TABLE ONLY gapfree.loads
+    ADD CONSTRAINT loads_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY gapfree.loads
+    ADD CONSTRAINT loads_target_id_publication_key UNIQUE (target_id, publication);
+
+ALTER TABLE ONLY gapfree.migrations_lock
+    ADD CONSTRAINT migrations_lock_pkey PRIMARY KEY (index);
+
+ALTER TABLE ONLY gapfree.migrations
+    ADD CONSTRAINT migrations_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY gapfree.partitions
+    ADD CONSTRAINT partitions_pkey PRIMARY KEY (load_id, generation, partition);
+
+ALTER TABLE ONLY gapfree.receipts
+    ADD CONSTRAINT receipts_pkey PRIMARY KEY (load_id, generation, partition);
+
+ALTER TABLE ONLY gapfree.targets
+    ADD CONSTRAINT targets_pkey PRIMARY KEY (id);
+
+CREATE INDEX files_digest_idx ON gapfree.files USING btree (digest);
+
+CREATE INDEX files_path_idx ON gapfree.files USING hash (path);
+
+CREATE INDEX loads_finished_at_idx ON gapfree.loads USING btree (finished_at) WHERE (NOT pruned);
+
+CREATE INDEX loads_open_idx ON gapfree.loads USING btree (started_at) WHERE (state = 'open'::text);
+
+CREATE INDEX loads_started_at_idx ON gapfree.loads USING btree (started_at);
+
+CREATE INDEX loads_workflow_id_idx ON gapfree.loads USING btree (workflow_id);
+
+CREATE INDEX targets_relation_idx ON gapfree.targets USING btree (relation);
+
+ALTER TABLE ONLY gapfree.files
+    ADD CONSTRAINT files_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id) ON DELETE CASCADE;
+
+ALTER TABLE ONLY gapfree.key_ranges
+    ADD CONSTRAINT key_ranges_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id);
+
+ALTER TABLE ONLY gapfree.loads
+    ADD CONSTRAINT loads_target_id_fkey FOREIGN KEY (target_id) REFERENCES gapfree.targets(id);
+
+ALTER TABLE ONLY gapfree.partitions
+    ADD CONSTRAINT partitions_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id) ON DELETE CASCADE;
+
+ALTER TABLE ONLY gapfree.receipts
+    ADD CONSTRAINT receipts_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id) ON DELETE CASCADE;

@@ -1,0 +1,68 @@
+import { existsSync, writeFileSync } from 'node:fs';
+import { historyToJSON } from '@temporalio/common/proto-utils';
+import { expect, test } from 'vitest';
+import { columns, heldAt, input } from '../integration/faults/races.js';
+import { failureOf, resultOf, useLoader } from '../support/loader.js';
+import { scrub } from './scrub.js';
+
+const loader = useLoader();
+const { probes } = loader;
+
+/** Saves the history of the workflow that `scenario` returns, under the next free number. */
+function record(name, scenario) {
+  test(name, async () => {
+    const handle = await scenario();
+    const json = scrub(historyToJSON(await handle.fetchHistory()), loader.folder);
+    const file = (number) => new URL(`../histories/${name}-${number}.json`, import.meta.url);
+    let number = 1;
+    while (existsSync(file(number))) number++;
+    writeFileSync(file(number), json, { flag: 'wx' });
+  });
+}
+
+record('plain', async () => {
+  const handle = await loader.start({ ...input(loader, 'a', 'b', 'c').spec, parallelism: 2 });
+  await resultOf(handle);
+  return handle;
+});
+
+record('no-op', async () => {
+  const { spec } = input(loader, 'a');
+  await loader.load(spec);
+  const handle = await loader.start(spec);
+  expect((await resultOf(handle)).files.loaded).toBe(0);
+  return handle;
+});
+
+record('replan', async () => {
+  const { handle, gate } = await heldAt(loader, input(loader, 'a').spec, 'stage.committed');
+  await loader.db.query(`create table t (sk bigint primary key, ${columns})`);
+  gate.release();
+  await resultOf(handle);
+  expect(probes.seen('plan.committed')).toHaveLength(2);
+  return handle;
+});
+
+record('lost-staging', async () => {
+  const { handle, gate } = await heldAt(loader, input(loader, 'a').spec, 'stage.committed');
+  const [table] = await loader.db.stagingTables();
+  await loader.db.query(`truncate gapfree.${table}`);
+  gate.release();
+  await resultOf(handle);
+  expect(probes.seen('publish.partitionLost')).toHaveLength(1);
+  return handle;
+});
+
+record('failure', async () => {
+  await loader.db.query('create table t (sk bigint primary key, batch text, n date, memo text)');
+  const handle = await loader.start(input(loader, 'a').spec);
+  expect((await failureOf(handle)).code).toBe('BAD_VALUE');
+  return handle;
+});
+
+record('cancellation', async () => {
+  const { handle } = await heldAt(loader, input(loader, 'a').spec, 'stage.started');
+  await handle.cancel();
+  await expect(handle.result()).rejects.toThrow('cancelled');
+  return handle;
+});
