@@ -41,6 +41,10 @@ export const limits = {
   detailDays: 30,
   /** Loads that one sweep deals with, so that it never holds up the plan that runs it. */
   loadsPerSweep: 32,
+  /** A sweep asks Temporal about each open load. One that finds this many is followed by a rest. */
+  busyLoads: 8,
+  /** That rest, without which n loads at once would ask n² questions. */
+  sweepRestMs: 10_000,
   /** Characters of a value shown in a message. */
   excerptLength: 200,
   /** Warnings kept in a result, which must fit a Temporal payload. */

@@ -1,5 +1,6 @@
 import { GapfreeError, messageOf } from '../core/errors.js';
 import { limits } from '../core/limits.js';
+import type { Database } from '../warehouse/database.js';
 import { abandonWithin } from '../warehouse/ledger/abandon-load.js';
 import {
   endedLoadsWithStaging,
@@ -10,12 +11,18 @@ import { pruneLedger } from '../warehouse/ledger/prune.js';
 import { dropStaging } from '../warehouse/staging/drop-staging.js';
 import type { StepContext } from './context.js';
 
+/** When this process may next sweep each database. */
+const nextSweepAt = new WeakMap<Database, number>();
+
 /** Tidies up after loads that never reached their own clean-up. Never fails the load that runs it. */
 export async function sweep(context: StepContext, ownLoadId: string): Promise<void> {
   const { db, warn } = context;
+  if (performance.now() < (nextSweepAt.get(db) ?? 0)) return;
   const leaveForNextTime = (error: unknown): void => warn(`The sweeper: ${messageOf(error)}`);
   try {
     const open = await otherOpenLoads(db, ownLoadId);
+    if (open.length >= limits.busyLoads)
+      nextSweepAt.set(db, performance.now() + limits.sweepRestMs);
     const reasons = await Promise.all(open.map((load) => reasonToAbandon(context, load)));
     for (const [at, reason] of reasons.entries()) {
       if (reason) await abandonDead(context, open[at].loadId, reason).catch(leaveForNextTime);
