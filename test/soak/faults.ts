@@ -1,0 +1,167 @@
+import { randomUUID } from 'node:crypto';
+import { renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { ProbePoint } from '../../core/probes.js';
+import type { PlannedLoad } from './kinds/kind.js';
+import type { Rig } from './rig.js';
+import type { SoakWorker } from './worker.js';
+
+export interface Scene {
+  rig: Rig;
+  table: string;
+  load: PlannedLoad;
+  workflowId: string;
+  /** The worker whose step is being held. */
+  worker: SoakWorker;
+  /** From 0 to 1, drawn from the seed. */
+  dice: number;
+  /** Lets the step go on before `inject` has ended. */
+  resume(): void;
+}
+
+export interface Fault {
+  name: string;
+  /** Those that restart a process are rare, because they cost the most. */
+  weight: number;
+  points: ProbePoint[];
+  /** How the load may end, apart from succeeding. Every other end is a violation. */
+  mayEnd?: string[];
+  /** Says whether the fault fired. */
+  inject(scene: Scene): boolean | Promise<boolean>;
+}
+
+const beforeCommits: ProbePoint[] = [
+  'plan.beforeCommit',
+  'allocate.beforeCommit',
+  'stage.beforeCommit',
+  'publish.beforeCommit',
+];
+const inTransaction: ProbePoint[] = [
+  ...beforeCommits,
+  'stage.copying',
+  'stage.beforeReceipt',
+  'publish.beforeLock',
+  'publish.locked',
+];
+const midway: ProbePoint[] = [
+  'plan.committed',
+  'count.started',
+  'count.beforeCommit',
+  'count.committed',
+  'allocate.committed',
+  'stage.started',
+  'stage.committed',
+];
+const anywhere: ProbePoint[] = [
+  ...inTransaction,
+  ...midway,
+  'publish.committed',
+  'cleanUp.started',
+];
+
+export const fileChanged: Fault = {
+  name: 'file changed',
+  weight: 8,
+  points: midway,
+  mayEnd: ['FILE_CHANGED'],
+  inject({ rig, load: { ownFile } }) {
+    const path = join(rig.folder, ownFile.path);
+    writeFileSync(`${path}.new`, ownFile.changed);
+    renameSync(`${path}.new`, path);
+    return true;
+  },
+};
+
+export const reset: Fault = {
+  name: 'workflow reset',
+  weight: 8,
+  points: anywhere,
+  async inject({ rig: { client }, workflowId, dice }) {
+    const { events } = await client.workflow.getHandle(workflowId).fetchHistory();
+    const tasks = events.filter((event) => event.workflowTaskCompletedEventAttributes);
+    const { runId } = await client.workflow.getHandle(workflowId).describe();
+    await client.workflowService.resetWorkflowExecution({
+      namespace: 'default',
+      workflowExecution: { workflowId, runId },
+      workflowTaskFinishEventId: tasks[Math.floor(dice * tasks.length)].eventId,
+      requestId: randomUUID(),
+      reason: 'soak',
+    });
+    return true;
+  },
+};
+
+export const faults: Fault[] = [
+  { name: 'worker SIGKILL', weight: 3, points: anywhere, inject: (s) => s.worker.end('SIGKILL') },
+  { name: 'worker SIGTERM', weight: 1.5, points: anywhere, inject: (s) => s.worker.end('SIGTERM') },
+  {
+    name: 'worker SIGSTOP',
+    weight: 1.5,
+    points: inTransaction,
+    // Past the heartbeat timeout, and sometimes past the limit on idle transactions.
+    inject: ({ worker, dice }) => worker.freeze(11_000 + dice * 6000),
+  },
+  {
+    name: 'PostgreSQL crash',
+    weight: 1.5,
+    points: ['stage.committed', 'publish.beforeLock', 'publish.beforeCommit', 'publish.committed'],
+    inject: ({ rig }) => rig.crash('postgres'),
+  },
+  { name: 'Temporal kill', weight: 1, points: anywhere, inject: (s) => s.rig.crash('temporal') },
+  { name: 'connections cut', weight: 10, points: inTransaction, inject: (s) => s.rig.wire.cut() },
+  {
+    name: 'COMMIT answer lost',
+    weight: 20,
+    points: [...beforeCommits, 'publish.beforeCommit'],
+    inject: ({ rig, resume }) =>
+      new Promise((resolve) => {
+        rig.wire.loseCommitAnswer(() => resolve(true));
+        resume();
+      }),
+  },
+  {
+    name: 'workflow cancelled',
+    weight: 16,
+    points: anywhere,
+    mayEnd: ['cancelled'],
+    async inject({ rig, workflowId, dice }) {
+      await rig.client.workflow.getHandle(workflowId).cancel();
+      // The step hears of it with a heartbeat, or races on.
+      if (dice < 0.4) await sleep(2000);
+      return true;
+    },
+  },
+  {
+    name: 'workflow terminated',
+    weight: 14,
+    points: anywhere,
+    mayEnd: ['terminated'],
+    async inject({ rig, workflowId }) {
+      await rig.client.workflow.getHandle(workflowId).terminate();
+      return true;
+    },
+  },
+  reset,
+  fileChanged,
+  {
+    name: 'file vanished',
+    weight: 8,
+    points: midway,
+    mayEnd: ['FILE_CHANGED', 'NO_FILES', 'SOURCE_UNREADABLE'],
+    inject({ rig, load }) {
+      rmSync(join(rig.folder, load.ownFile.path));
+      return true;
+    },
+  },
+  {
+    name: 'table altered',
+    weight: 8,
+    points: [...midway, 'publish.beforeLock'],
+    async inject({ rig, table, dice }) {
+      const column = `added_${Math.floor(dice * 1e9)}`;
+      await rig.query(`set local lock_timeout = '3s'; alter table ${table} add ${column} text`);
+      return true;
+    },
+  },
+];

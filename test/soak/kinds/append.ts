@@ -1,0 +1,155 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Random } from '../random.js';
+import type { Evidence, Findings, Kind, PlannedLoad, Query, Scenario } from './kind.js';
+
+type Row = [file: string, line: string, note: string];
+
+interface SourceFile {
+  path: string;
+  rows: Row[];
+}
+
+interface AppendLoad extends PlannedLoad {
+  /** In key order. */
+  sources: SourceFile[];
+  changedRows: Row[];
+}
+
+const outsider = 'outside';
+const notes = ['plain', 'a,b', 'say "hi"', 'two\nlines', '\\.', 'tab\there', 'żółć €', '"\n"x,1,'];
+
+/** Dense keys, appended from CSV files. Each row names its file and line. */
+export const append: Kind = { name: 'append', weight: 1, generate };
+
+function generate(random: Random, table: string): Scenario {
+  const shape = random.pick(['new', 'plain', 'identity']);
+  const start = random.pick([1n, 1n, 1000n, 2n ** 53n]);
+  const files = new Map<string, string>();
+  const newFile = (): SourceFile => {
+    const path = `${table}/${String(files.size).padStart(3, '0')}.csv`;
+    const rows = makeRows(random, path);
+    files.set(path, csv(rows));
+    return { path, rows };
+  };
+  const shared = [newFile(), newFile()];
+
+  const newLoad = (): AppendLoad => {
+    const own = newFile();
+    const sources = random.chance(0.3) ? [own, newFile()] : [own];
+    if (random.chance(0.3)) sources.splice(random.int(0, sources.length), 0, random.pick(shared));
+    const bytes = sources.reduce((sum, { path }) => sum + Buffer.byteLength(files.get(path)), 0);
+    const changedRows = makeRows(random, own.path).map(([f, l, n]): Row => [f, l, `${n}!`]);
+    const spec = {
+      table,
+      source: sources.map(({ path }) => path),
+      key: { column: 'id', start: String(start) },
+      partitionBytes: Math.ceil(bytes / random.pick([0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 1.5, 3])),
+      parallelism: random.int(1, 4),
+    };
+    return { spec, sources, changedRows, ownFile: { path: own.path, changed: csv(changedRows) } };
+  };
+  const waves = Array.from({ length: random.int(1, 3) }, () =>
+    Array.from({ length: random.pick([1, 2, 2, 3, 4, 8]) }, newLoad),
+  );
+
+  const identity = shape === 'identity' ? `generated always as identity (start ${start})` : '';
+  const insert = (line: number): string =>
+    identity
+      ? `insert into ${table} (file, line, note) values ('${outsider}', ${line}, '')`
+      : `insert into ${table} (id, file, line, note)
+         select coalesce(max(id) + 1, ${start}), '${outsider}', ${line}, '' from ${table}`;
+  return {
+    setUp:
+      shape === 'new'
+        ? undefined
+        : `create table if not exists ${table}
+           (id bigint ${identity} primary key, file text, line integer, note text)`,
+    files,
+    waves,
+    outsideWrites: Array.from({ length: random.pick([0, 4, 12]) }, (_, line) => insert(line)),
+    read: `select count(*), max(id) from ${table}`,
+    audit: (query, evidence) => audit(query, evidence, table, start, shape === 'identity'),
+  };
+}
+
+function makeRows(random: Random, path: string): Row[] {
+  const length = random.pick([1, random.int(2, 30), random.int(30, 200)]);
+  const first = random.int(0, notes.length);
+  return Array.from({ length }, (_, at) => [path, `${at + 1}`, notes[(first + at) % notes.length]]);
+}
+
+function csv(rows: Row[]): string {
+  const lines = rows.map(([file, line, note]) => `${file},${line},"${note.replaceAll('"', '""')}"`);
+  return `file,line,note\n${lines.join('\n')}\n`;
+}
+
+async function audit(
+  query: Query,
+  { published, reads, confirmedWrites, sequenceMaySkip }: Evidence,
+  table: string,
+  start: bigint,
+  hasSequence: boolean,
+): Promise<Findings> {
+  const [{ found }] = await query('select to_regclass($1) as found', [table]);
+  const rows = found
+    ? await query(`select id, file, line::text, note from ${table} order by id`)
+    : [];
+  const violations: string[] = [];
+
+  let holes = 0;
+  for (const [at, row] of rows.entries()) {
+    const expected = at === 0 ? start : BigInt(rows[at - 1].id) + 1n;
+    if (BigInt(row.id) === expected) continue;
+    if (BigInt(row.id) < expected) violations.push(`duplicate: key ${row.id}`);
+    else if (row.file === outsider && hasSequence && sequenceMaySkip) holes++;
+    else violations.push(`gap: key ${row.id} stands where ${expected} should`);
+  }
+
+  const unclaimed = new Set(rows.filter((row) => row.file !== outsider));
+  const wholeAt = new Set(rows.filter((row) => row.file === outsider).map((row) => row.id));
+  const loaded = new Set<string>();
+  for (const { load, result, fileChanged } of published) {
+    if (result.firstKey === null) continue;
+    const { sources, ownFile, changedRows } = load as AppendLoad;
+    const [first, last] = [BigInt(result.firstKey), BigInt(result.lastKey)];
+    const range = rows.filter(({ id }) => BigInt(id) >= first && BigInt(id) <= last);
+    const actual = range.map(({ file, line, note }) => [file, line, note]);
+    const taken = sources.filter(({ path }) => range.some((row) => row.file === path));
+    const versions = [taken.flatMap((source) => source.rows)];
+    if (fileChanged) {
+      versions.push(
+        taken.flatMap((file) => (file.path === ownFile.path ? changedRows : file.rows)),
+      );
+    }
+    if (!versions.some((version) => isDeepStrictEqual(version, actual))) {
+      violations.push(`lost, changed or misordered rows: keys ${first} to ${last}`);
+    }
+    const claimed = [last - first + 1n, result.rows.read, result.rows.inserted].map(Number);
+    const files = { loaded: taken.length, skipped: sources.length - taken.length };
+    if (claimed.some((n) => n !== range.length) || !isDeepStrictEqual(result.files, files)) {
+      violations.push(`wrong counts: ${range.length} rows for ${JSON.stringify(result)}`);
+    }
+    for (const { path } of taken) {
+      if (loaded.has(path)) violations.push(`file loaded twice: ${path}`);
+      loaded.add(path);
+    }
+    for (const row of range) unclaimed.delete(row);
+    wholeAt.add(result.lastKey);
+  }
+
+  for (const { path } of published.flatMap(({ load }) => (load as AppendLoad).sources)) {
+    if (!loaded.has(path)) violations.push(`lost file: ${path} was skipped, and never loaded`);
+  }
+  if (unclaimed.size > 0) violations.push(`rows of a failed load: ${unclaimed.size}`);
+  for (const line of confirmedWrites) {
+    if (!rows.some((row) => row.file === outsider && row.line === `${line}`)) {
+      violations.push(`lost row: the other writer's row ${line}`);
+    }
+  }
+  for (const { count, max } of reads) {
+    if (max !== null && !(wholeAt.has(max) && rows[Number(count) - 1]?.id === max)) {
+      violations.push(`partial read: ${count} rows, up to key ${max}`);
+    }
+  }
+  return { violations, rows: rows.length, verifies: holes === 0 };
+}

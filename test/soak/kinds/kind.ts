@@ -1,0 +1,58 @@
+import type { Random } from '../random.js';
+
+export type Query = (sql: string, values?: unknown[]) => Promise<Record<string, string>[]>;
+
+/** A kind of load: how to make a table's worth of them, and how to audit that table. */
+export interface Kind {
+  name: string;
+  weight: number;
+  /** Must draw every choice from `random`, and touch nothing. */
+  generate(random: Random, table: string): Scenario;
+}
+
+export interface Scenario {
+  /** SQL to run before the first load. It may be run twice. */
+  setUp?: string;
+  /** Contents by path, relative to the workers' folder. Each path starts with the table's name. */
+  files: Map<string, string>;
+  /** The loads of one wave run at once. Waves run in turn. */
+  waves: PlannedLoad[][];
+  /** Statements that another writer runs, one after another, beside the loads. */
+  outsideWrites: string[];
+  /** What readers ask while the loads run. It returns one row. */
+  read: string;
+  /** `query` sees one snapshot. Must use none of the loader's code. */
+  audit(query: Query, evidence: Evidence): Promise<Findings>;
+}
+
+export interface PlannedLoad {
+  spec: object;
+  /** A file that no other load reads, for faults to change or remove. */
+  ownFile: { path: string; changed: string };
+}
+
+/** What a successful load returns. */
+export interface Result {
+  loadId: string;
+  firstKey: string | null;
+  lastKey: string | null;
+  rows: Record<string, number>;
+  files: { loaded: number; skipped: number };
+}
+
+export interface Evidence {
+  /** Every publication that the ledger records, already held against the workflows' results. */
+  published: { load: PlannedLoad; result: Result; fileChanged: boolean }[];
+  reads: Record<string, string>[];
+  /** Places in `outsideWrites`. A write that was not confirmed may still have committed. */
+  confirmedWrites: number[];
+  /** A crash or a failed INSERT lets the other writer's sequence skip values. */
+  sequenceMaySkip: boolean;
+}
+
+export interface Findings {
+  violations: string[];
+  rows: number;
+  /** Whether `verifyTable` should pass the table. */
+  verifies: boolean;
+}

@@ -1,0 +1,174 @@
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import type { ProbePoint } from '../../core/probes.js';
+import { verifyTable } from '../../steps/audit/verify.js';
+import { type Fault, faults, fileChanged, reset } from './faults.js';
+import { kinds } from './kinds/index.js';
+import type { Evidence, PlannedLoad, Query, Result, Scenario } from './kinds/kind.js';
+import { Random } from './random.js';
+import { persist, type Rig } from './rig.js';
+import { type Ending, endOf, startLoad } from './run-load.js';
+import type { Tally } from './tally.js';
+
+interface LoadRun {
+  load: PlannedLoad;
+  workflowId: string;
+  trap?: { fault: Fault; point: ProbePoint; dice: number };
+  ending?: Ending;
+}
+
+/** One table's life: its loads and their faults, a writer and readers beside them, and its audit. */
+export class TableRun {
+  readonly table: string;
+  readonly waves: LoadRun[][];
+  private readonly scenario: Scenario;
+  private readonly reads: Evidence['reads'] = [];
+  private readonly confirmedWrites: number[] = [];
+  private sequenceMaySkip = false;
+  private loading = true;
+
+  constructor(
+    private readonly rig: Rig,
+    private readonly tally: Tally,
+    { seed, number, faultRate }: { seed: string; number: number; faultRate: number },
+  ) {
+    const random = new Random(`${seed}/${number}`);
+    const kind = random.weighted(kinds);
+    this.table = `${kind.name}_${number}`;
+    this.scenario = kind.generate(random, this.table);
+    this.waves = this.scenario.waves.map((loads, wave) =>
+      loads.map((load, at) => {
+        const name = `${this.table}/${wave}.${at}`;
+        const fault = random.weighted(faults);
+        const trap = { fault, point: random.pick(fault.points), dice: random.fraction() };
+        if (!random.chance(faultRate)) return { load, workflowId: name };
+        return { load, workflowId: `${name}@${trap.point}`, trap };
+      }),
+    );
+  }
+
+  async run(): Promise<void> {
+    const { rig, scenario } = this;
+    const clockBefore = rig.crashClock;
+    for (const [path, content] of scenario.files) {
+      mkdirSync(dirname(join(rig.folder, path)), { recursive: true });
+      writeFileSync(join(rig.folder, path), content);
+    }
+    if (scenario.setUp) await persist(() => rig.query(scenario.setUp));
+    const bystanders = [this.write(), this.keepReading()];
+    for (const wave of this.waves) await Promise.all(wave.map((run) => this.runLoad(run)));
+    this.loading = false;
+    await Promise.all(bystanders);
+    this.sequenceMaySkip ||= rig.crashClock !== clockBefore || clockBefore % 2 === 1;
+  }
+
+  /** Audits the table and drops it. False, and nothing done, while one of its loads is open. */
+  async retire({ force }: { force: boolean }): Promise<boolean> {
+    const { rig, tally, table } = this;
+    const findings = await persist(() => rig.inSnapshot((query) => this.audit(query, force)));
+    if (!findings) return false;
+    const { violations, rows, verifies } = findings;
+    if (rows > 0) {
+      const verdict = await persist(() => verifyTable(rig.loaderDb, { table, key: 'id' }));
+      if (verdict.ok !== verifies) violations.push(`verify disagrees: ${JSON.stringify(verdict)}`);
+    }
+    for (const text of violations) tally.violation(`${table}: ${text}`);
+    tally.tables++;
+    tally.rows += rows;
+    tally.reads += this.reads.length;
+    tally.outsideWrites += this.confirmedWrites.length;
+    await persist(() => rig.query(`drop table if exists ${table} cascade`));
+    rmSync(join(rig.folder, table), { recursive: true, force: true });
+    return true;
+  }
+
+  private async runLoad(run: LoadRun): Promise<void> {
+    const { rig, tally, table } = this;
+    const { load, workflowId, trap } = run;
+    let injection: Promise<void> | undefined;
+    const inject = async (worker, resume: () => void): Promise<void> => {
+      const scene = { rig, table, load, workflowId, worker, dice: trap.dice, resume };
+      try {
+        if (await trap.fault.inject(scene)) tally.faults.push(trap.fault.name);
+      } catch {
+        // Another fault was in its way, or the table is not there yet. It is not counted.
+      }
+      resume();
+    };
+    if (trap) {
+      rig.traps.set(workflowId, (worker) => {
+        return new Promise((resume) => {
+          injection = inject(worker, resume);
+        });
+      });
+    }
+
+    await startLoad(rig, workflowId, load.spec);
+    run.ending = await endOf(rig, workflowId);
+    rig.traps.delete(workflowId);
+    await injection;
+    if (trap?.fault === reset) run.ending = await endOf(rig, workflowId);
+
+    const { outcome, result, message = '' } = run.ending;
+    tally.outcomes.push(outcome);
+    if (!result && !(injection && trap.fault.mayEnd?.includes(outcome))) {
+      tally.violation(`${workflowId} (${trap?.fault.name ?? 'no fault'}): ${outcome} ${message}`);
+    }
+  }
+
+  private async write(): Promise<void> {
+    for (const [at, sql] of this.scenario.outsideWrites.entries()) {
+      await sleep(1000);
+      if (!this.loading) return;
+      try {
+        await this.rig.query(sql);
+        this.confirmedWrites.push(at);
+      } catch {
+        this.sequenceMaySkip = true;
+      }
+    }
+  }
+
+  /** Reads with a new snapshot, then with one that is older than that. */
+  private async keepReading(): Promise<void> {
+    const { rig, scenario } = this;
+    while (this.loading) {
+      const round = rig.inSnapshot(async (old) => {
+        await sleep(700);
+        this.reads.push(...(await rig.query(scenario.read)), ...(await old(scenario.read)));
+      });
+      // The table is not there yet, or the server is down.
+      await round.catch(() => sleep(300));
+    }
+  }
+
+  private async audit(query: Query, force: boolean) {
+    const runs = this.waves.flat();
+    const ledger = await query(
+      'select workflow_id, state, result::text from gapfree.loads where workflow_id = any($1)',
+      [runs.map((run) => run.workflowId)],
+    );
+    if (!force && ledger.some((row) => row.state === 'open')) return undefined;
+
+    const disagreements: string[] = [];
+    const published = runs.flatMap(({ load, workflowId, trap, ending }) => {
+      const results: Result[] = ledger
+        .filter((row) => row.workflow_id === workflowId && row.state === 'published')
+        .map((row) => JSON.parse(row.result));
+      // A terminated run reports nothing, and a reset may start a second load after the first.
+      const agrees =
+        trap?.fault === reset
+          ? !ending.result || results.some((result) => isDeepStrictEqual(result, ending.result))
+          : ending.outcome === 'terminated' ||
+            isDeepStrictEqual(results, ending.result ? [ending.result] : []);
+      if (!agrees) disagreements.push(`${workflowId} was ${ending.outcome}; the ledger disagrees`);
+      return results.map((result) => ({ load, result, fileChanged: trap?.fault === fileChanged }));
+    });
+    const { reads, confirmedWrites, sequenceMaySkip } = this;
+    const evidence = { published, reads, confirmedWrites, sequenceMaySkip };
+    const findings = await this.scenario.audit(query, evidence);
+    return { ...findings, violations: [...disagreements, ...findings.violations] };
+  }
+}
