@@ -1,3 +1,4 @@
+import { GapfreeError } from '../core/errors.js';
 import type { startWorker } from '../workers/worker.js';
 import type { LogLevel } from './options.js';
 
@@ -11,5 +12,14 @@ export async function launchWorker(
     import('../workers/worker.js'),
   ]);
   runtime.installRuntime({ logLevel: logLevel.toUpperCase() as Uppercase<LogLevel> });
-  return workers.startWorker(options);
+  try {
+    return await workers.startWorker(options);
+  } catch (error) {
+    if (error instanceof GapfreeError && error.code === 'TEMPORAL_UNAVAILABLE') {
+      const { connectTemporal } = await import('../client/connect.js');
+      // The worker's reason is a dump of Rust values. If the client fails too, it says why in words.
+      await (await connectTemporal(options.temporal)).connection.close();
+    }
+    throw error;
+  }
 }

@@ -38,6 +38,16 @@ test('an unreachable server is named, without its password', async () => {
 
   const temporal = await run([...load, '--json'], { TEMPORAL_ADDRESS: deadAddress });
   expect([temporal.code, temporal.json.error.code]).toEqual([1, 'TEMPORAL_UNAVAILABLE']);
+  const worker = await run(['worker', '--json'], { TEMPORAL_ADDRESS: deadAddress });
+  for (const { json } of [temporal, worker]) {
+    expect(json.error.message).toContain(`Temporal at ${deadAddress} cannot be reached`);
+  }
+});
+
+test('a malformed DATABASE_URL is answered with the right form, unmasked', async () => {
+  const { run } = await cliProject();
+  const { stderr } = await run(['status'], { DATABASE_URL: 'warehouse' });
+  expect(stderr).toContain('postgres://USER:PASSWORD@HOST:5432/DATABASE');
 });
 
 test('a load prints its keys, a second finds nothing new, and status lists both', async () => {
