@@ -41,7 +41,10 @@ test('a second Ctrl-C does not wait for the verdict', async () => {
 });
 
 test('after kill -9, the same command joins the load and finishes it', async () => {
-  const { first, args, run, status, release, keys } = await heldLoad();
+  const { first, args, run, status, release, keys, db } = await heldLoad();
+  const receipts = async () => (await db.query('TABLE gapfree.receipts')).rows;
+  const staged = await receipts();
+  expect(staged).toHaveLength(1);
   first.child.kill('SIGKILL');
   await first.ended;
   const [open] = await status();
@@ -51,6 +54,7 @@ test('after kill -9, the same command joins the load and finishes it', async () 
   const { json, stderr } = await run(args);
   expect(stderr).toContain('Joining');
   expect(json).toMatchObject({ loadId: open.loadId, status: 'published' });
+  expect(await receipts(), 'nothing was staged again').toEqual(staged);
   expect(await keys()).toEqual(loaded);
 });
 
