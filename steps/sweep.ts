@@ -11,6 +11,8 @@ import { pruneLedger } from '../warehouse/ledger/prune.js';
 import { dropStaging } from '../warehouse/staging/drop-staging.js';
 import type { StepContext } from './context.js';
 
+const briefly = { lockWaitMs: 100 };
+
 /** When this process may next sweep each database. */
 const nextSweepAt = new WeakMap<Database, number>();
 
@@ -28,7 +30,9 @@ export async function sweep(context: StepContext, ownLoadId: string): Promise<vo
       if (reason) await abandonDead(context, open[at].loadId, reason).catch(leaveForNextTime);
     }
     // Staging goes only once its load's end has committed.
-    for (const loadId of await endedLoadsWithStaging(db)) await dropStaging(db, loadId);
+    for (const loadId of await endedLoadsWithStaging(db)) {
+      await dropStaging(db, loadId, briefly).catch(leaveForNextTime);
+    }
     await pruneLedger(db);
   } catch (error) {
     leaveForNextTime(error);
@@ -44,5 +48,5 @@ async function abandonDead({ db }: StepContext, loadId: string, reason: string):
   const outcome = 'Nothing was published, and no key was used.';
   const report = new GapfreeError('ABANDONED', reason, { loadId, outcome }).toJSON();
   // Its last publish may still hold the row. That is no reason to hold up this load.
-  await db.transaction((tx) => abandonWithin(tx, loadId, report), { lockWaitMs: 100 });
+  await db.transaction((tx) => abandonWithin(tx, loadId, report), briefly);
 }

@@ -38,8 +38,9 @@ export class Database implements Queryable {
     this.pool.on('connect', (client) => client.on('error', () => {}));
   }
 
+  /** In a transaction of its own, so that its wait for a lock is bounded too. */
   query<Row>(sql: string, values?: unknown[]): Promise<Row[]> {
-    return this.withSession(undefined, (session) => session.query<Row>(sql, values));
+    return this.transaction((tx) => tx.query<Row>(sql, values));
   }
 
   transaction<T>(work: (tx: Session) => Promise<T>, options: TransactionOptions = {}): Promise<T> {

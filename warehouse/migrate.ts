@@ -1,10 +1,14 @@
 import type { Knex } from 'knex';
 import { GapfreeError } from '../core/errors.js';
+import { limits } from '../core/limits.js';
 import { listed } from '../core/text.js';
 import { type Migration, migrations } from '../migrations/index.js';
 import type { Database } from './database.js';
 import { serverErrorOf, translateDatabaseError } from './database-errors.js';
 import { ledgerSchema } from './sql.js';
+
+/** Longer than a frozen process keeps its locks. */
+const migrationWaitMs = 60_000;
 
 /** Creates or upgrades the `gapfree` schema. One query when there is nothing to do. */
 export async function ensureLedger(db: Database): Promise<{ applied: string[] }> {
@@ -62,6 +66,8 @@ async function migrate(db: Database): Promise<string[]> {
     log: { warn: silent, error: silent, deprecate: silent, debug: silent },
   });
   const inOneTransaction = async (tx: Knex.Transaction): Promise<string[]> => {
+    await tx.raw(`set local idle_in_transaction_session_timeout = ${limits.idleInTransactionMs}`);
+    await tx.raw(`set local lock_timeout = ${migrationWaitMs}`);
     // knex's own lock lives in a table, which the first two processes would race to create.
     await tx.raw(`select pg_advisory_xact_lock(hashtextextended('gapfree migrations', 0))`);
     // IF NOT EXISTS would ask for CREATE on the database even when the schema is there.

@@ -1,4 +1,4 @@
-import { CancellationScope, CancelledFailure } from '@temporalio/workflow';
+import { CancellationScope, CancelledFailure, workflowInfo } from '@temporalio/workflow';
 import { errorKinds, GapfreeError } from '../core/errors.js';
 import type { LoadResult } from '../core/result.js';
 import type { LoadRef } from '../core/steps.js';
@@ -32,7 +32,10 @@ export async function giveUp(
     );
     if (verdict.kind === 'finished') return verdict.result;
   } catch (silence) {
-    if (progress.mayHavePublished) throw asFailure(outcomeUnknown(load, explain(silence)));
+    // A reset run may have inherited a load that its predecessor went on to publish.
+    const { runId, firstExecutionRunId } = workflowInfo();
+    if (progress.mayHavePublished || runId !== firstExecutionRunId)
+      throw asFailure(outcomeUnknown(load, explain(silence)));
   }
   throw wasCancelled ? new CancelledFailure(reason.problem, [reason.toJSON()]) : asFailure(reason);
 }

@@ -3,6 +3,7 @@ import { readPiece } from '../../formats/registry.js';
 import { flawError } from '../../schema/bad-row.js';
 import { createProfiler } from '../../schema/profile.js';
 import { openFile } from '../../sources/open-file.js';
+import { checksumOfHead } from './reread.js';
 import type { ScanJob } from './scan-job.js';
 import type { PieceTally, Tally } from './tally.js';
 
@@ -29,7 +30,8 @@ export async function countPartition(job: ScanJob, signal: AbortSignal): Promise
       warnings.push(...noticed);
       const checksum = await file.checksum(firstByte, next.byte);
       const digestPart = await file.digestPart(piece.start, piece.end);
-      pieces.push({ records, emptyRows, firstByte, next, checksum, digestPart });
+      const headChecksum = await checksumOfHead(file, piece);
+      pieces.push({ records, emptyRows, firstByte, next, checksum, headChecksum, digestPart });
     } finally {
       await file.close();
     }

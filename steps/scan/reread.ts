@@ -1,9 +1,12 @@
 import { GapfreeError } from '../../core/errors.js';
+import type { FilePiece } from '../../core/plan.js';
 import type { RecordBatch } from '../../core/records.js';
 import { readPiece } from '../../formats/registry.js';
 import { type OpenFile, openFile } from '../../sources/open-file.js';
 import type { ScanJob } from './scan-job.js';
 import type { PieceTally } from './tally.js';
+
+const headBytes = 256 * 1024;
 
 export interface FileBatch {
   batch: RecordBatch;
@@ -21,7 +24,7 @@ export async function* reread(job: ScanJob, counted: PieceTally[]): AsyncIterabl
         yield { batch, file: piece.file.path };
       }
       if (records !== counted[at].records) throw changedAfterCounting(file.name);
-      await assertSameBytes(file, counted[at]);
+      await assertSameBytes(file, piece, counted[at]);
     } finally {
       await file.close();
     }
@@ -32,13 +35,26 @@ export async function* reread(job: ScanJob, counted: PieceTally[]): AsyncIterabl
 export async function assertUnchanged(job: ScanJob, counted: PieceTally[]): Promise<void> {
   for (const [at, piece] of job.pieces.entries()) {
     const file = await openFile(piece.file, job.access);
-    await assertSameBytes(file, counted[at]).finally(() => file.close());
+    await assertSameBytes(file, piece, counted[at]).finally(() => file.close());
   }
 }
 
-async function assertSameBytes(file: OpenFile, counted: PieceTally): Promise<void> {
+/** A later piece takes its column names from the file's beginning, which its checksum leaves out. */
+export async function checksumOfHead(
+  file: OpenFile,
+  piece: FilePiece,
+): Promise<string | undefined> {
+  return piece.start > 0 ? file.checksum(0, headBytes) : undefined;
+}
+
+async function assertSameBytes(
+  file: OpenFile,
+  piece: FilePiece,
+  counted: PieceTally,
+): Promise<void> {
   const checksum = await file.checksum(counted.firstByte, counted.next.byte);
-  if (checksum !== counted.checksum) throw changedAfterCounting(file.name);
+  const sameHead = (await checksumOfHead(file, piece)) === counted.headChecksum;
+  if (checksum !== counted.checksum || !sameHead) throw changedAfterCounting(file.name);
 }
 
 function changedAfterCounting(file: string): GapfreeError {

@@ -10,6 +10,8 @@ export interface PieceTally {
   next: Position;
   /** Of the bytes that were read. Stage must read the same. */
   checksum: string;
+  /** Of the file's beginning, where the header is, if the piece starts elsewhere. */
+  headChecksum?: string;
   /** A file's digest is the sum of its pieces' parts. */
   digestPart: string;
 }

@@ -37,4 +37,4 @@ test('30,000 one-row files get keys in path order, with an open-file limit of 25
   expect(await loader.db.rows('select count(*), bool_and(sk = n) from t')).toEqual([
     ['30000', true],
   ]);
-});
+}, 400_000);

@@ -164,4 +164,30 @@ export const faults: Fault[] = [
       return true;
     },
   },
+  triggerFault('trigger swallows rows', 'ROWS_ALTERED', {
+    create: (table) => `trigger fault before insert on ${table}`,
+    body: 'return null',
+  }),
+  triggerFault('deferred constraint fails', 'CONSTRAINT_VIOLATION', {
+    create: (table) => `constraint trigger fault after insert on ${table} initially deferred`,
+    body: `raise 'refused'`,
+  }),
 ];
+
+/** A trigger that fires only for the rows of the load's own file, and so spares other loads. */
+function triggerFault(name: string, code: string, { create, body }): Fault {
+  return {
+    name,
+    weight: 5,
+    points: [...midway, 'publish.beforeLock'],
+    mayEnd: [code],
+    async inject({ rig, table, load, dice }) {
+      const unique = `fault_${Math.floor(dice * 1e9)}`;
+      await rig.query(`set local lock_timeout = '3s';
+        create function ${unique}() returns trigger language plpgsql as $$ begin ${body}; end $$;
+        create ${create(table).replace('fault', unique)} for each row
+          when (new.file = '${load.ownFile.path}') execute function ${unique}()`);
+      return true;
+    },
+  };
+}

@@ -69,10 +69,12 @@ export class TableRun {
     const { rig, tally, table } = this;
     const findings = await persist(() => rig.inSnapshot((query) => this.audit(query, force)));
     if (!findings) return false;
-    const { violations, rows, verifies } = findings;
+    const { violations, rows, holes } = findings;
     if (rows > 0) {
       const verdict = await persist(() => verifyTable(rig.loaderDb, { table, key: 'id' }));
-      if (verdict.ok !== verifies) violations.push(`verify disagrees: ${JSON.stringify(verdict)}`);
+      const reported = verdict.gaps.find(({ cause }) => cause === 'otherWriters')?.ranges ?? 0;
+      if (!verdict.ok || reported !== holes)
+        violations.push(`verify disagrees: ${JSON.stringify(verdict)}`);
     }
     for (const text of violations) tally.violation(`${table}: ${text}`);
     tally.tables++;

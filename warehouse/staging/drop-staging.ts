@@ -1,12 +1,16 @@
 import { limits } from '../../core/limits.js';
-import type { Database } from '../database.js';
+import type { Database, TransactionOptions } from '../database.js';
 import { stagingPrefix, stagingTable } from './staging-table.js';
 
 /**
  * Drops the staging tables of a load that publish cannot want: all of them once it has ended, and
  * until then those that no receipt of its current plan names.
  */
-export async function dropStaging(db: Database, loadId: string): Promise<void> {
+export async function dropStaging(
+  db: Database,
+  loadId: string,
+  options?: TransactionOptions,
+): Promise<void> {
   const tables = await db.query<{ name: string }>(
     `select relname as name from pg_class
      where relnamespace = 'gapfree'::regnamespace and relkind = 'r'
@@ -24,6 +28,6 @@ export async function dropStaging(db: Database, loadId: string): Promise<void> {
   for (let done = 0; done < tables.length; done += limits.dropsPerTransaction) {
     const batch = tables.slice(done, done + limits.dropsPerTransaction);
     const names = batch.map((table) => stagingTable(table.name)).join(', ');
-    await db.transaction((tx) => tx.execute(`drop table if exists ${names}`));
+    await db.transaction((tx) => tx.execute(`drop table if exists ${names}`), options);
   }
 }

@@ -100,3 +100,13 @@ describe('publish fails, and the sequence stays, if', () => {
     await auditAll(loader.db, []);
   });
 });
+
+test('a header that changes between two partitions swaps no columns', async () => {
+  const body = 'left,right\n'.repeat(60_000);
+  loader.write('a.csv', `a,b\n${body}`);
+  const spec = { table: 't', source: 'a.csv', partitionBytes: 400_000, parallelism: 1 };
+  const { handle, gate } = await heldAt(loader, spec, 'stage.started', { partition: 1 });
+  loader.write('a.csv', `b,a\n${body}`);
+  gate.release();
+  expect(await failureOf(handle)).toMatchObject({ code: 'FILE_CHANGED' });
+});

@@ -3,8 +3,10 @@ import { publish } from '../../../steps/publish.js';
 import { stage } from '../../../steps/stage.js';
 import { resultOf, useLoader } from '../../support/loader.js';
 import { auditAll, columns, heldAt, input, untilOneWaitsForALock, zombie } from './races.js';
+import { useReaders } from './scene.js';
 
 const loader = useLoader();
+useReaders(loader);
 const { probes } = loader;
 
 test('a stage attempt that commits after its retry is fenced by the receipt', async () => {

@@ -1,8 +1,10 @@
 import { expect, test } from 'vitest';
 import { resultOf, useLoader } from '../../support/loader.js';
 import { auditAll, heldAt, input } from './races.js';
+import { useReaders } from './scene.js';
 
 const loader = useLoader();
+useReaders(loader);
 const { probes } = loader;
 
 test.each([

@@ -3,7 +3,7 @@ import { mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Client, Connection } from '@temporalio/client';
-import { expect, inject, onTestFinished } from 'vitest';
+import { afterEach, beforeEach, expect, inject, onTestFinished } from 'vitest';
 import { workflowType } from '../../../core/names.js';
 import { createDatabase } from '../../support/database.js';
 import { Probes } from '../../support/probes.js';
@@ -59,4 +59,19 @@ export async function watchForParts(db, tables) {
       expect(seen[table], table).toEqual([null, await db.value(fingerprint(table))]);
     }
   };
+}
+
+/** In every snapshot that a reader takes during a test, `t` holds whole loads and nothing else. */
+export function useReaders(loader) {
+  const query = () => `select count(*) - (
+      select coalesce(sum(rows_added), 0) from gapfree.loads
+      join gapfree.targets on targets.id = target_id where relation = 't'::regclass) from t`;
+  let readers: Awaited<ReturnType<typeof startReaders>>;
+  beforeEach(async () => {
+    readers = await startReaders(loader.db.url, ['t'], { query });
+  });
+  afterEach(async () => {
+    const { t } = await readers.stop();
+    expect(t.filter((strays) => strays !== null && strays !== '0')).toEqual([]);
+  });
 }

@@ -4,8 +4,10 @@ import { abandonLoad } from '../../../warehouse/ledger/abandon-load.js';
 import { cancelled } from '../../../workflows/failures.js';
 import { resultOf, useLoader } from '../../support/loader.js';
 import { auditAll, heldAt, input, resetWorkflow, stateOf, untilSessions, zombie } from './races.js';
+import { useReaders } from './scene.js';
 
 const loader = useLoader();
+useReaders(loader);
 const { probes } = loader;
 
 /** Ends a load whose workflow is gone, whether or not a sweep has got there first. */

@@ -151,5 +151,5 @@ async function audit(
       violations.push(`partial read: ${count} rows, up to key ${max}`);
     }
   }
-  return { violations, rows: rows.length, verifies: holes === 0 };
+  return { violations, rows: rows.length, holes };
 }

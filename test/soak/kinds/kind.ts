@@ -53,6 +53,6 @@ export interface Evidence {
 export interface Findings {
   violations: string[];
   rows: number;
-  /** Whether `verifyTable` should pass the table. */
-  verifies: boolean;
+  /** Runs of keys that the other writer's sequence skipped. `verify` must report just these. */
+  holes: number;
 }
