@@ -55,7 +55,7 @@ export function zombie(loader, step, ...args) {
 
 export async function untilSessions(db, condition, count) {
   const sql = `select count(*)::int from pg_stat_activity
-    where datname = current_database() and application_name = 'gapfree' and ${condition}`;
+    where datname = current_database() and ${condition}`;
   await vi.waitFor(async () => expect(await db.value(sql), condition).toBe(count), {
     timeout: 30_000,
     interval: 100,

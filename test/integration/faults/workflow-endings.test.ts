@@ -30,7 +30,11 @@ describe('cancellation', () => {
     const { handle, gate, loadId } = await heldAt(loader, spec, point);
     await handle.cancel();
     // The attempt hangs up when the cancellation reaches it.
-    await untilSessions(loader.db, `state = 'idle in transaction'`, 0);
+    await untilSessions(
+      loader.db,
+      `application_name = 'gapfree' and state = 'idle in transaction'`,
+      0,
+    );
     gate.release();
 
     await expect(handle.result()).rejects.toThrow('cancelled');
