@@ -17,7 +17,9 @@ export async function connectTemporal(settings: TemporalSettings): Promise<Clien
     throw new GapfreeError(
       'TEMPORAL_UNAVAILABLE',
       `Temporal at ${connectionOptions.address} cannot be reached: ${reasonOf(error)}`,
-      { remedy: 'Check that it runs, and check TEMPORAL_ADDRESS. Unset, a local one is started.' },
+      {
+        remedy: 'Check that it runs, and check TEMPORAL_ADDRESS. `gapfree up` starts a local one.',
+      },
       { cause: error },
     );
   }

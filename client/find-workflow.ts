@@ -1,12 +1,15 @@
 import { type Client, WorkflowNotFoundError } from '@temporalio/client';
 import { tsToMs } from '@temporalio/common';
 import type { WorkflowPlace } from '../core/load-record.js';
+import { workflowType } from '../core/names.js';
 import { temporalFailed } from './connect.js';
 import { LoadHandle } from './load-handle.js';
 
 /** A poll lasts a minute at most, but Temporal lists a poller for five. */
 const pollerSilenceMs = 75_000;
 const workflowQueue = 1;
+/** Temporal takes no longer id. */
+const workflowIdBytes = 1000;
 
 /** The open run of the load that began at `place`, or why there is none. */
 export async function findWorkflow(
@@ -21,6 +24,21 @@ export async function findWorkflow(
     return new LoadHandle(client, place.workflowId, runId);
   } catch (error) {
     if (error instanceof WorkflowNotFoundError) return 'missing';
+    throw temporalFailed('describe the load', error);
+  }
+}
+
+/** The latest run under a workflow id, if it is a load's. */
+export async function findLatestRun(
+  client: Client,
+  workflowId: string,
+): Promise<LoadHandle | undefined> {
+  if (!workflowId || Buffer.byteLength(workflowId) > workflowIdBytes) return undefined;
+  try {
+    const { runId, type } = await client.workflow.getHandle(workflowId).describe();
+    return type === workflowType ? new LoadHandle(client, workflowId, runId) : undefined;
+  } catch (error) {
+    if (error instanceof WorkflowNotFoundError) return undefined;
     throw temporalFailed('describe the load', error);
   }
 }

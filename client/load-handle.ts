@@ -17,6 +17,11 @@ import { errorOfFailure } from './failures.js';
 const outageMs = 60_000;
 const requestMs = 5000;
 
+/** A load that was started, as `gapfree/client` shows it. */
+export type Load = Readonly<
+  Pick<LoadHandle, 'workflowId' | 'runId' | 'result' | 'progress' | 'cancel' | 'isOpen'>
+>;
+
 /** A run of a load's workflow, and the runs that replace it if it is reset. */
 export class LoadHandle {
   constructor(
@@ -56,6 +61,13 @@ export class LoadHandle {
     return this.request("report the load's progress", () => this.workflow.query(progressQueryName));
   }
 
+  /** Needs no worker. Once it is false, `result` answers at once. */
+  async isOpen(): Promise<boolean> {
+    const { status } = await this.request('describe the load', () => this.workflow.describe());
+    if (status.name === 'TERMINATED' && (await this.followReset())) return this.isOpen();
+    return status.name === 'RUNNING';
+  }
+
   /** Why a step is being tried again, if one is. */
   async setback(): Promise<string | undefined> {
     const { raw } = await this.request('describe the load', () => this.workflow.describe());
@@ -74,11 +86,14 @@ export class LoadHandle {
 
   /** A reset terminates the run, and names the one that carries on. */
   private async followReset(): Promise<boolean> {
-    const { raw } = await this.request('describe the load', () => this.workflow.describe());
+    const { runId, raw } = await this.request('describe the load', () => this.workflow.describe());
     const next = raw.workflowExtendedInfo?.resetRunId;
     if (!next) return false;
-    this.earlierRunIds.push(this.runId);
-    this.runId = next;
+    // Another caller may have followed it meanwhile.
+    if (this.runId === runId) {
+      this.earlierRunIds.push(runId);
+      this.runId = next;
+    }
     return true;
   }
 

@@ -1,4 +1,5 @@
 import { type Client, WorkflowExecutionAlreadyStartedError } from '@temporalio/client';
+import { loadSummary } from '../core/markdown.js';
 import { workflowType } from '../core/names.js';
 import type { Spec } from '../core/spec.js';
 import { temporalFailed } from './connect.js';
@@ -23,7 +24,12 @@ export async function startOrJoinLoad(
   { workflowId, taskQueue }: StartOptions,
 ): Promise<StartedLoad> {
   try {
-    const run = await client.workflow.start(workflowType, { workflowId, taskQueue, args: [spec] });
+    const run = await client.workflow.start(workflowType, {
+      workflowId,
+      taskQueue,
+      args: [spec],
+      staticSummary: loadSummary(spec),
+    });
     const handle = new LoadHandle(client, workflowId, run.firstExecutionRunId);
     return { handle, joined: false, cancelRequested: false };
   } catch (error) {

@@ -1,10 +1,10 @@
 import { defineQuery, setCurrentDetails, setHandler } from '@temporalio/workflow';
 import { sum } from '../core/keys.js';
+import { escapeMarkdown } from '../core/markdown.js';
 import { progressQueryName } from '../core/names.js';
 import type { Progress, StepName } from '../core/progress.js';
 import type { Planned } from '../core/steps.js';
 import { counted, grouped } from '../core/text.js';
-import { escapeMarkdown } from './steps.js';
 
 const doing: Record<StepName, string> = {
   plan: 'Planning',

@@ -3,6 +3,7 @@ import {
   type ActivityOptions,
   proxyActivities,
 } from '@temporalio/workflow';
+import { escapeMarkdown } from '../core/markdown.js';
 import type { Steps } from '../core/steps.js';
 
 // Attempts are not counted here. An activity gives up by itself at its worker's retry deadline.
@@ -32,8 +33,4 @@ export function decisiveStep(summary: string): Steps {
 
 export function optionalStep(summary: string): Steps {
   return proxy(brief, summary);
-}
-
-export function escapeMarkdown(text: string): string {
-  return text.replace(/[\\`*_[\]<>&~|!#]/g, '\\$&').replace(/\p{Cc}/gu, ' ');
 }

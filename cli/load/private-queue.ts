@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { StartOptions } from '../../client/start-load.js';
+import { digestOf, workflowIdOf } from '../../client/workflow-id.js';
 import { withoutPassword } from '../output/safe-text.js';
 import type { ResolvedSpec } from './resolve-spec.js';
 
@@ -13,10 +13,8 @@ const databaseVariables = ['PGHOST', 'PGPORT', 'PGDATABASE', 'PGUSER', 'PGOPTION
 export function privateQueue({ parsed, cwd }: ResolvedSpec, databaseUrl: string): StartOptions {
   const user = process.getuid?.() ?? process.env.USERNAME;
   const database = [withoutPassword(databaseUrl), databaseVariables.map((v) => process.env[v])];
-  const identity = JSON.stringify([hostname(), user, database, cwd, parsed]);
-  const digest = createHash('sha256').update(identity).digest('hex').slice(0, 20);
-  const label = parsed.table.replace(/[^\w.]+/g, '').slice(0, 40);
-  return { workflowId: `load-${label}-${digest}`, taskQueue: queuePrefix + digest };
+  const digest = digestOf([hostname(), user, database, cwd, parsed]);
+  return { workflowId: workflowIdOf(parsed.table, digest), taskQueue: queuePrefix + digest };
 }
 
 export function isPrivateQueue(taskQueue: string): boolean {

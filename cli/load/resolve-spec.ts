@@ -1,8 +1,7 @@
+import { checkSpec } from '../../client/check-spec.js';
 import { GapfreeError } from '../../core/errors.js';
-import { limits } from '../../core/limits.js';
-import { type ParsedSpec, parseSpec } from '../../core/parse-spec.js';
+import type { ParsedSpec } from '../../core/parse-spec.js';
 import type { Spec } from '../../core/spec.js';
-import { grouped } from '../../core/text.js';
 import type { SpecFile } from './spec-file.js';
 
 type Fields = Record<string, unknown>;
@@ -13,6 +12,7 @@ export interface SpecFlags extends Fields {
   keyStart?: string;
   keyStrategy?: string;
   format?: string;
+  minAge?: string;
 }
 
 export interface ResolvedSpec {
@@ -28,18 +28,17 @@ export function resolveSpec(sources: string[], flags: SpecFlags, file?: SpecFile
   const base = file ? file.content : {};
   const spec = isFields(base) ? withFlags(base, sources, flags) : base;
   if (!file) requireArguments(sources, flags);
-  const parsed = parseSpec(spec);
-  requireSmall(spec);
+  const parsed = checkSpec(spec);
   const cwd = file && sources.length === 0 ? file.folder : process.cwd();
   return { spec: spec as Spec, parsed, cwd };
 }
 
 function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
-  const { key, keyStart, keyStrategy, format, ...fields } = flags;
+  const { key, keyStart, keyStrategy, format, minAge, ...fields } = flags;
   return defined({
     ...base,
     ...defined(fields),
-    source: withReadOptions(withFiles(base.source, sources), defined({ format })),
+    source: withReadOptions(withFiles(base.source, sources), defined({ format, minAge })),
     key: withKeyFields(base.key, defined({ column: key, start: keyStart, strategy: keyStrategy })),
   });
 }
@@ -72,17 +71,6 @@ function requireArguments(sources: string[], flags: SpecFlags): void {
   throw new GapfreeError('INVALID_USAGE', `Name ${missing.join(' and ')}, or give a --spec.`, {
     remedy: 'For example: gapfree load data/articles.csv --table articles',
   });
-}
-
-function requireSmall(spec: unknown): void {
-  const bytes = Buffer.byteLength(JSON.stringify(spec));
-  if (bytes <= limits.specBytes) return;
-  throw new GapfreeError(
-    'INVALID_SPEC',
-    `The spec, with its list of files, takes ${grouped(bytes)} bytes. ` +
-      `The most is ${grouped(limits.specBytes)}.`,
-    { remedy: "Name the folder, or quote the glob so that the shell leaves it: 'data/*.csv'." },
-  );
 }
 
 function isFields(value: unknown): value is Fields {

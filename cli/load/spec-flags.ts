@@ -1,0 +1,37 @@
+import type { Command } from 'commander';
+import { byteSize, positiveInteger } from '../options.js';
+import type { ResolvedSpec, SpecFlags } from './resolve-spec.js';
+
+/** Adds the `[source...]` argument, `--spec`, and the flags that override a spec's fields. */
+export function addSpecFlags(command: Command): Command {
+  return command
+    .argument('[source...]', 'files, folders or globs, in the order of their keys')
+    .option('--spec <file>', 'a YAML or JSON spec, or - for standard input; flags override it')
+    .option('--table <name>', 'name or schema.name; created if missing')
+    .option('--key <column>', "the key (default: the table's integer primary key, else sk)")
+    .option('--key-start <key>', 'the lowest key to use (default: 1)')
+    .option('--key-strategy <name>', 'how keys are given: dense')
+    .option('--mode <mode>', 'what the load does to the table: append')
+    .option('--format <format>', 'how to read the files: csv (default: detected)')
+    .option('--min-age <duration>', 'pass over files changed more recently, such as 5m')
+    .option('--reload', 'append files even if they were loaded before')
+    .option('--no-reload', "undo the spec's reload")
+    .option('--on-changed-file <action>', 'if a loaded file changed: fail (default), skip, append')
+    .option('--allow-empty', 'accept that no file matches')
+    .option('--no-allow-empty', "undo the spec's allowEmpty")
+    .option('--connection <name>', 'the warehouse in GAPFREE_CONNECTION_<NAME>')
+    .option('--parallelism <count>', 'partitions in flight at once', positiveInteger)
+    .option('--partition-bytes <size>', 'the size of a partition, such as 16MB', byteSize);
+}
+
+/** The spec that those describe. `flags` must hold no others. */
+export async function specOfFlags(
+  sources: string[],
+  flags: SpecFlags & { spec?: string },
+): Promise<ResolvedSpec> {
+  const { spec: path, ...fields } = flags;
+  const { resolveSpec } = await import('./resolve-spec.js');
+  const file =
+    path === undefined ? path : await (await import('./spec-file.js')).readSpecFile(path);
+  return resolveSpec(sources, fields, file);
+}

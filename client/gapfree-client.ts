@@ -1,0 +1,74 @@
+import type { Client } from '@temporalio/client';
+import { defaultTaskQueue } from '../core/names.js';
+import type { LoadResult } from '../core/result.js';
+import type { Spec } from '../core/spec.js';
+import { checkSpec } from './check-spec.js';
+import { connectTemporal } from './connect.js';
+import { findLatestRun } from './find-workflow.js';
+import type { Load } from './load-handle.js';
+import { startOrJoinLoad } from './start-load.js';
+import { readTemporalSettings, type TemporalSettings } from './temporal-settings.js';
+import { sharedQueueWorkflowId } from './workflow-id.js';
+
+const defaultAddress = '127.0.0.1:7233';
+
+type ServerOptions = TemporalSettings['connectionOptions'] & { namespace?: string };
+
+/** What is left out comes from `GAPFREE_TASK_QUEUE`, `TEMPORAL_*` and `temporal.toml`. */
+export interface ConnectOptions extends ServerOptions {
+  /** A Temporal client of your own, in place of the server's options. `close` leaves it open. */
+  client?: Client;
+  /** The queue that the workers poll. */
+  taskQueue?: string;
+}
+
+/** Answers promptly, or throws `TEMPORAL_UNAVAILABLE`. */
+export async function connect(options: ConnectOptions = {}): Promise<GapfreeClient> {
+  const taskQueue = options.taskQueue || process.env.GAPFREE_TASK_QUEUE || defaultTaskQueue;
+  if (options.client) return new GapfreeClient(options.client, taskQueue, false);
+  return new GapfreeClient(await connectTemporal(settingsOf(options)), taskQueue, true);
+}
+
+function settingsOf(options: ServerOptions): TemporalSettings {
+  const { connectionOptions: configured, namespace } = readTemporalSettings();
+  return {
+    namespace: options.namespace || namespace,
+    connectionOptions: {
+      address: options.address || configured.address || defaultAddress,
+      apiKey: options.apiKey ?? configured.apiKey,
+      tls: options.tls ?? configured.tls,
+      metadata: options.metadata ?? configured.metadata,
+    },
+  };
+}
+
+/** Starts loads for workers to run. Every method rejects only with a `GapfreeError`. */
+export class GapfreeClient {
+  constructor(
+    private readonly client: Client,
+    readonly taskQueue: string,
+    private readonly ownsConnection: boolean,
+  ) {}
+
+  /** Resolves once Temporal has the load, whether or not a worker is running. */
+  async start(spec: Spec): Promise<Load> {
+    const { client, taskQueue } = this;
+    const workflowId = sharedQueueWorkflowId(checkSpec(spec), taskQueue);
+    return (await startOrJoinLoad(client, spec, { workflowId, taskQueue })).handle;
+  }
+
+  /** Starts a load, and waits for its result. */
+  async load(spec: Spec): Promise<LoadResult> {
+    return (await this.start(spec)).result();
+  }
+
+  /** The latest load with this workflow id, open or ended, while Temporal retains it. */
+  find(workflowId: string): Promise<Load | undefined> {
+    return findLatestRun(this.client, workflowId);
+  }
+
+  /** Loads that were started carry on. */
+  async close(): Promise<void> {
+    if (this.ownsConnection) await this.client.connection.close();
+  }
+}

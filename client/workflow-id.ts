@@ -1,0 +1,20 @@
+import { createHash, randomUUID } from 'node:crypto';
+import type { ParsedSpec } from '../core/parse-spec.js';
+
+/** `load-TABLE-DIGEST`: readable in the Temporal UI, and safe in a URL or a command. */
+export function workflowIdOf(table: string, digest: string): string {
+  return `load-${table.replace(/[^\w.]+/g, '').slice(0, 40)}-${digest}`;
+}
+
+export function digestOf(identity: unknown): string {
+  return createHash('sha256').update(JSON.stringify(identity)).digest('hex').slice(0, 20);
+}
+
+/**
+ * Starts of one spec with an idempotency key share a workflow. Another spec under that key gets a
+ * workflow of its own, for the ledger to refuse. Another queue may lead to another warehouse.
+ */
+export function sharedQueueWorkflowId(spec: ParsedSpec, taskQueue: string): string {
+  const keyed = 'idempotencyKey' in spec && spec.idempotencyKey !== undefined;
+  return workflowIdOf(spec.table, digestOf(keyed ? [taskQueue, spec] : randomUUID()));
+}
