@@ -2,7 +2,7 @@ import { ApplicationFailure, Context } from '@temporalio/activity';
 import { ApplicationFailureCategory } from '@temporalio/common';
 import { GapfreeError, messageOf } from '../core/errors.js';
 import { limits } from '../core/limits.js';
-import { StalePlan, stalePlanType } from '../core/steps.js';
+import { StalePlan, stalePlanType, Waiting } from '../core/steps.js';
 import { excerpt } from '../core/text.js';
 import { afterFailure, retryDelayMs, type Setbacks } from './setbacks.js';
 
@@ -30,6 +30,10 @@ export async function attempt<T>(
     }
     if (activity.cancellationSignal.aborted) throw activity.cancellationSignal.reason;
     if (error instanceof StalePlan) throw staleFailure(error);
+    if (error instanceof Waiting) {
+      activity.heartbeat({ reported: setbacks.reported + 1 });
+      throw waitingFailure(error);
+    }
 
     const known = explain(error, activity);
     if (!known.transient) throw failure(known, false);
@@ -67,6 +71,11 @@ function staleFailure({ message }: StalePlan): ApplicationFailure {
     nonRetryable: true,
     category: ApplicationFailureCategory.BENIGN,
   });
+}
+
+function waitingFailure({ message }: Waiting): ApplicationFailure {
+  const category = ApplicationFailureCategory.BENIGN;
+  return ApplicationFailure.create({ type: 'WAITING', message, category });
 }
 
 function handedOver(): GapfreeError {

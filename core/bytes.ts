@@ -19,4 +19,11 @@ export interface SourceFile {
   version: string;
   /** The entry of the spec's `sources` that named it. */
   source: number;
+  /** The text itself, for rows that came inside the spec. */
+  content?: string;
+}
+
+/** Input that is no file has a name in brackets, and is no part of a table's file memory. */
+export function isFile({ path }: Pick<SourceFile, 'path'>): boolean {
+  return !path.startsWith('(');
 }

@@ -24,6 +24,7 @@ export const errorKinds = {
   DATABASE_ERROR: 'terminal',
   LEDGER_VERSION: 'terminal',
 
+  IDEMPOTENCY_CONFLICT: 'terminal',
   CANCELLED: 'terminal',
   ABANDONED: 'terminal',
   PLAN_UNSTABLE: 'terminal',

@@ -11,12 +11,18 @@ export const limits = {
   files: 200_000,
   /** A spec as JSON. It travels in Temporal payloads, which hold 2 MiB. */
   specBytes: 1 * MiB,
+  /** Inline rows as JSON. They leave room in a spec for its other fields. */
+  inlineBytes: 1_000_000,
+  /** Levels of arrays and objects in one value. PostgreSQL's stack bounds what jsonb takes. */
+  nesting: 200,
   /** A record is held whole. This also ends the search for a quote that never closes. */
   recordBytes: 32 * MiB,
   /** PostgreSQL's 1,600, less the key and the row's position in staging. */
   columns: 1598,
   /** PostgreSQL cuts longer names. */
   nameBytes: 63,
+  /** It is kept in an index, and may be part of a workflow's id. */
+  idempotencyKeyLength: 200,
   /** Plans of one load. A new plan means that another load, or DDL, got there first. */
   generations: 10,
   /** Rounds of staging in one plan. Each further round means that PostgreSQL crashed. */

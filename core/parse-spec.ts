@@ -1,4 +1,6 @@
 import type { z } from 'zod';
+import { parseDuration } from './duration.js';
+import type { InlineRow } from './inline-rows.js';
 import type { ReadOptions } from './read-options.js';
 import { specSchema } from './spec.js';
 import { invalidSpec } from './spec-errors.js';
@@ -7,6 +9,10 @@ export interface FileSource {
   /** Files, folders and globs, in the order given. */
   files: string[];
   options: ReadOptions;
+  /** Files that were modified less than this long ago are left for a later load. */
+  minAgeMs?: number;
+  /** In place of files. */
+  rows?: InlineRow[];
 }
 
 export interface KeySpec {
@@ -33,8 +39,10 @@ export function parseSpec(input: unknown): ParsedSpec {
 
 function parseSources(source: Checked['source']): FileSource[] {
   return [source].flat().map((entry) => {
-    const { files, ...options } = typeof entry === 'string' ? { files: entry } : entry;
-    return { files: [files].flat(), options };
+    if (typeof entry === 'string') return { files: [entry], options: {} };
+    if ('rows' in entry) return { files: [], options: {}, rows: entry.rows };
+    const { files, minAge, ...options } = entry;
+    return { files: [files].flat(), options, ...(minAge && { minAgeMs: parseDuration(minAge) }) };
   });
 }
 

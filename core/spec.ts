@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { durationPattern } from './duration.js';
+import { inlineRowsSchema } from './inline-rows.js';
 import { limits } from './limits.js';
 import { readOptionsSchema } from './read-options.js';
 import { parseTableName } from './table-name.js';
@@ -26,6 +28,7 @@ const tableName = text.check((context) => {
 
 const filesSource = readOptionsSchema.extend({
   files: z.union([text, z.array(text).min(1)]),
+  minAge: z.string().regex(durationPattern, 'must be a duration such as "90s" or "5m"').optional(),
 });
 
 const oneSource = z.union([text, filesSource]);
@@ -40,7 +43,7 @@ const key = z.strictObject({
 
 /** What users write. `parseSpec` checks it and fills in the defaults. */
 export const specSchema = z.strictObject({
-  source: z.union([text, z.array(oneSource).min(1), filesSource]),
+  source: z.union([text, z.array(oneSource).min(1), filesSource, inlineRowsSchema]),
   table: tableName,
   key: z.union([columnName, key]).optional(),
   mode: z.enum(['append']).default('append'),
@@ -51,6 +54,7 @@ export const specSchema = z.strictObject({
     .string()
     .regex(/^\w+$/, "must be the name of one of the worker's connections, not a URL")
     .default('default'),
+  idempotencyKey: text.max(limits.idempotencyKeyLength).optional(),
   parallelism: z.int().min(1).max(limits.parallelism).optional(),
   partitionBytes: z.int().min(1).optional(),
 });

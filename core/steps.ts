@@ -58,3 +58,8 @@ export const stalePlanType = 'STALE_PLAN';
 export class StalePlan extends Error {
   override readonly name = 'StalePlan';
 }
+
+/** A step waits for another load. It frees its slot, and is tried again without a deadline. */
+export class Waiting extends Error {
+  override readonly name = 'Waiting';
+}

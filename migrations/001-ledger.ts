@@ -24,6 +24,8 @@ export async function up(knex: Knex): Promise<void> {
       workflow_id text not null,
       run_id text not null,
       task_queue text not null,
+      idempotency_key text,
+      spec_digest text,
       plan json,
       allocation json,
       result json,
@@ -45,6 +47,8 @@ export async function up(knex: Knex): Promise<void> {
     create index on gapfree.loads (workflow_id);
     create index on gapfree.loads (finished_at) where not pruned;
     create index loads_open_idx on gapfree.loads (started_at) where state = 'open';
+    create unique index on gapfree.loads (idempotency_key, table_name)
+      where idempotency_key is not null and state <> 'abandoned';
     comment on table gapfree.loads is
       'One row per load. Its lock decides between publishing and abandoning.';
 

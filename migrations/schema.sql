@@ -34,6 +34,8 @@ CREATE TABLE gapfree.loads (
     workflow_id text NOT NULL,
     run_id text NOT NULL,
     task_queue text NOT NULL,
+    idempotency_key text,
+    spec_digest text,
     plan json,
     allocation json,
     result json,
@@ -166,6 +168,8 @@ CREATE INDEX files_digest_idx ON gapfree.files USING btree (digest);
 CREATE INDEX files_path_idx ON gapfree.files USING hash (path);
 
 CREATE INDEX loads_finished_at_idx ON gapfree.loads USING btree (finished_at) WHERE (NOT pruned);
+
+CREATE UNIQUE INDEX loads_idempotency_key_table_name_idx ON gapfree.loads USING btree (idempotency_key, table_name) WHERE ((idempotency_key IS NOT NULL) AND (state <> 'abandoned'::text));
 
 CREATE INDEX loads_open_idx ON gapfree.loads USING btree (started_at) WHERE (state = 'open'::text);
 

@@ -7,6 +7,7 @@ import { gateFor, type SourceAccess } from './access.js';
 import { mapInBatches } from './batches.js';
 import { under } from './gate.js';
 import { isGlob } from './globs.js';
+import { inlineFile } from './inline.js';
 import { locate, type Reached, Walk } from './walk.js';
 
 export interface Listing {
@@ -18,21 +19,31 @@ export interface Listing {
 }
 
 export async function listFiles(sources: FileSource[], access: SourceAccess): Promise<Listing> {
+  const [{ rows }] = sources;
+  if (rows)
+    return { files: rows.length > 0 ? [inlineFile(rows, 0)] : [], warnings: [], unmatched: [] };
+
   const gate = await gateFor(access);
   const patterns = sources.flatMap(({ files }, source) =>
     files.map((pattern) => ({ pattern, source })),
   );
   const files = new Map<string, SourceFile>();
   const repeated = new Set<string>();
+  const young = new Set<string>();
   const loops = new Set<string>();
   const unmatched: string[] = [];
 
   const literals = mapInBatches(patterns, ({ pattern }) => locate(gate, under(gate.base, pattern)));
   for await (const [{ pattern, source }, literal] of literals) {
     const found = new Map<string, SourceFile>();
+    const { minAgeMs } = sources[source];
+    const newest = minAgeMs ? Date.now() - minAgeMs : Infinity;
+    let matched = false;
     const walk = new Walk(gate, {
       file(file) {
-        found.set(file.shown, describe(file, source));
+        matched = true;
+        if (file.stats.mtimeMs > newest) young.add(file.path);
+        else found.set(file.shown, describe(file, source));
         if (found.size > limits.files) throw tooManyFiles();
       },
       loop: (shown) => loops.add(shown),
@@ -40,7 +51,7 @@ export async function listFiles(sources: FileSource[], access: SourceAccess): Pr
     if (literal) await walk.literal(literal);
     else if (isGlob(pattern)) await walk.glob(pattern);
 
-    if (found.size === 0) unmatched.push(pattern);
+    if (!matched) unmatched.push(pattern);
     for (const file of inByteOrder(found)) {
       if (files.has(file.path)) repeated.add(file.path);
       else files.set(file.path, file);
@@ -50,6 +61,7 @@ export async function listFiles(sources: FileSource[], access: SourceAccess): Pr
 
   const warnings = [
     ...warning(repeated, 'file', 'named more than once, and taken once'),
+    ...warning(young, 'file', 'left for a later load, for being younger than minAge'),
     ...warning(loops, 'path', 'passed over, for leading in a circle or to a folder already read'),
   ];
   return { files: [...files.values()], warnings, unmatched };

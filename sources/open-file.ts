@@ -4,6 +4,7 @@ import { grouped } from '../core/text.js';
 import { gateFor, type SourceAccess } from './access.js';
 import { codeOf, diskError, fileChanged, isMissing } from './errors.js';
 import { type ByteStore, HashedReader, type OpenFile } from './hashed-reader.js';
+import { inlineStore } from './inline.js';
 
 export type { OpenFile };
 
@@ -11,6 +12,7 @@ export type { OpenFile };
 const openFlags = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK;
 
 export async function openFile(file: SourceFile, access: SourceAccess): Promise<OpenFile> {
+  if (file.content !== undefined) return new HashedReader(inlineStore(file));
   const gate = await gateFor(access);
   let handle: FileHandle | undefined;
   try {

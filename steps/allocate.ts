@@ -1,3 +1,4 @@
+import { isFile } from '../core/bytes.js';
 import { assertKeysFit, firstKeyAfter, runningOffsets, sum } from '../core/keys.js';
 import type { CountedFile, Plan } from '../core/plan.js';
 import type { Allocated, PlanRef } from '../core/steps.js';
@@ -78,7 +79,7 @@ async function decide(
   const warnings = boundWarnings([
     ...mapping.warnings,
     ...emptyRowsPassedOver(partitions),
-    ...(spec.reload ? [] : repeatedContent(files, known)),
+    ...(spec.reload ? [] : repeatedContent(files.filter(isFile), known)),
     ...partitions.flatMap(({ tally }) => tally.warnings),
   ]);
   return { firstKey: String(firstKey), counts, mapping, warnings };

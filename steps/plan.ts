@@ -3,6 +3,7 @@ import type { Plan } from '../core/plan.js';
 import type { Finished, LoadRef, Planned } from '../core/steps.js';
 import { formatTableName } from '../core/table-name.js';
 import { recordNoOp } from '../warehouse/ledger/finish-load.js';
+import { recordKeyHolder } from '../warehouse/ledger/idempotency.js';
 import { assertNotAbandoned, lockLoad, readLoad } from '../warehouse/ledger/load-row.js';
 import { openLoad } from '../warehouse/ledger/open-load.js';
 import { storePlan } from '../warehouse/ledger/store-plan.js';
@@ -10,6 +11,7 @@ import type { Queryable } from '../warehouse/session.js';
 import { dropStaging } from '../warehouse/staging/drop-staging.js';
 import type { StepContext } from './context.js';
 import { drawPlan } from './planning/draw-plan.js';
+import { claimOf, lockKey, resultUnderKey } from './planning/idempotency.js';
 import { noOpResult } from './results.js';
 import { sweep } from './sweep.js';
 
@@ -26,14 +28,24 @@ export async function plan(
   if (earlier) return earlier;
 
   await sweep(context, loadId);
+  // Before the files are looked at: a repeated start gets its result even if they are gone.
+  const claim = await claimOf(db, spec);
+  const repeated = claim && (await resultUnderKey(db, loadId, claim));
+  if (repeated) return repeated;
+
   const { plan, partitions } = await drawPlan(context, spec);
   const generation = afterGeneration + 1;
   const outcome = await db.transaction<Planned | Finished>(
     async (tx) => {
+      if (claim) await lockKey(tx, claim);
+      const twin = claim && (await resultUnderKey(tx, loadId, claim));
+      if (twin) return twin;
+
       await openLoad(tx, loadId, context.workflow, spec.table);
       await lockLoad(tx, loadId);
       const rival = await alreadyDecided(tx, loadId, afterGeneration);
       if (rival) return rival;
+      if (claim) await recordKeyHolder(tx, loadId, claim);
 
       const result = partitions.length === 0 ? noOpResult(loadId, plan) : undefined;
       if (result) await recordNoOp(tx, result);

@@ -28,7 +28,8 @@ export function resultText(result: LoadResult): string {
   const table = printable(result.table);
   const skipped = files.skipped > 0 ? ` Skipped ${counted(files.skipped, 'file')}.` : '';
   if (result.status === 'no-op') return `Nothing new to load into ${table}.${skipped}`;
-  const loaded = `${counted(rows.inserted, 'row')} from ${counted(files.loaded, 'file')}`;
+  const from = files.loaded > 0 ? ` from ${counted(files.loaded, 'file')}` : '';
+  const loaded = counted(rows.inserted, 'row') + from;
   const keys = keyRange(result);
   return [
     `Loaded ${loaded} into ${table}.${skipped}`,

@@ -35,7 +35,9 @@ async function cutAt(
   const partitions: FilePiece[][] = [];
   let room = 0;
   for (const file of files) {
-    if (file.size > target) {
+    if (file.content !== undefined) {
+      partitions.push([{ file, start: 0, end: file.size }]);
+    } else if (file.size > target) {
       for (const piece of await cut(file, target)) partitions.push([{ file, ...piece }]);
       room = 0;
     } else {

@@ -1,3 +1,4 @@
+import { isFile } from '../../core/bytes.js';
 import { GapfreeError } from '../../core/errors.js';
 import { sum } from '../../core/keys.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
@@ -54,7 +55,7 @@ export async function drawPlan(context: StepContext, spec: ParsedSpec): Promise<
     shape,
     key,
     publicationsSeen,
-    files: { toLoad: toLoad.length, skipped: known + changedAndSkipped },
+    files: { toLoad: toLoad.filter(isFile).length, skipped: known + changedAndSkipped },
     parallelism,
     partitions: partitions.map(describePartition),
     warnings,

@@ -1,4 +1,4 @@
-import type { SourceFile } from '../../core/bytes.js';
+import { isFile, type SourceFile } from '../../core/bytes.js';
 import { GapfreeError } from '../../core/errors.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import { counted, listed } from '../../core/text.js';
@@ -29,7 +29,7 @@ export async function selectFiles(
   const selection: Selection = { toLoad: [], known: 0, changedAndSkipped: 0, warnings: [] };
   if (tableOid === undefined || spec.reload) return { ...selection, toLoad: files };
 
-  const paths = files.map((file) => file.path);
+  const paths = files.filter(isFile).map((file) => file.path);
   const memory = new Map<string, RememberedFile[]>();
   for (const past of await recallFiles(context.db, tableOid, paths)) {
     memory.set(past.path, [...(memory.get(past.path) ?? []), past]);

@@ -60,7 +60,7 @@ export async function fileTakenSince(
   const [taken] = await db.query<{ path: string }>(
     `select path from ${memoryOfTable}
      where target.relation = $2::oid and load.publication > $3
-       and path in (select path from gapfree.files where load_id = $1)
+       and path in (select path from gapfree.files where load_id = $1 and not starts_with(path, '('))
      limit 1`,
     [loadId, tableOid, publicationsSeen],
   );

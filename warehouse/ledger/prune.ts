@@ -3,12 +3,13 @@ import type { Queryable } from '../session.js';
 
 /**
  * Deletes the per-partition detail of loads that ended long ago, and those loads themselves if they
- * changed no table. File memory and key ranges are kept for good.
+ * changed no table. File memory, key ranges and idempotency keys are kept for good.
  */
 export async function pruneLedger(db: Queryable): Promise<void> {
   await db.query(
     `with old as (
-       select id, target_id is not null as keep from gapfree.loads
+       select id, target_id is not null or (idempotency_key is not null and state = 'published') as keep
+       from gapfree.loads
        where not pruned and finished_at < now() - make_interval(days => $1)
        limit $2 for update skip locked
      ), partitions as (
