@@ -27,8 +27,9 @@ export function temporalUrls({ ports: [port, uiPort] }: ServerRecord): {
   return { temporalAddress: `${loopback}:${port}`, temporalUi: `http://${loopback}:${uiPort}` };
 }
 
-async function prepare(home: string, log: Log): Promise<(ports: number[]) => Command> {
-  const program = await findProgram(
+/** The path of the `temporal` command, which is installed if it is missing. */
+export function findTemporal(log: Log): Promise<string> {
+  return findProgram(
     {
       name: 'temporal',
       folders: [join(homedir(), '.temporalio/bin')],
@@ -43,6 +44,10 @@ async function prepare(home: string, log: Log): Promise<(ports: number[]) => Com
     },
     log,
   );
+}
+
+async function prepare(home: string, log: Log): Promise<(ports: number[]) => Command> {
+  const program = await findTemporal(log);
   const folder = join(home, 'temporal');
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   return ([port, uiPort]) => ({

@@ -4,13 +4,15 @@ import {
   type ChildWorkflowOptions,
   executeChild,
   ParentClosePolicy,
+  TerminatedFailure,
+  TimeoutFailure,
 } from '@temporalio/workflow';
-import { errorOfFailure } from '../client/failures.js';
-import type { GapfreeError } from '../core/errors.js';
+import { GapfreeError } from '../core/errors.js';
 import { loadSummary } from '../core/markdown.js';
 import { defaultTaskQueue, workflowType } from '../core/names.js';
 import type { LoadResult } from '../core/result.js';
 import type { Spec } from '../core/spec.js';
+import { explain } from './failures.js';
 
 export type { GapfreeError, LoadResult, Spec };
 
@@ -30,5 +32,11 @@ export function executeLoad(spec: Spec, options: ChildWorkflowOptions = {}): Pro
 /** Why a child load failed. Rethrow the original: any other error only fails the workflow task. */
 export function loadErrorOf(error: unknown): GapfreeError | undefined {
   const ofLoad = error instanceof ChildWorkflowFailure && error.workflowType === workflowType;
-  return ofLoad ? errorOfFailure(error.cause) : undefined;
+  if (!ofLoad) return undefined;
+  const { cause } = error;
+  if (!(cause instanceof TerminatedFailure || cause instanceof TimeoutFailure))
+    return explain(cause);
+  return new GapfreeError('OUTCOME_UNKNOWN', "The load's workflow was terminated, or timed out.", {
+    remedy: '`gapfree status` says whether it was published.',
+  });
 }

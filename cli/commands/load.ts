@@ -7,6 +7,7 @@ import type { Output } from '../output/output.js';
 
 interface LoadFlags extends SpecFlags {
   spec?: string;
+  remote?: boolean;
   logLevel: LogLevel;
 }
 
@@ -15,9 +16,10 @@ Examples:
   gapfree load articles.csv --table articles
   gapfree load 'drop/**/*.csv' --table sales.orders --key order_id
   gapfree load --spec loads/articles.yaml --reload --json
+  gapfree load drop/articles.csv --table articles --remote
 
 Files that were loaded before are skipped. Ctrl-C cancels, and uses no key.
-After a crash, the same command finishes the load.`;
+After a crash, the same command finishes the load. With --remote, the workers do.`;
 
 export function addLoad(program: Command, output: Output): void {
   const command = program
@@ -25,16 +27,21 @@ export function addLoad(program: Command, output: Output): void {
     .description('Load files into a table, and wait for the result');
   addSpecFlags(command)
     .option('--idempotency-key <key>', 'loads with the same key and table are one load')
+    .option('--remote', 'leave the load to the workers of GAPFREE_TASK_QUEUE, and their files')
     .addOption(logLevelOption('error'))
     .addHelpText('after', epilogue)
     .action((sources: string[], flags: LoadFlags) => load(sources, flags, output));
 }
 
 async function load(sources: string[], flags: LoadFlags, output: Output): Promise<void> {
-  const { logLevel, ...fields } = flags;
+  const { logLevel, remote, ...fields } = flags;
   const interruption = new Interruption(output);
   const resolved = await specOfFlags(sources, fields);
 
+  if (remote) {
+    const { runRemoteLoad } = await import('../load/run-remote-load.js');
+    return runRemoteLoad(resolved, { output, interruption });
+  }
   const { runLoad } = await import('../load/run-load.js');
   await runLoad(resolved, { output, interruption, logLevel });
 }

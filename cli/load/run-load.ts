@@ -2,12 +2,11 @@ import { connectTemporal } from '../../client/connect.js';
 import { launchWorker } from '../launch-worker.js';
 import { withLedger } from '../ledger.js';
 import type { LogLevel } from '../options.js';
-import { resultText } from '../output/format.js';
 import type { Output } from '../output/output.js';
-import { runLink } from '../output/run-link.js';
 import { Servers } from '../servers.js';
 import { driveLoad } from './drive-load.js';
 import type { Interruption } from './interruption.js';
+import { printResult } from './print-result.js';
 import { privateQueue } from './private-queue.js';
 import type { ResolvedSpec } from './resolve-spec.js';
 
@@ -40,10 +39,7 @@ export async function runLoad(resolved: ResolvedSpec, context: LoadContext): Pro
     try {
       const load = driveLoad(resolved.spec, place, { client, db, output, interruption });
       const { result, runId } = await Promise.race([load, worker.done.then(() => load)]);
-      const run = { namespace: temporal.namespace, workflowId: place.workflowId, runId };
-      const link = temporal.ui ? `\nTemporal UI: ${runLink(temporal.ui, run)}` : '';
-      output.result(result, resultText(result) + link);
-      for (const warning of result.warnings) output.warn(warning);
+      printResult(result, { temporal, workflowId: place.workflowId, runId }, output);
     } finally {
       await worker.stop();
     }

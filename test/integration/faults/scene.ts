@@ -32,6 +32,7 @@ export async function processScene({
   return {
     db,
     client,
+    taskQueue,
     probes,
     folder,
     write(name, content) {
