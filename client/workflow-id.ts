@@ -15,6 +15,6 @@ export function digestOf(identity: unknown): string {
  * workflow of its own, for the ledger to refuse. Another queue may lead to another warehouse.
  */
 export function sharedQueueWorkflowId(spec: ParsedSpec, taskQueue: string): string {
-  const keyed = 'idempotencyKey' in spec && spec.idempotencyKey !== undefined;
+  const keyed = spec.idempotencyKey !== undefined;
   return workflowIdOf(spec.table, digestOf(keyed ? [taskQueue, spec] : randomUUID()));
 }
