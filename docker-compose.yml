@@ -38,6 +38,7 @@ services:
 
   worker:
     build: .
+    command: [worker, --log-format=json]
     init: true
     environment:
       # The password is given apart, so that it needs no URL escapes.
@@ -45,6 +46,7 @@ services:
       PGPASSWORD: *password
       TEMPORAL_ADDRESS: temporal:7233
       GAPFREE_SOURCE_ROOTS: /data
+      GAPFREE_HEALTH_ADDRESS: 127.0.0.1:9465
     volumes:
       - ${GAPFREE_DATA:-./examples/quickstart}:/data:ro
     depends_on:
@@ -53,10 +55,14 @@ services:
       temporal:
         condition: service_healthy
     healthcheck:
-      # A worker has no port. This shows that its container reaches the ledger.
-      test: [CMD, gapfree, status, --json]
-      interval: 30s
-      timeout: 20s
+      # The image has no curl.
+      test:
+        - CMD
+        - node
+        - --eval
+        - "fetch('http://127.0.0.1:9465/health').then(({ ok }) => process.exit(ok ? 0 : 1))"
+      interval: 10s
+      timeout: 10s
       start_period: 30s
     stop_grace_period: 1m
     restart: unless-stopped

@@ -12,6 +12,7 @@ import { publish } from '../steps/publish.js';
 import { stage } from '../steps/stage.js';
 import type { Database } from '../warehouse/database.js';
 import { attempt } from './attempt.js';
+import { record } from './metrics.js';
 import { isWorkflowClosed } from './workflow-state.js';
 
 export interface ActivityDependencies {
@@ -42,7 +43,8 @@ export function createActivities(dependencies: ActivityDependencies): Steps {
         signal,
         probe,
         isClosed: (place) => isWorkflowClosed(activity, place),
-        warn: (message) => activity.log.warn(message, { loadId: load.loadId }),
+        warn: (message) => activity.log.warn(message),
+        measure: (what, value) => record(activity.metricMeter, what, value),
       });
     });
   }

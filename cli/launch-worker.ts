@@ -1,4 +1,5 @@
 import { GapfreeError } from '../core/errors.js';
+import type { RuntimeOptions } from '../workers/runtime.js';
 import type { startWorker } from '../workers/worker.js';
 import type { LogLevel } from './options.js';
 
@@ -6,12 +7,13 @@ import type { LogLevel } from './options.js';
 export async function launchWorker(
   logLevel: LogLevel,
   options: Parameters<typeof startWorker>[0],
+  telemetry: Omit<RuntimeOptions, 'logLevel'> = {},
 ): ReturnType<typeof startWorker> {
   const [runtime, workers] = await Promise.all([
     import('../workers/runtime.js'),
     import('../workers/worker.js'),
   ]);
-  runtime.installRuntime({ logLevel: logLevel.toUpperCase() as Uppercase<LogLevel> });
+  runtime.installRuntime({ ...telemetry, logLevel: logLevel.toUpperCase() as Uppercase<LogLevel> });
   try {
     return await workers.startWorker(options);
   } catch (error) {

@@ -3,6 +3,9 @@ import type { Probe } from '../core/probes.js';
 import type { SourceAccess } from '../sources/access.js';
 import type { Database } from '../warehouse/database.js';
 
+/** What only a step can tell. Counts are reported once their transaction has committed. */
+export type Measure = 'rowsStaged' | 'bytesStaged' | 'rowsPublished' | 'lockWaitSeconds';
+
 /** What one attempt of a step works with. */
 export interface StepContext {
   db: Database;
@@ -14,4 +17,5 @@ export interface StepContext {
   /** Whether Temporal says that another load's workflow has closed. */
   isClosed(place: WorkflowPlace): Promise<boolean>;
   warn(message: string): void;
+  measure(what: Measure, value: number): void;
 }

@@ -15,6 +15,7 @@ import { noOpResult } from './results.js';
 /** One transaction: the rows and the load's record commit together, or neither does. */
 export async function publish(context: StepContext, ref: PlanRef): Promise<Finished | Lost> {
   const { db, signal, probe } = context;
+  let rowsPublished = 0;
   const outcome = await db.transaction<Finished | Lost>(
     async (tx) => {
       // This lock also settles an earlier attempt whose answer was lost.
@@ -32,17 +33,19 @@ export async function publish(context: StepContext, ref: PlanRef): Promise<Finis
       }
 
       const result = await publishStaged(context, tx, ref, allocated, receipts);
+      rowsPublished = result.rows.inserted;
       await probe('publish.beforeCommit', ref);
       return { kind: 'finished', result };
     },
     { signal },
   );
+  context.measure('rowsPublished', rowsPublished);
   if (outcome.kind === 'finished') await probe('publish.committed', ref);
   return outcome;
 }
 
 async function publishStaged(
-  { probe }: StepContext,
+  { probe, measure }: StepContext,
   tx: Session,
   ref: PlanRef,
   { plan, allocation }: Awaited<ReturnType<typeof allocatedLoad>>,
@@ -57,7 +60,10 @@ async function publishStaged(
   }
 
   await probe('publish.beforeLock', ref);
-  const tableOid = await claimTable(tx, loadId, plan, columns);
+  const asked = performance.now();
+  const tableOid = await claimTable(tx, loadId, plan, columns).finally(() =>
+    measure('lockWaitSeconds', (performance.now() - asked) / 1000),
+  );
   await probe('publish.locked', ref);
   const appended = await appendRows(tx, { loadId, plan, tableOid, columns, receipts });
   const { keys, rows, highestBefore } = appended;

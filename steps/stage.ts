@@ -38,6 +38,8 @@ export async function stage(
   await probe('stage.started', here);
   try {
     await copyAndRecord(context, here, job, staged.rows);
+    context.measure('rowsStaged', staged.rows);
+    context.measure('bytesStaged', plan.partitions[partition].bytes);
     await probe('stage.committed', here);
   } catch (error) {
     if (error instanceof AlreadyStaged || error instanceof StalePlan) {

@@ -3,6 +3,7 @@ import { parseDuration } from '../core/duration.js';
 import { GapfreeError } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import { defaultConnection, defaultTaskQueue } from '../core/names.js';
+import { type ListenAddress, parseListenAddress } from './address.js';
 
 export interface Settings {
   /** Warehouse URLs by lower-case name. They may hold passwords. */
@@ -14,7 +15,17 @@ export interface Settings {
   home: string;
   /** How long a step keeps retrying a fault that waiting can cure. */
   retryDeadlineMs: number;
+  /** Steps that a worker runs at once. */
+  concurrency: number;
+  healthAddress: ListenAddress | undefined;
+  metricsAddress: ListenAddress | undefined;
 }
+
+export const defaultConcurrency = 16;
+const mostConcurrency = 1000;
+
+/** Long enough for most steps to finish, and well inside the 30 s that Kubernetes allows. */
+export const stopGraceMs = 10_000;
 
 const connectionPrefix = 'GAPFREE_CONNECTION_';
 
@@ -29,6 +40,9 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
       .filter(Boolean),
     home: readHome(env),
     retryDeadlineMs: readDuration(env, 'GAPFREE_RETRY_DEADLINE') ?? limits.retryDeadlineMs,
+    concurrency: readConcurrency(env),
+    healthAddress: readAddress(env, 'GAPFREE_HEALTH_ADDRESS'),
+    metricsAddress: readAddress(env, 'GAPFREE_METRICS_ADDRESS'),
   };
 }
 
@@ -39,6 +53,20 @@ export function readHome(env: NodeJS.ProcessEnv = process.env): string {
 /** The variable that holds a connection's URL. */
 export function connectionVariable(name: string): string {
   return name === defaultConnection ? 'DATABASE_URL' : connectionPrefix + name.toUpperCase();
+}
+
+function readConcurrency(env: NodeJS.ProcessEnv): number {
+  const text = env.GAPFREE_CONCURRENCY?.trim();
+  if (!text) return defaultConcurrency;
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= mostConcurrency) return Number(text);
+  throw new GapfreeError('INVALID_SETTING', 'GAPFREE_CONCURRENCY is not a number of steps.', {
+    remedy: `Write a whole number from 1 to ${mostConcurrency}.`,
+  });
+}
+
+function readAddress(env: NodeJS.ProcessEnv, variable: string): ListenAddress | undefined {
+  const text = env[variable]?.trim();
+  return text ? parseListenAddress(text, variable) : undefined;
 }
 
 function readDuration(env: NodeJS.ProcessEnv, variable: string): number | undefined {

@@ -1,10 +1,16 @@
 import { createRequire } from 'node:module';
 import { NativeConnection, Worker } from '@temporalio/worker';
 import { createActivities } from '../activities/create-activities.js';
+import { observeStep } from '../activities/observe.js';
 import { GapfreeError, messageOf } from '../core/errors.js';
 import { limits } from '../core/limits.js';
+import { defaultConnection } from '../core/names.js';
 import type { Probe } from '../core/probes.js';
 import type { SourceAccess } from '../sources/access.js';
+import { openDatabase } from '../warehouse/database.js';
+import type { ListenAddress } from './address.js';
+import { type HealthServer, serveHealth } from './health.js';
+import { defaultConcurrency } from './settings.js';
 import { Warehouses } from './warehouses.js';
 
 type ConnectionOptions = NonNullable<Parameters<typeof NativeConnection.connect>[0]>;
@@ -21,6 +27,8 @@ export interface WorkerOptions {
   retryDeadlineMs?: number;
   /** How long running steps may go on after `stop`, before they are handed over. */
   graceMs?: number;
+  /** Where `/health` and `/live` answer. */
+  healthAddress?: ListenAddress;
   probe?: Probe;
 }
 
@@ -35,15 +43,35 @@ export const workflowBundlePath: string = createRequire(import.meta.url).resolve
 );
 
 export async function startWorker(options: WorkerOptions): Promise<RunningWorker> {
-  const { temporal, taskQueue, access, probe = () => {} } = options;
-  const { concurrency = 16, retryDeadlineMs = limits.retryDeadlineMs, graceMs = 0 } = options;
+  const {
+    temporal,
+    taskQueue,
+    access,
+    healthAddress,
+    concurrency = defaultConcurrency,
+    probe = () => {},
+  } = options;
+  const { retryDeadlineMs = limits.retryDeadlineMs, graceMs = 0 } = options;
   const connection = await connect(temporal.connectionOptions);
   const warehouses = new Warehouses(options.connections, concurrency);
+  let worker: Worker | undefined;
+  let health: HealthServer | undefined;
   const release = async (): Promise<void> => {
+    await health?.close();
     await Promise.all([warehouses.close(), connection.close()]);
   };
 
-  const worker = await Worker.create({
+  if (healthAddress) {
+    const isPolling = (): boolean => worker?.getState() === 'RUNNING';
+    health = await watchHealth(healthAddress, options, connection, isPolling).catch(
+      async (error: unknown) => {
+        await release();
+        throw error;
+      },
+    );
+  }
+
+  worker = await Worker.create({
     connection,
     namespace: temporal.namespace,
     taskQueue,
@@ -54,6 +82,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       retryDeadlineMs,
       probe,
     }),
+    interceptors: { activity: [observeStep] },
     maxConcurrentActivityTaskExecutions: concurrency,
     maxCachedWorkflows: 100,
     // A cancellation reaches an activity only with the answer to a heartbeat.
@@ -72,6 +101,29 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     stop() {
       if (worker.getState() === 'RUNNING') worker.shutdown();
       return done;
+    },
+  };
+}
+
+async function watchHealth(
+  address: ListenAddress,
+  { connections }: WorkerOptions,
+  temporal: NativeConnection,
+  isPolling: () => boolean,
+): Promise<HealthServer> {
+  const url = connections.get(defaultConnection);
+  // A pool of its own, or a worker that is merely busy would look ill.
+  const db = url ? openDatabase(url, { maxConnections: 1 }) : undefined;
+  const server = await serveHealth(address, {
+    polling: isPolling,
+    temporal: () => temporal.workflowService.getSystemInfo({}),
+    ...(db && { database: () => db.query('select') }),
+  });
+  return {
+    async close() {
+      await server.close();
+      // Not awaited: a check may be hanging on a server that has frozen.
+      void db?.close();
     },
   };
 }

@@ -1,20 +1,27 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { GapfreeError } from '../../core/errors.js';
 import { defaultConnection } from '../../core/names.js';
+import { type LogFormat, writeLog } from '../../workers/log.js';
+import { stopGraceMs } from '../../workers/settings.js';
 import { launchWorker } from '../launch-worker.js';
 import { type LogLevel, logLevelOption } from '../options.js';
 import type { Output } from '../output/output.js';
 import type { Servers } from '../servers.js';
 import { onStopSignal } from '../signals.js';
 
-/** Long enough for most steps to finish, and well inside the 30 s that Kubernetes allows. */
-const graceMs = 10_000;
+interface WorkerFlags {
+  logLevel: LogLevel;
+  logFormat: LogFormat;
+}
 
 const epilogue = `
 Settings:
   GAPFREE_SOURCE_ROOTS       Comma-separated folders that it may read. Unset: none
   GAPFREE_TASK_QUEUE         The queue that it polls (default: gapfree)
   GAPFREE_CONNECTION_<NAME>  Warehouses other than DATABASE_URL
+  GAPFREE_CONCURRENCY        Steps at once, and the size of each pool (default: 16)
+  GAPFREE_METRICS_ADDRESS    Where to serve /metrics, such as 127.0.0.1:9464
+  GAPFREE_HEALTH_ADDRESS     Where to serve /health and /live, such as 127.0.0.1:9465
 
 Example:
   GAPFREE_SOURCE_ROOTS=/srv/drop gapfree worker`;
@@ -23,29 +30,42 @@ export function addWorker(program: Command, output: Output): void {
   program
     .command('worker')
     .description('Run the loads that others start through Temporal, until stopped')
-    .addOption(logLevelOption('warn'))
+    .addOption(logLevelOption('info'))
+    .addOption(
+      new Option('--log-format <format>', 'json prints one object a line')
+        .choices(['text', 'json'])
+        .default('text'),
+    )
     .addHelpText('after', epilogue)
-    .action(({ logLevel }: { logLevel: LogLevel }) => work(logLevel, output));
+    .action((flags: WorkerFlags) => work(flags, output));
 }
 
-async function work(logLevel: LogLevel, output: Output): Promise<void> {
+async function work({ logLevel, logFormat }: WorkerFlags, output: Output): Promise<void> {
+  if (logFormat === 'json') output.log = (level, message) => writeLog('json', { level, message });
   const stopAsked = new Promise<void>((resolve) => {
     onStopSignal(resolve, () => output.fail(leftEarly()));
   });
   const { Servers } = await import('../servers.js');
   const servers = new Servers(output);
   const { taskQueue, sourceRoots: roots, retryDeadlineMs } = servers.settings;
+  const { concurrency, healthAddress, metricsAddress } = servers.settings;
   const connections = await prepareConnections(servers, output);
   const temporal = await servers.temporal();
   const access = { kind: 'roots', roots } as const;
-  const worker = await launchWorker(logLevel, {
-    temporal,
-    retryDeadlineMs,
-    graceMs,
-    taskQueue,
-    connections,
-    access,
-  });
+  const worker = await launchWorker(
+    logLevel,
+    {
+      temporal,
+      retryDeadlineMs,
+      graceMs: stopGraceMs,
+      concurrency,
+      healthAddress,
+      taskQueue,
+      connections,
+      access,
+    },
+    { logFormat, metricsAddress },
+  );
 
   if (roots.length === 0) output.warn('GAPFREE_SOURCE_ROOTS is unset, so no file may be read.');
   output.note(`Polling the task queue "${taskQueue}" at ${temporal.connectionOptions.address}.`);

@@ -8,6 +8,8 @@ const eraseLine = '\r\x1b[2K';
 export class Output {
   /** Whether standard error is a terminal that can redraw a line. */
   readonly interactive = process.stderr.isTTY === true && process.env.TERM !== 'dumb';
+  /** Takes all that would go to standard error, when that must be a log for programs. */
+  log: ((level: 'INFO' | 'WARN' | 'ERROR', message: string) => void) | undefined;
   private liveLine = '';
 
   constructor(private readonly json: boolean) {
@@ -25,12 +27,17 @@ export class Output {
   }
 
   note(text: string): void {
+    if (this.log) {
+      this.log('INFO', text);
+      return;
+    }
     const [before, after] = this.liveLine ? [eraseLine, this.liveLine] : ['', ''];
     process.stderr.write(`${before}${printableLines(maskPasswords(text))}\n${after}`);
   }
 
   warn(text: string): void {
-    this.note(`Warning: ${text}`);
+    if (this.log) this.log('WARN', text);
+    else this.note(`Warning: ${text}`);
   }
 
   /** Redraws the last line of a terminal. It is cut to fit, as a wrapped line cannot be erased. */
@@ -45,6 +52,7 @@ export class Output {
     const error = cause instanceof GapfreeError ? cause : unexpected(cause);
     this.live('');
     if (this.json) this.result({ error: masked(error.toJSON()) }, '');
+    else if (this.log) this.log('ERROR', `${error.code}: ${error.message}`);
     else this.note(errorText(error.toJSON()));
     return this.exit(errorKinds[error.code] === 'usage' ? 2 : 1);
   }

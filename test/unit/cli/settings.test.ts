@@ -7,6 +7,7 @@ test('empty variables count as unset', () => {
   expect(readSettings({ DATABASE_URL: '', GAPFREE_HOME: '', GAPFREE_TASK_QUEUE: '' })).toEqual({
     connections: new Map(),
     taskQueue: 'gapfree',
+    concurrency: 16,
     retryDeadlineMs: 3_600_000,
     sourceRoots: [],
     home: resolve('.gapfree'),
