@@ -3,9 +3,9 @@ import type { PlanRef } from '../core/steps.js';
 import { readPartitions, recordTally } from '../warehouse/ledger/partitions.js';
 import type { StepContext } from './context.js';
 import { currentLoad } from './current-load.js';
-import { countPartition } from './scan/count-partition.js';
 import { scanJob } from './scan/scan-job.js';
 import { recordsOf, type Tally } from './scan/tally.js';
+import { countOnAnyCore } from './scan/threads.js';
 
 const causedByAWrongGuess = /^(BAD_FILE|BAD_ROW|LIMIT_EXCEEDED)$/;
 
@@ -22,7 +22,7 @@ export async function count(
   await probe('count.started', here);
   let tally: Tally;
   try {
-    tally = await countPartition(scanJob(plan.spec, pieces, access), signal);
+    tally = await countOnAnyCore(scanJob(plan.spec, pieces, access), signal);
   } catch (error) {
     // Allocate counts it again from its true start, which also gives an error its true line.
     const guessed = pieces[0].start > 0;
