@@ -5,6 +5,7 @@ import { addCancel } from './commands/cancel.js';
 import { addDown } from './commands/down.js';
 import { addLoad } from './commands/load.js';
 import { addMigrate } from './commands/migrate.js';
+import { addSchedule } from './commands/schedule.js';
 import { addStatus } from './commands/status.js';
 import { addTrace } from './commands/trace.js';
 import { addUp } from './commands/up.js';
@@ -19,6 +20,7 @@ const commands = [
   addCancel,
   addVerify,
   addTrace,
+  addSchedule,
   addWorker,
   addMigrate,
   addUp,

@@ -4,3 +4,6 @@ export type { LoadResult, RowCounts } from '../core/result.js';
 export type { Spec } from '../core/spec.js';
 export { type ConnectOptions, connect, type GapfreeClient } from './gapfree-client.js';
 export type { Load } from './load-handle.js';
+export type { ScheduledRun, ScheduleInfo } from './schedule-info.js';
+export type { ScheduleTiming } from './schedule-timing.js';
+export type { CreatedSchedule, Schedules } from './schedules.js';

@@ -32,6 +32,8 @@ export const errorKinds = {
   LOAD_NOT_FOUND: 'terminal',
   KEY_NOT_FOUND: 'terminal',
   ALREADY_PUBLISHED: 'terminal',
+  SCHEDULE_NOT_FOUND: 'terminal',
+  SCHEDULE_EXISTS: 'terminal',
   STACK_FAILED: 'terminal',
   INTERNAL: 'terminal',
 

@@ -10,6 +10,11 @@ export function duration(ms: number): string {
   return `${Math.floor(seconds / 3600)} h ${Math.floor((seconds % 3600) / 60)} min`;
 }
 
+/** In UTC, to the second. */
+export function time(iso: string): string {
+  return new Date(iso).toISOString().slice(0, 19).replace('T', ' ');
+}
+
 /** Rows of cells, in columns as wide as their widest cell. */
 export function aligned(rows: string[][]): string {
   const cells = rows.map((row) => row.map(printable));

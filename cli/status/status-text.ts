@@ -1,6 +1,6 @@
 import { grouped } from '../../core/text.js';
 import { errorText } from '../output/error-text.js';
-import { aligned, duration, keyRange, resultText } from '../output/format.js';
+import { aligned, duration, keyRange, resultText, time } from '../output/format.js';
 import { runLink } from '../output/run-link.js';
 import type { Liveness, LoadStatus } from './load-status.js';
 
@@ -63,8 +63,4 @@ function stateText({ state, liveness, result, error }: LoadStatus): string {
 
 function shortId({ loadId }: LoadStatus): string {
   return loadId.slice(0, 8);
-}
-
-function time(iso: string): string {
-  return new Date(iso).toISOString().slice(0, 19).replace('T', ' ');
 }

@@ -1,0 +1,32 @@
+import type { Client } from '@temporalio/client';
+import type { ParsedSpec } from '../core/parse-spec.js';
+import { recentPollers } from './find-workflow.js';
+import type { ScheduleTiming } from './schedule-timing.js';
+
+/** What is allowed in a schedule, but is probably not meant. */
+export function scheduleWarnings(spec: ParsedSpec, { every, timeZone }: ScheduleTiming): string[] {
+  const unguarded = spec.sources
+    .flatMap((source) => (source.minAgeMs === undefined ? source.files : []))
+    .find(mayGainFiles);
+  return [
+    unguarded !== undefined &&
+      `${JSON.stringify(unguarded)} has no minAge, so a run may load a file that is still being ` +
+        'written. Set minAge, such as 1m, or write files under a temporary name and rename them.',
+    spec.reload && 'With reload, every run appends every file again.',
+    every !== undefined &&
+      timeZone !== undefined &&
+      'An interval ignores the time zone. Use a cron to run at a local time.',
+  ].filter((warning) => warning !== false);
+}
+
+export async function workerWarnings(client: Client, taskQueue: string): Promise<string[]> {
+  if ((await recentPollers(client, taskQueue)).length > 0) return [];
+  return [
+    `No worker polls the task queue "${taskQueue}". Runs wait until \`gapfree worker\` does.`,
+  ];
+}
+
+/** Only the worker can see the path, so a name without an extension is taken for a folder. */
+function mayGainFiles(path: string): boolean {
+  return /[*?[{]/.test(path) || !/[^/.]\.[a-z]\w*$/i.test(path);
+}

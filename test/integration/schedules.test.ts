@@ -1,0 +1,183 @@
+import { randomUUID } from 'node:crypto';
+import { mkdirSync, readFileSync, renameSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, inject, onTestFinished, test, vi } from 'vitest';
+import { Schedules } from '../../client/schedules.js';
+import { audit, numberedCsv } from '../support/audit.js';
+import { runCli } from '../support/run-cli.js';
+import { processScene } from './faults/scene.js';
+
+const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 100 });
+const coded = (code) => expect.objectContaining({ code });
+/** So far apart that only triggers start runs. */
+const rarely = { every: '36500d' };
+
+async function scheduleScene() {
+  const scene = await processScene();
+  const schedules = new Schedules(scene.client, scene.taskQueue);
+  const name = `s-${randomUUID()}`;
+  const remove = (id) =>
+    scene.client.schedule
+      .getHandle(id)
+      .delete()
+      .catch(() => {});
+  onTestFinished(() => remove(name));
+  mkdirSync(join(scene.folder, 'drop'));
+  const ended = (runs) =>
+    eventually(async () => {
+      const info = await schedules.describe(name);
+      expect(info).toMatchObject({ runs, running: null });
+      return info.lastRun;
+    });
+  return {
+    ...scene,
+    schedules,
+    name,
+    remove,
+    ended,
+    /** Puts a file in the folder, as if an hour ago. */
+    drop(file, rows) {
+      const path = scene.write(`drop/${file}`, numberedCsv(file, rows));
+      const then = new Date(Date.now() - 3_600_000);
+      utimesSync(path, then, then);
+      return path;
+    },
+    async run() {
+      const { runs } = await schedules.describe(name);
+      await schedules.trigger(name);
+      return ended(runs + 1);
+    },
+  };
+}
+
+test('a folder gains files during five runs and a worker crash, and every row is loaded once', async () => {
+  const scene = await scheduleScene();
+  const { schedules, name, probes, drop } = scene;
+  const doomed = await scene.startWorker();
+  const source = { files: 'drop', minAge: '10m' };
+  const spec = { source, table: 't', allowEmpty: true, onChangedFile: 'skip' };
+  await schedules.create(name, spec, rarely);
+  expect((await scene.run()).result).toMatchObject({ status: 'no-op' });
+
+  const a = drop('a.csv', 10);
+  const partial = drop('b.csv.part', 20);
+  scene.write('drop/e.csv', 'batch,n,memo\nhalf,1,writ');
+  expect((await scene.run()).result).toMatchObject({ firstKey: '1', lastKey: '10' });
+
+  const b = partial.replace(/\.part$/, '');
+  renameSync(partial, b);
+  const gate = probes.holdOnce('publish.beforeCommit');
+  await schedules.trigger(name);
+  await gate.reached;
+  const c = drop('c.csv', 30);
+  // Of two runs that come due during the third, one waits and one is dropped.
+  await schedules.trigger(name);
+  await schedules.trigger(name);
+  expect(await schedules.describe(name)).toMatchObject({
+    runs: 3,
+    running: expect.stringContaining(name),
+    lastRun: { result: { lastKey: '10' } },
+  });
+  await doomed.kill();
+  await scene.startWorker();
+  expect((await scene.ended(4)).result).toMatchObject({ firstKey: '31', lastKey: '60' });
+
+  drop('a.csv', 11);
+  const e = drop('e.csv', 5);
+  expect((await scene.run()).result).toMatchObject({ files: { loaded: 1, skipped: 3 } });
+  drop('a.csv', 10);
+  await audit(scene.db, 't', [a, b, c, e]);
+});
+
+test('an interval fires by itself, outlives a failed run, and appends a changed file', async () => {
+  const scene = await scheduleScene();
+  const { schedules, name } = scene;
+  await scene.startWorker();
+  const spec = { source: 'drop', table: 't', onChangedFile: 'append' };
+  const { warnings } = await schedules.create(name, spec, { every: '1s' });
+  expect(warnings).toEqual([expect.stringContaining('"drop" has no minAge')]);
+  await eventually(async () =>
+    expect((await schedules.describe(name)).lastRun?.error).toEqual(coded('NO_FILES')),
+  );
+
+  for (const [rows, total] of [
+    [2, '2'],
+    [3, '5'],
+  ]) {
+    renameSync(scene.drop('a.tmp', rows), join(scene.folder, 'drop/a.csv'));
+    await eventually(async () => expect(await scene.db.value('select max(sk) from t')).toBe(total));
+  }
+  await schedules.pause(name);
+  expect(await schedules.describe(name)).toMatchObject({ paused: true, nextRunAt: null });
+});
+
+test('a cron is read in its zone, and what Temporal refuses has a code', async () => {
+  const { schedules, name, client } = await scheduleScene();
+  const spec = { source: 'a.csv', table: 't' };
+  for (const cron of ['61 * * * *', '@sometimes', 'a b c d e', '0 0 30 2 *']) {
+    await expect(schedules.create(name, spec, { cron }), cron).rejects.toEqual(
+      coded('INVALID_USAGE'),
+    );
+  }
+  await expect(schedules.pause(name)).rejects.toEqual(coded('SCHEDULE_NOT_FOUND'));
+
+  const other = `${name}-2`;
+  const timing = { cron: '30 9 1 6 *', timeZone: 'Asia/Tokyo' };
+  expect(await schedules.create(other, spec, timing)).toMatchObject({
+    ...timing,
+    nextRunAt: expect.stringMatching(/-06-01T00:30:00/),
+    warnings: [expect.stringContaining('No worker polls')],
+  });
+  const { policies } = await client.schedule.getHandle(other).describe();
+  expect(policies).toMatchObject({ overlap: 'BUFFER_ONE', catchupWindow: 60_000 });
+  await expect(schedules.create(other, spec, rarely)).rejects.toEqual(coded('SCHEDULE_EXISTS'));
+  await schedules.delete(other);
+});
+
+test("another program's schedule is left alone", async () => {
+  const { schedules, name, client, taskQueue } = await scheduleScene();
+  const action = { type: 'startWorkflow', workflowType: 'payroll', taskQueue };
+  await client.schedule.create({ scheduleId: name, spec: {}, action });
+  await expect(schedules.delete(name)).rejects.toEqual(coded('SCHEDULE_NOT_FOUND'));
+  expect((await schedules.list()).map((schedule) => schedule.name)).not.toContain(name);
+});
+
+test('the commands in docs/schedules.md work', async () => {
+  const scene = await scheduleScene();
+  const { schedules } = scene;
+  onTestFinished(async () => void (await Promise.all(['orders', 'nightly'].map(scene.remove))));
+  scene.drop('a.csv', 3);
+  await scene.startWorker();
+  const env = { TEMPORAL_ADDRESS: inject('temporalAddress'), GAPFREE_TASK_QUEUE: scene.taskQueue };
+  const page = readFileSync(new URL('../../docs/schedules.md', import.meta.url), 'utf8');
+  const nightly = async (fields) =>
+    expect(await schedules.describe('nightly')).toMatchObject(fields);
+  const checks = [
+    ({ stdout }) => expect(stdout).toContain('every 15m'),
+    () => nightly({ cron: '30 2 * * *', timeZone: 'Europe/Paris' }),
+    () => nightly({ paused: true }),
+    () => nightly({ paused: false }),
+    () => eventually(async () => expect((await schedules.describe('orders')).lastRun).toBeTruthy()),
+    // On the quarter hour, a second run may follow the triggered one.
+    ({ stdout }) => expect(stdout).toMatch(/^orders .*(3 rows from 1 file|nothing new) +\d{4}-/m),
+    () => expect(schedules.describe('nightly')).rejects.toEqual(coded('SCHEDULE_NOT_FOUND')),
+  ];
+  const commands = page.match(/(?<=^gapfree )schedule .*/gm);
+  expect(commands).toHaveLength(checks.length);
+  for (const [at, command] of commands.entries()) {
+    const words = command.match(/'[^']*'|\S+/g).map((word) => word.replaceAll("'", ''));
+    const ended = await runCli(words, { env });
+    expect(ended, command).toMatchObject({ code: 0, stderr: '' });
+    await checks[at](ended);
+  }
+  expect(await scene.db.value('select count(*) from orders')).toBe('3');
+
+  const [listed, missing] = await Promise.all([
+    runCli(['schedule', 'list', '--json'], { env }),
+    runCli(['schedule', 'trigger', 'nightly', '--json'], { env }),
+  ]);
+  expect(listed.json.schedules).toContainEqual(
+    expect.objectContaining({ name: 'orders', every: '15m' }),
+  );
+  expect([missing.code, missing.json.error.code]).toEqual([1, 'SCHEDULE_NOT_FOUND']);
+});
