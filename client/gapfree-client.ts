@@ -6,6 +6,7 @@ import { checkSpec } from './check-spec.js';
 import { connectTemporal } from './connect.js';
 import { findLatestRun } from './find-workflow.js';
 import type { Load } from './load-handle.js';
+import { Schedules } from './schedules.js';
 import { startOrJoinLoad } from './start-load.js';
 import { readTemporalSettings, type TemporalSettings } from './temporal-settings.js';
 import { sharedQueueWorkflowId } from './workflow-id.js';
@@ -44,11 +45,15 @@ function settingsOf(options: ServerOptions): TemporalSettings {
 
 /** Starts loads for workers to run. Every method rejects only with a `GapfreeError`. */
 export class GapfreeClient {
+  readonly schedules: Schedules;
+
   constructor(
     private readonly client: Client,
     readonly taskQueue: string,
     private readonly ownsConnection: boolean,
-  ) {}
+  ) {
+    this.schedules = new Schedules(client, taskQueue);
+  }
 
   /** Resolves once Temporal has the load, whether or not a worker is running. */
   async start(spec: Spec): Promise<Load> {

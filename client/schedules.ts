@@ -9,8 +9,9 @@ import {
 import { GapfreeError } from '../core/errors.js';
 import { loadSummary } from '../core/markdown.js';
 import { workflowType } from '../core/names.js';
-import { type ParsedSpec, parseSpec } from '../core/parse-spec.js';
+import type { ParsedSpec } from '../core/parse-spec.js';
 import type { Spec } from '../core/spec.js';
+import { checkSpec } from './check-spec.js';
 import { temporalFailed } from './connect.js';
 import { type ScheduleInfo, scheduleInfo } from './schedule-info.js';
 import { invalidTiming, type ScheduleTiming, temporalTiming } from './schedule-timing.js';
@@ -150,7 +151,7 @@ export function checkSchedule(name: string, spec: Spec, timing: ScheduleTiming):
     });
   }
   temporalTiming(timing);
-  const parsed = parseSpec(spec);
+  const parsed = checkSpec(spec);
   if (parsed.idempotencyKey !== undefined) {
     throw new GapfreeError('INVALID_SPEC', 'A schedule cannot have an idempotencyKey.', {
       remedy: 'Remove it: only the first run would load anything. Loaded files are skipped anyway.',
@@ -162,7 +163,8 @@ export function checkSchedule(name: string, spec: Spec, timing: ScheduleTiming):
 function refusalOf(error: unknown, name: string): unknown {
   if (error instanceof ScheduleAlreadyRunning) {
     return new GapfreeError('SCHEDULE_EXISTS', `There is already a schedule named "${name}".`, {
-      remedy: 'To change it, delete it and create it again. Its table still knows the loaded files.',
+      remedy:
+        'To change it, delete it and create it again. Its table still knows the loaded files.',
     });
   }
   const refused = (reason: string): GapfreeError =>

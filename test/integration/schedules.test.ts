@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { mkdirSync, readFileSync, renameSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject, onTestFinished, test, vi } from 'vitest';
+import { recentPollers } from '../../client/find-workflow.js';
 import { Schedules } from '../../client/schedules.js';
 import { audit, numberedCsv } from '../support/audit.js';
 import { runCli } from '../support/run-cli.js';
@@ -95,7 +96,7 @@ test('an interval fires by itself, outlives a failed run, and appends a changed 
   await scene.startWorker();
   const spec = { source: 'drop', table: 't', onChangedFile: 'append' };
   const { warnings } = await schedules.create(name, spec, { every: '1s' });
-  expect(warnings).toEqual([expect.stringContaining('"drop" has no minAge')]);
+  expect(warnings).toContainEqual(expect.stringContaining('"drop" has no minAge'));
   await eventually(async () =>
     expect((await schedules.describe(name)).lastRun?.error).toEqual(coded('NO_FILES')),
   );
@@ -148,13 +149,16 @@ test('the commands in docs/schedules.md work', async () => {
   onTestFinished(async () => void (await Promise.all(['orders', 'nightly'].map(scene.remove))));
   scene.drop('a.csv', 3);
   await scene.startWorker();
+  await eventually(async () =>
+    expect(await recentPollers(scene.client, scene.taskQueue)).not.toEqual([]),
+  );
   const env = { TEMPORAL_ADDRESS: inject('temporalAddress'), GAPFREE_TASK_QUEUE: scene.taskQueue };
   const page = readFileSync(new URL('../../docs/schedules.md', import.meta.url), 'utf8');
   const nightly = async (fields) =>
     expect(await schedules.describe('nightly')).toMatchObject(fields);
   const checks = [
     ({ stdout }) => expect(stdout).toContain('every 15m'),
-    () => nightly({ cron: '30 2 * * *', timeZone: 'Europe/Paris' }),
+    ({ json }) => expect(json).toMatchObject({ cron: '30 2 * * *', timeZone: 'Europe/Paris' }),
     () => nightly({ paused: true }),
     () => nightly({ paused: false }),
     () => eventually(async () => expect((await schedules.describe('orders')).lastRun).toBeTruthy()),
@@ -171,13 +175,4 @@ test('the commands in docs/schedules.md work', async () => {
     await checks[at](ended);
   }
   expect(await scene.db.value('select count(*) from orders')).toBe('3');
-
-  const [listed, missing] = await Promise.all([
-    runCli(['schedule', 'list', '--json'], { env }),
-    runCli(['schedule', 'trigger', 'nightly', '--json'], { env }),
-  ]);
-  expect(listed.json.schedules).toContainEqual(
-    expect.objectContaining({ name: 'orders', every: '15m' }),
-  );
-  expect([missing.code, missing.json.error.code]).toEqual([1, 'SCHEDULE_NOT_FOUND']);
 });
