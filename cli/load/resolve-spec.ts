@@ -46,7 +46,7 @@ function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
 /** Other files are still read in the way that the spec describes. */
 function withFiles(source: unknown, files: string[]): unknown {
   if (files.length === 0) return source;
-  if (isFields(source)) return { ...source, files };
+  if (isFields(source) && !('rows' in source)) return { ...source, files };
   return files.length === 1 ? files[0] : { files };
 }
 

@@ -82,3 +82,9 @@ test('sizes take units', () => {
   expect(['7', '64k', '16MB', '1.5 GiB'].map(byteSize)).toEqual([7, 65536, 2 ** 24, 1.5 * 2 ** 30]);
   for (const text of ['0', '-1', 'MB', '16XB']) expect(() => byteSize(text)).toThrow();
 });
+
+test("named files replace a spec's rows, and --min-age applies to them", async () => {
+  const file = await specFile('{source: {rows: [{a: 1}]}, table: t}');
+  const { spec } = resolveSpec(['drop'], { minAge: '5m' }, file);
+  expect(spec).toEqual({ source: { files: 'drop', minAge: '5m' }, table: 't' });
+});
