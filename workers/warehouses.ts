@@ -34,6 +34,10 @@ export class Warehouses {
   private open(name: string): Database {
     const url = this.urls.get(name);
     if (!url) {
+      // A URL pasted in place of a name holds a password, so it is never repeated.
+      if (!/^\w+$/.test(name)) {
+        throw new GapfreeError('UNKNOWN_CONNECTION', 'A connection must be a name, not a URL.');
+      }
       throw new GapfreeError(
         'UNKNOWN_CONNECTION',
         `The worker has no connection ${quoted(name)}.`,
