@@ -33,6 +33,7 @@ export async function findLatestRun(
   client: Client,
   workflowId: string,
 ): Promise<LoadHandle | undefined> {
+  if (typeof workflowId !== 'string') return undefined;
   if (!workflowId || Buffer.byteLength(workflowId) > workflowIdBytes) return undefined;
   try {
     const { runId, type } = await client.workflow.getHandle(workflowId).describe();

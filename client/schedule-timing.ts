@@ -24,7 +24,15 @@ export function invalidTiming(problem: string): GapfreeError {
   });
 }
 
-export function temporalTiming({ cron, every, timeZone }: ScheduleTiming = {}): ScheduleSpec {
+export function temporalTiming(timing: ScheduleTiming): ScheduleSpec {
+  const { cron, every, timeZone, ...others } = timing ?? {};
+  // Temporal's own spelling, `timezone`, would otherwise mean UTC without a word.
+  const [unknown] = Object.keys(others);
+  if (unknown !== undefined) {
+    throw invalidTiming(
+      `A timing has cron, every and timeZone, and no ${JSON.stringify(unknown)}.`,
+    );
+  }
   if ((cron === undefined) === (every === undefined)) {
     throw invalidTiming('A schedule needs either a cron or an interval (every), and not both.');
   }

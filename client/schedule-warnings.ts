@@ -13,6 +13,8 @@ export function scheduleWarnings(spec: ParsedSpec, { every, timeZone }: Schedule
       `${JSON.stringify(unguarded)} has no minAge, so a run may load a file that is still being ` +
         'written. Set minAge, such as 1m, or write files under a temporary name and rename them.',
     spec.reload && 'With reload, every run appends every file again.',
+    spec.sources.some((source) => source.rows !== undefined) &&
+      'Every run appends the inline rows again.',
     every !== undefined &&
       timeZone !== undefined &&
       'An interval ignores the time zone. Use a cron to run at a local time.',

@@ -10,6 +10,7 @@ test.each([
   {},
   { cron: '@daily', every: '1h' },
   { cron: '' },
+  { cron: '@daily', timezone: 'Europe/Paris' },
   { cron: '* * * *' },
   { cron: '*/10 * * * * *' },
   { cron: 'TZ=UTC * * * *' },
@@ -53,5 +54,12 @@ test('reload, and a time zone beside an interval, get warnings', () => {
   expect(scheduleWarnings(parseSpec({ ...spec, reload: true }), timing)).toEqual([
     expect.stringContaining('every file again'),
     expect.stringContaining('ignores the time zone'),
+  ]);
+});
+
+test('inline rows get a warning, as every run appends them', () => {
+  const parsed = parseSpec({ source: { rows: [{ a: 1 }] }, table: 't' });
+  expect(scheduleWarnings(parsed, { every: '1h' })).toEqual([
+    expect.stringContaining('inline rows again'),
   ]);
 });
