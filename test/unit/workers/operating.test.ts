@@ -4,6 +4,7 @@ import { metrics } from '../../../activities/metrics.js';
 import { formatAddress, parseListenAddress } from '../../../workers/address.js';
 import { formatLogLine } from '../../../workers/log.js';
 import { readSettings } from '../../../workers/settings.js';
+import { Warehouses } from '../../../workers/warehouses.js';
 
 test.each([
   ['9464', '127.0.0.1:9464'],
@@ -37,4 +38,13 @@ test.each(['json', 'text'])('a %s log line is one line, without secrets', (forma
 test('the operating page lists every metric', () => {
   const listed = readFileSync('docs/operating.md', 'utf8').match(/(?<=^\| `)gapfree_\w+/gm);
   expect(listed).toEqual(Object.values(metrics).map(({ name }) => name));
+});
+
+test("a URL in place of a connection's name is not repeated", async () => {
+  await expect(new Warehouses(new Map(), 1).get('postgres://me:secret@db/x')).rejects.toMatchObject(
+    {
+      code: 'UNKNOWN_CONNECTION',
+      message: expect.not.stringContaining('secret'),
+    },
+  );
 });
