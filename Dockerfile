@@ -4,9 +4,10 @@ WORKDIR /app
 
 FROM base AS build
 COPY package.json package-lock.json .npmrc ./
-RUN npm ci --no-audit --no-fund
+# The `prepare` script builds, and the sources are not here yet.
+RUN npm ci --ignore-scripts --no-audit --no-fund
 COPY . .
-RUN npm run build && npm prune --omit=dev --no-audit --no-fund
+RUN npm run build && npm prune --omit=dev --ignore-scripts --no-audit --no-fund
 
 FROM base
 # The SDK checks TLS against the system's certificates, which the slim image lacks.

@@ -4,9 +4,15 @@ import { chmod, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
+import { z } from 'zod';
+import { specSchema } from '../core/spec.js';
+import { buildStamp, digestOfSources } from './build-stamp.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
+
+process.chdir(root);
+const digest = digestOfSources();
 
 await rm(dist, { recursive: true, force: true });
 execFileSync(join(root, 'node_modules/.bin/tsc'), ['-p', 'tsconfig.build.json'], {
@@ -21,5 +27,10 @@ const { code } = await bundleWorkflowCode({
 });
 await writeFile(join(dist, 'workflow-bundle.js'), code);
 
+const schema = { title: 'gapfree load spec', ...z.toJSONSchema(specSchema, { io: 'input' }) };
+await writeFile(join(dist, 'spec.schema.json'), `${JSON.stringify(schema, null, 2)}\n`);
+
 const bin = join(dist, 'cli/main.js');
 if (existsSync(bin)) await chmod(bin, 0o755);
+
+await writeFile(buildStamp, digest);

@@ -109,7 +109,7 @@ function findConda(): string | undefined {
   )[0];
 }
 
-function locate(name: string, folders: string[] = []): string[] {
+export function locate(name: string, folders: string[] = []): string[] {
   const onPath = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
   const paths = [...onPath, ...folders, ...sharedFolders].map((folder) => resolve(folder, name));
   return [...new Set(paths)].filter(isExecutable);

@@ -35,6 +35,7 @@ export async function processScene({
     taskQueue,
     probes,
     folder,
+    taskQueue,
     write(name, content) {
       writeFileSync(join(folder, name), content);
       return join(folder, name);
