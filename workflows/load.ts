@@ -13,11 +13,11 @@ import { decisiveStep, optionalStep, step } from './steps.js';
 /** One load. The spec arrives as anyone may have typed it; the plan step validates it. */
 export async function gapfreeLoad(spec: unknown): Promise<LoadResult> {
   const load: LoadRef = { loadId: uuid4(), connection: connectionOf(spec) };
-  const progress = new ProgressTracker(load.loadId);
+  const progress = new ProgressTracker(load.loadId, spec);
   try {
-    return await planAndLoad(load, spec, progress);
-  } catch (error) {
-    return await giveUp(load, spec, error, progress);
+    return await progress.follow(
+      planAndLoad(load, spec, progress).catch((error) => giveUp(load, spec, error, progress)),
+    );
   } finally {
     if (progress.table) await cleanUp(load, progress);
     progress.enter('done');

@@ -1,10 +1,12 @@
 import { defineQuery, setCurrentDetails, setHandler } from '@temporalio/workflow';
 import { sum } from '../core/keys.js';
-import { escapeMarkdown } from '../core/markdown.js';
 import { progressQueryName } from '../core/names.js';
 import type { Progress, StepName } from '../core/progress.js';
+import type { LoadResult } from '../core/result.js';
 import type { Planned } from '../core/steps.js';
 import { counted, grouped } from '../core/text.js';
+import { failureDetails, headline, resultDetails } from './details.js';
+import { explain } from './failures.js';
 
 const doing: Record<StepName, string> = {
   plan: 'Planning',
@@ -22,11 +24,15 @@ export class ProgressTracker {
   mayHavePublished = false;
   private step: StepName = 'plan';
   private plan: Planned | undefined;
+  private outcome: string | undefined;
   private totalRows: number | null = null;
   /** Rows of each partition that the current pass, count or stage, has finished. */
   private readonly finished = new Map<number, number>();
 
-  constructor(private readonly loadId: string) {
+  constructor(
+    private readonly loadId: string,
+    private readonly spec: unknown,
+  ) {
     setHandler(defineQuery<Progress>(progressQueryName), () => this.snapshot());
     this.show();
   }
@@ -60,6 +66,20 @@ export class ProgressTracker {
     this.show();
   }
 
+  /** Passes on how the load ends, and shows that from then on. */
+  async follow(load: Promise<LoadResult>): Promise<LoadResult> {
+    try {
+      const result = await load;
+      this.outcome = resultDetails(result);
+      return result;
+    } catch (error) {
+      this.outcome = failureDetails(explain(error));
+      throw error;
+    } finally {
+      this.show();
+    }
+  }
+
   private snapshot(): Progress {
     const { loadId, step, plan, finished } = this;
     const bytes = plan?.partitions.map((partition) => partition.bytes);
@@ -79,11 +99,11 @@ export class ProgressTracker {
 
   private show(): void {
     const { step, plan, finished } = this;
-    let details = `**${doing[step]}**${plan ? ` for ${escapeMarkdown(plan.table)}` : ''}`;
+    let details = `**${doing[step]}**`;
     if (plan && (step === 'count' || step === 'stage')) {
       const rows = counted(sum([...finished.values()]), 'row');
       details += `: ${grouped(finished.size)} of ${counted(plan.partitions.length, 'partition')}, ${rows}`;
     }
-    setCurrentDetails(details);
+    setCurrentDetails(`${headline(this.spec, plan)}\n\n${this.outcome ?? details}`);
   }
 }

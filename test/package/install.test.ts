@@ -12,9 +12,13 @@ const { devDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 
 
 /** `npm run` lends this checkout's programs and settings, which a user's folder would not have. */
 const usersEnvironment = {
-  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^npm_(?!config_)/.test(name))),
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^npm_(?!config_)/.test(name)),
+  ),
   npm_config_local_prefix: undefined,
-  PATH: process.env.PATH.split(':').filter((folder) => !folder.includes('node_modules')).join(':'),
+  PATH: process.env.PATH.split(':')
+    .filter((folder) => !folder.includes('node_modules'))
+    .join(':'),
 };
 
 async function run(cwd: string, [program, ...args]: string[], env = {}) {
