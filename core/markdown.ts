@@ -1,9 +1,12 @@
 import type { Spec } from './spec.js';
 import { excerpt } from './text.js';
 
+// An underscore inside a word is not markup, and the timeline would show its backslash.
+const markup = /[\\`*[\]<>&~|!#]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/gu;
+
 /** The Temporal UI renders summaries and details as Markdown. */
 export function escapeMarkdown(text: string): string {
-  return text.replace(/[\\`*_[\]<>&~|!#]/g, '\\$&').replace(/\p{Cc}/gu, ' ');
+  return text.replace(markup, '\\$&').replace(/\p{Cc}/gu, ' ');
 }
 
 /** A run's one-line summary in the Temporal UI. It names no source, which may be long or private. */

@@ -31,7 +31,9 @@ export async function temporalPage() {
 
   /** The UI renders Markdown in frames. */
   async function visibleText() {
-    const texts = page.frames().map((frame) => frame.innerText('body', { timeout: 2000 }).catch(() => ''));
+    const texts = page
+      .frames()
+      .map((frame) => frame.innerText('body', { timeout: 2000 }).catch(() => ''));
     return (await Promise.all(texts)).join('\n');
   }
 
@@ -56,7 +58,8 @@ export async function temporalPage() {
     },
     openTab: (name: string) => page.getByRole('tab', { name }).click(),
     async shows(...texts: string[]) {
-      for (const text of texts) await expect.poll(visibleText, { timeout: 30_000, interval: 250 }).toContain(text);
+      for (const text of texts)
+        await expect.poll(visibleText, { timeout: 30_000, interval: 250 }).toContain(text);
     },
     /** Keeps a picture of the page, if GAPFREE_TEST_SCREENSHOTS names a folder. */
     async screenshot(name: string) {

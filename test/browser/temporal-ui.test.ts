@@ -17,7 +17,10 @@ test('a pasted spec loads, and the run shows its labels, progress and result', a
 
   await staging.reached;
   await ui.openTab('User Metadata');
-  await ui.shows('Load into public.orders from day_*.csv (1 file)', 'Staging: 0 of 1 partition, 0 rows');
+  await ui.shows(
+    'Load into public.orders from day_*.csv (1 file)',
+    'Staging: 0 of 1 partition, 0 rows',
+  );
   await ui.screenshot('running');
 
   staging.release();

@@ -11,7 +11,9 @@ test.for([null, undefined, 7, 'text', [], { table: 7 }])('the headline survives 
 test('the headline names the sources once they are planned, as text', () => {
   const spec = { table: 't', source: ['![a](b)', { files: ['c', 'd', 'e'] }] };
   expect(headline(spec, undefined)).toBe('Load into t');
-  expect(headline(spec, plan)).toBe('Load into public.t from \\!\\[a\\](b), c, d and 1 more (5 files)');
+  expect(headline(spec, plan)).toBe(
+    'Load into public.t from \\!\\[a\\](b), c, d and 1 more (5 files)',
+  );
 });
 
 test('a no-op says so, and points to its warnings', () => {
@@ -22,4 +24,8 @@ test('a no-op says so, and points to its warnings', () => {
 test('an unknown outcome is not called a failure', () => {
   const error = new GapfreeError('OUTCOME_UNKNOWN', 'No *answer*.', { remedy: 'Ask.' });
   expect(failureDetails(error)).toBe('**Outcome unknown**\n\nNo \\*answer\\*.\n\nAsk.');
+});
+
+test('underscores are escaped only where they could be emphasis', () => {
+  expect(headline({ table: '_a_b__c_' }, undefined)).toBe('Load into \\_a_b\\_\\_c\\_');
 });
