@@ -16,6 +16,7 @@ test('a pasted spec loads, and the run shows its labels, progress and result', a
   await ui.startWorkflow('load-orders', taskQueue, { source: 'day_*.csv', table: 'orders' });
 
   await staging.reached;
+  await ui.page.reload();
   await ui.openTab('User Metadata');
   await ui.shows(
     'Load into public.orders from day_*.csv (1 file)',
@@ -46,10 +47,12 @@ test('a mistyped spec fails without a retry, and the page says what to change', 
   const { ui, client, taskQueue } = await sceneWithUi();
   await ui.startWorkflow('mistyped', taskQueue, { source: 'orders.csv', tabel: 'orders' });
 
-  await ui.shows('Failed', 'INVALID_SPEC', 'Did you mean "table"?');
+  await ui.shows('Failed', 'INVALID_SPEC', 'table is required.');
   await ui.screenshot('mistyped');
+  // The details are those of the moment when the page loaded.
+  await ui.page.reload();
   await ui.openTab('User Metadata');
-  await ui.shows('Did you mean "table"?');
+  await ui.shows('unknown field "tabel". Did you mean "table"?');
   await ui.screenshot('mistyped-details');
 
   const { events } = await client.workflow.getHandle('mistyped').fetchHistory();

@@ -35,7 +35,6 @@ export async function processScene({
     taskQueue,
     probes,
     folder,
-    taskQueue,
     write(name, content) {
       writeFileSync(join(folder, name), content);
       return join(folder, name);
