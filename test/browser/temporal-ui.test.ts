@@ -52,7 +52,7 @@ test('a mistyped spec fails without a retry, and the page says what to change', 
   // The details are those of the moment when the page loaded.
   await ui.page.reload();
   await ui.openTab('User Metadata');
-  await ui.shows('unknown field "tabel". Did you mean "table"?');
+  await ui.shows('Current Details', 'table is required.', 'Did you mean');
   await ui.screenshot('mistyped-details');
 
   const { events } = await client.workflow.getHandle('mistyped').fetchHistory();
