@@ -19,6 +19,8 @@ export interface Flaw {
   remedy?: string;
   /** Index into the batch's columns. */
   column?: number;
+  /** The record's fields as far as they can be told apart, for the export of rejected rows. */
+  fields?: (string | null)[];
 }
 
 /**

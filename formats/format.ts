@@ -28,6 +28,8 @@ export interface PieceSummary {
   /** Rows with no value at all. They are not records. */
   emptyRows: number;
   warnings: string[];
+  /** How the file was read, as the options that would say so. A dry run shows them. */
+  dialect?: ReadOptions;
 }
 
 export interface PieceReader extends AsyncIterable<RecordBatch> {

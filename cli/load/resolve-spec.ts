@@ -2,6 +2,7 @@ import { checkSpec } from '../../client/check-spec.js';
 import { GapfreeError } from '../../core/errors.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import type { Spec } from '../../core/spec.js';
+import { readFlags } from './read-flags.js';
 import type { SpecFile } from './spec-file.js';
 
 type Fields = Record<string, unknown>;
@@ -11,8 +12,6 @@ export interface SpecFlags extends Fields {
   key?: string;
   keyStart?: string;
   keyStrategy?: string;
-  format?: string;
-  minAge?: string;
 }
 
 export interface ResolvedSpec {
@@ -34,11 +33,16 @@ export function resolveSpec(sources: string[], flags: SpecFlags, file?: SpecFile
 }
 
 function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
-  const { key, keyStart, keyStrategy, format, minAge, ...fields } = flags;
+  const { key, keyStart, keyStrategy, ...others } = flags;
+  const ofSource = readFlags().map((flag) => flag.attributeName());
+  const pick = (wanted: boolean): Fields =>
+    Object.fromEntries(
+      Object.entries(others).filter(([name]) => ofSource.includes(name) === wanted),
+    );
   return defined({
     ...base,
-    ...defined(fields),
-    source: withReadOptions(withFiles(base.source, sources), defined({ format, minAge })),
+    ...defined(pick(false)),
+    source: withReadOptions(withFiles(base.source, sources), defined(pick(true))),
     key: withKeyFields(base.key, defined({ column: key, start: keyStart, strategy: keyStrategy })),
   });
 }

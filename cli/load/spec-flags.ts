@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
 import { byteSize, positiveInteger } from '../options.js';
+import { readFlags } from './read-flags.js';
 import type { ResolvedSpec, SpecFlags } from './resolve-spec.js';
 
 /** Adds the `[source...]` argument, `--spec`, and the flags that override a spec's fields. */
 export function addSpecFlags(command: Command): Command {
-  return command
+  command
     .argument('[source...]', 'files, folders or globs, in the order of their keys')
     .option('--spec <file>', 'a YAML or JSON spec, or - for standard input; flags override it')
     .option('--table <name>', 'name or schema.name; created if missing')
@@ -12,8 +13,6 @@ export function addSpecFlags(command: Command): Command {
     .option('--key-start <key>', 'the lowest key to use (default: 1)')
     .option('--key-strategy <name>', 'how keys are given: dense')
     .option('--mode <mode>', 'what the load does to the table: append')
-    .option('--format <format>', 'how to read the files: csv (default: detected)')
-    .option('--min-age <duration>', 'pass over files changed more recently, such as 5m')
     .option('--reload', 'append files even if they were loaded before')
     .option('--no-reload', "undo the spec's reload")
     .option('--on-changed-file <action>', 'if a loaded file changed: fail (default), skip, append')
@@ -22,6 +21,8 @@ export function addSpecFlags(command: Command): Command {
     .option('--connection <name>', 'the warehouse in GAPFREE_CONNECTION_<NAME>')
     .option('--parallelism <count>', 'partitions in flight at once', positiveInteger)
     .option('--partition-bytes <size>', 'the size of a partition, such as 16MB', byteSize);
+  for (const flag of readFlags()) command.addOption(flag);
+  return command;
 }
 
 /** The spec that those describe. `flags` must hold no others. */
