@@ -33,3 +33,8 @@ export function byteSize(text: string): number {
   if (bytes < 1) throw new InvalidArgumentError('It must be a size such as 65536, 64KB or 16MB.');
   return bytes;
 }
+
+/** Collects the values of a flag that may be given more than once. */
+export function repeated(word: string, earlier: string[] = []): string[] {
+  return [...earlier, word];
+}

@@ -25,6 +25,8 @@ export interface FilePiece {
   end: number;
   /** Where its first record begins. Allocate fills this in for all but a file's first piece. */
   from?: { byte: number; line: number };
+  /** Records of its file that come before it. Allocate fills this in with `from`. */
+  recordsBefore?: number;
 }
 
 /** A file of a load, once it has been counted. */
@@ -38,4 +40,6 @@ export interface TargetColumn {
   name: string;
   /** SQL, from the catalog or from our own list of types. Never a user's text. */
   type: string;
+  /** The table exists, but lacks it. */
+  added?: boolean;
 }

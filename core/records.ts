@@ -10,6 +10,8 @@ export const FIELD_NEEDS_ESCAPE = 4;
 export interface SourceColumn {
   /** As the file spells it. May be empty or repeated. */
   name: string;
+  /** A field that records may lack, as in JSON. Such fields are told apart by their exact name. */
+  optional?: boolean;
 }
 
 /** Why a record cannot be loaded, whatever the table: it is ragged, or has bad bytes. */

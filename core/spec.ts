@@ -1,30 +1,10 @@
 import { z } from 'zod';
+import { columnsSchema } from './columns-spec.js';
 import { durationPattern } from './duration.js';
 import { inlineRowsSchema } from './inline-rows.js';
 import { limits } from './limits.js';
 import { readOptionsSchema } from './read-options.js';
-import { parseTableName } from './table-name.js';
-
-const fitsName = (text: string): boolean =>
-  new TextEncoder().encode(text).length <= limits.nameBytes;
-
-const text = z
-  .string()
-  .min(1)
-  .regex(/^[^\0]*$/, 'must not hold a NUL character');
-
-const columnName = text.refine(fitsName, `must be at most ${limits.nameBytes} bytes long`);
-
-const tableName = text.check((context) => {
-  const parsed = parseTableName(context.value);
-  const complain = (message: string): void => {
-    context.issues.push({ code: 'custom', message, input: context.value });
-  };
-  if (!parsed) complain('must be name or schema.name, with a part that holds a dot in "quotes"');
-  else if (!fitsName(parsed.name) || !fitsName(parsed.schema ?? '')) {
-    complain(`each part must be at most ${limits.nameBytes} bytes long`);
-  }
-});
+import { columnName, tableName, text } from './spec-fields.js';
 
 const filesSource = readOptionsSchema.extend({
   files: z.union([text, z.array(text).min(1)]),
@@ -47,6 +27,9 @@ export const specSchema = z.strictObject({
   table: tableName,
   key: z.union([columnName, key]).optional(),
   mode: z.enum(['append']).default('append'),
+  columns: columnsSchema.optional(),
+  exclude: z.array(text).optional(),
+  newColumns: z.enum(['fail', 'add', 'ignore']).default('fail'),
   onChangedFile: z.enum(['fail', 'skip', 'append']).default('fail'),
   reload: z.boolean().default(false),
   allowEmpty: z.boolean().default(false),

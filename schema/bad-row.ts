@@ -37,7 +37,13 @@ export function misfitError(place: FieldPlace, type: string, misfit: Misfit): Ga
   return badValue(place, value, `${quoted(value)} is not a valid ${type}${reason}.`, misfit.remedy);
 }
 
-export function nullError(place: FieldPlace): GapfreeError {
+export function nullError(place: FieldPlace, name: string): GapfreeError {
+  if (place.column < 0) {
+    return new GapfreeError('BAD_VALUE', 'The record lacks this column, which is NOT NULL.', {
+      where: { file: place.file, line: place.batch.lines[place.row], column: name },
+      remedy: 'Add the value, or let the column hold NULL.',
+    });
+  }
   return badValue(
     place,
     '',

@@ -1,7 +1,9 @@
+import type { ColumnOptions, Origin } from '../core/columns-spec.js';
 import { GapfreeError } from '../core/errors.js';
 import { FIELD_NEEDS_ESCAPE, FIELD_NULL, type RecordBatch } from '../core/records.js';
+import type { ValueOptions } from '../core/value-options.js';
 import { type BadRow, flawError, misfitError, nullError } from './bad-row.js';
-import { perHeader, positionsOf } from './header.js';
+import { perHeader } from './header.js';
 import { KeyCounter } from './key-counter.js';
 import type { MappedColumn, Mapping } from './mapping.js';
 import { ascii, trimmedEnd, trimmedStart } from './values/ascii.js';
@@ -13,13 +15,25 @@ const { BACKSLASH, CR, LF, TAB } = ascii;
 export interface CopyEncoderOptions {
   /** Not negative. */
   firstKey: bigint;
+  /** The value options of each entry of the spec's source. */
+  sources?: readonly ValueOptions[];
+  /** What the origin columns `loadId` and `loadedAt` hold. */
+  load?: { loadId: string; loadedAt: string };
   /** Hears of each row that is left out. If it throws, the encoder must not be used again. */
   onBadRow(bad: BadRow): void;
 }
 
+/** Where a batch stands in its load. */
+export interface BatchPlace {
+  /** The entry of the spec's source that named its file. */
+  source: number;
+  /** Of its first record, among those of the file, from 1. */
+  firstRow: number;
+}
+
 export interface CopyEncoder {
   /** One line of COPY text for each accepted row: its key, then the mapping's columns. */
-  encode(batch: RecordBatch, file: string): Buffer;
+  encode(batch: RecordBatch, file: string, place?: BatchPlace): Buffer;
   /** Rows accepted so far. */
   readonly rows: number;
 }
@@ -30,7 +44,9 @@ export function createCopyEncoder(mapping: Mapping, options: CopyEncoderOptions)
 
 /** A target column, and how to fill it from files with one header. */
 interface Slot {
+  /** -1 if the file lacks it. */
   position: number;
+  name: string;
   type: string;
   notNull: boolean;
   /** Null if the column is clean. */
@@ -53,7 +69,15 @@ escapes[CR] = 'r'.charCodeAt(0);
 class Encoder implements CopyEncoder {
   rows = 0;
   private readonly key: KeyCounter;
-  private readonly slotsFor: (columns: RecordBatch['columns'], file: string) => Slot[];
+  private readonly slotsFor: (
+    columns: RecordBatch['columns'],
+    file: string,
+    source: number,
+  ) => Slot[];
+  private readonly origins: Origin[];
+  /** The batch's origin columns, between which the row's number goes. */
+  private originParts: Buffer[] = [];
+  private firstRow = 1;
   private out = Buffer.allocUnsafe(slack);
   private outView = viewOf(this.out);
   private length = 0;
@@ -63,17 +87,24 @@ class Encoder implements CopyEncoder {
     private readonly options: CopyEncoderOptions,
   ) {
     this.key = new KeyCounter(options.firstKey);
-    const ids = columns.map(({ source }) => source);
-    this.slotsFor = perHeader((header, file) => {
-      const positions = positionsOf(ids, header);
-      if (!positions) throw headerChanged(file);
-      return columns.map((column, at) => slotFor(column, positions[at]));
-    });
+    this.origins = columns.flatMap(({ origin }) => origin ?? []);
+    this.slotsFor = perHeader((header, file, source) =>
+      columns
+        .filter(({ origin }) => !origin)
+        .map((column) => {
+          const position = header.findIndex(({ id }) => column.sources.includes(id));
+          if (position < 0 && !column.optional) throw headerChanged(file);
+          return slotFor(column, position, { ...options.sources?.[source], ...column.own });
+        }),
+    );
   }
 
-  encode(batch: RecordBatch, file: string): Buffer {
+  encode(batch: RecordBatch, file: string, place = { source: 0, firstRow: 1 }): Buffer {
     if (batch.rows === 0) return Buffer.alloc(0);
-    const slots = this.slotsFor(batch.columns, file);
+    const slots = this.slotsFor(batch.columns, file, place.source);
+    this.firstRow = place.firstRow;
+    if (this.origins.length > 0)
+      this.originParts = originParts(this.origins, { ...this.options.load, file });
     const source = viewOf(batch.bytes);
     const flawed = batch.flaws.size > 0;
     this.length = 0;
@@ -97,7 +128,7 @@ class Encoder implements CopyEncoder {
   ): GapfreeError | undefined {
     const { bytes, starts, ends, flags } = batch;
     const width = slots.length;
-    const first = row * width;
+    const first = row * batch.columns.length;
     // Copying four bytes at a time may read three too many.
     const wordsEnd = bytes.length - 3;
     let at = this.length;
@@ -110,9 +141,9 @@ class Encoder implements CopyEncoder {
     for (let column = 0; column < width; column++) {
       const slot = slots[column];
       const field = first + slot.position;
-      const flag = flags[field];
+      const flag = slot.position < 0 ? FIELD_NULL : flags[field];
       let isNull = (flag & FIELD_NULL) !== 0;
-      let start = starts[field];
+      let start = isNull ? 0 : starts[field];
       let end = isNull ? start : ends[field];
 
       const needed = at + 2 * (end - start) + slack;
@@ -139,7 +170,7 @@ class Encoder implements CopyEncoder {
       }
 
       if (isNull) {
-        if (slot.notNull) return nullError({ batch, file, row, column: slot.position });
+        if (slot.notNull) return nullError({ batch, file, row, column: slot.position }, slot.name);
         out[at++] = BACKSLASH;
         out[at++] = LETTER_N;
       } else if (flag & FIELD_NEEDS_ESCAPE || end > wordsEnd) {
@@ -152,11 +183,22 @@ class Encoder implements CopyEncoder {
       }
     }
 
-    out[at++] = LF;
+    if (this.origins.length > 0) at = this.writeOrigins(at, row);
+    this.out[at++] = LF;
     this.length = at;
     this.key.advance();
     this.rows++;
     return undefined;
+  }
+
+  private writeOrigins(from: number, row: number): number {
+    let at = from;
+    for (const [index, part] of this.originParts.entries()) {
+      if (at + part.length + slack > this.out.length) this.grow(at + part.length + slack);
+      if (index > 0) at += this.out.write(String(this.firstRow + row), at, 'latin1');
+      at += part.copy(this.out, at);
+    }
+    return at;
   }
 
   private grow(needed: number): void {
@@ -167,8 +209,23 @@ class Encoder implements CopyEncoder {
   }
 }
 
-function slotFor({ type, accepts, notNull, clean }: MappedColumn, position: number): Slot {
+function originParts(origins: Origin[], values: Partial<Record<Origin, string>>): Buffer[] {
+  const escaped = (text = ''): string =>
+    text.replace(/[\\\t\n\r]/g, (c) => `\\${String.fromCharCode(escapes[c.charCodeAt(0)])}`);
+  const line = origins.map((origin) => `\t${origin === 'row' ? '\0' : escaped(values[origin])}`);
+  return line
+    .join('')
+    .split('\0')
+    .map((part) => Buffer.from(part));
+}
+
+function slotFor(
+  { name, type, accepts, notNull, clean }: MappedColumn,
+  position: number,
+  _options: ColumnOptions,
+): Slot {
   return {
+    name,
     position,
     type,
     notNull,

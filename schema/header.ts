@@ -6,27 +6,26 @@ import { type NamedColumn, nameColumns } from './names.js';
  * naming its columns again would cost more than reading its rows.
  */
 export function perHeader<T>(
-  derive: (columns: NamedColumn[], file: string) => T,
-): (columns: readonly SourceColumn[], file: string) => T {
-  let latest: { columns: readonly SourceColumn[]; derived: T } | undefined;
-  return (columns, file) => {
-    if (!latest || !sameHeader(latest.columns, columns)) {
-      latest = { columns, derived: derive(nameColumns(columns.map(({ name }) => name)), file) };
+  derive: (columns: NamedColumn[], file: string, source: number) => T,
+): (columns: readonly SourceColumn[], file: string, source: number) => T {
+  let latest: { columns: readonly SourceColumn[]; source: number; derived: T } | undefined;
+  return (columns, file, source) => {
+    if (!latest || latest.source !== source || !sameHeader(latest.columns, columns)) {
+      latest = { columns, source, derived: derive(named(columns), file, source) };
     }
     return latest.derived;
   };
 }
 
-/** Where each of `ids` is in a header, or undefined if the header has other columns. */
-export function positionsOf(
-  ids: readonly string[],
-  header: readonly NamedColumn[],
-): number[] | undefined {
-  const byId = new Map(header.map(({ id }, position) => [id, position]));
-  const positions = ids.map((id) => byId.get(id) ?? -1);
-  return ids.length === header.length && !positions.includes(-1) ? positions : undefined;
+function named(columns: readonly SourceColumn[]): NamedColumn[] {
+  return nameColumns(columns.map(({ name }) => name)).map((column, at) => {
+    const { name, optional } = columns[at];
+    return optional ? { ...column, id: `=${name}`, optional } : column;
+  });
 }
 
 function sameHeader(a: readonly SourceColumn[], b: readonly SourceColumn[]): boolean {
-  return a === b || (a.length === b.length && a.every(({ name }, at) => name === b[at].name));
+  const same = ({ name, optional }: SourceColumn, at: number): boolean =>
+    name === b[at].name && optional === b[at].optional;
+  return a === b || (a.length === b.length && a.every(same));
 }

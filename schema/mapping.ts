@@ -1,29 +1,34 @@
+import type { ColumnOptions, Origin } from '../core/columns-spec.js';
+import { limits } from '../core/limits.js';
+import type { TargetColumn } from '../core/plan.js';
 import { formatTableName } from '../core/table-name.js';
 import type { TableColumn, TableName, TableShape } from '../core/table-shape.js';
-import { quoted } from '../core/text.js';
-import { type ColumnFacts, Form } from './column-facts.js';
-import { inferType, provesClean } from './infer.js';
+import { listed, quoted } from '../core/text.js';
+import type { ValueOptions } from '../core/value-options.js';
+import { chooseSources, columnsOfLoad, type Wanted } from './choose-sources.js';
+import type { ColumnRules } from './column-rules.js';
 import { matchColumns } from './match-columns.js';
 import * as mismatch from './mismatch.js';
-import { foldName } from './names.js';
-import type { Header, Profile } from './profile.js';
-import { type ValueType, valueTypeOf } from './values/value-type.js';
+import { foldName, type NamedColumn } from './names.js';
+import { originEntries, originType } from './origin-columns.js';
+import type { Profile } from './profile.js';
+import { type TypedColumn, typeColumn } from './type-column.js';
 
-export interface MappedColumn {
-  name: string;
-  /** SQL, from inference or from the catalog. */
-  type: string;
-  /** The `id` of the source column that fills it. */
-  source: string;
-  accepts: ValueType;
+export interface MappedColumn extends TypedColumn, TargetColumn {
+  /** The ids under which files have the source column that fills it. None for an origin. */
+  sources: string[];
+  /** As the first file spells it. */
+  spelling: string;
+  /** A file may lack it, which means NULL. */
+  optional: boolean;
+  own: ColumnOptions;
   notNull: boolean;
-  /** The profile proved that every value fits as it is written, so none is checked again. */
-  clean: boolean;
+  origin?: Origin;
 }
 
 /** How the source fills the table, as plain JSON. */
 export interface Mapping {
-  /** In COPY order, without the key. Empty if no file has a header. */
+  /** In COPY order, without the key. Origins come last. Empty if no file has a column. */
   columns: MappedColumn[];
   warnings: string[];
 }
@@ -34,74 +39,123 @@ export interface MappingInput {
   table: TableShape | null;
   tableName: TableName;
   keyColumn: string;
+  rules?: ColumnRules;
+  /** The value options of each entry of the spec's source. */
+  sources?: readonly ValueOptions[];
 }
 
-type Target = Omit<TableColumn, 'hasDefault' | 'generated'>;
+type Candidate = NamedColumn & ({ wanted: Wanted } | { origin: Origin });
+type Placed = Candidate & { existing?: TableColumn };
 
 /** Throws `COLUMN_MISMATCH` unless every source column has a place and the table can do with them. */
-export function mapColumns({ profile, table, tableName, keyColumn }: MappingInput): Mapping {
-  const { header, facts, stray } = profile;
-  if (!header) return { columns: [], warnings: [] };
-  if (stray) throw mismatch.headersDiffer(header, stray);
-
-  const label = formatTableName(tableName);
-  const targets = table
-    ? existingTargets(header, table.columns, label, keyColumn)
-    : newTargets(header, facts, label, keyColumn);
-
+export function mapColumns(input: MappingInput): Mapping {
+  const { profile, table, rules = {}, sources = [] } = input;
+  if (profile.columns.length === 0) return { columns: [], warnings: [] };
   const warnings: string[] = [];
-  const columns = header.columns.map((source, at): MappedColumn => {
-    const { name, type, notNull } = targets[at];
-    const accepts = valueTypeOf(targets[at]);
-    if (source.warning && source.name === name) warnings.push(source.warning);
-    if (assumesUtc(facts[at], accepts)) {
-      warnings.push(`Column ${quoted(name)} has times without an offset, which are read as UTC.`);
+  const warn = (warning: string): void => void warnings.push(warning);
+  const label = formatTableName(input.tableName);
+
+  const candidates: Candidate[] = [
+    ...chooseSources(columnsOfLoad(profile), rules, warn).map((wanted) => ({ ...wanted, wanted })),
+    ...originEntries(rules).map((entry) => ({ ...entry, id: '', spelling: entry.name })),
+  ];
+  const placed = place(candidates, input, warn);
+  checkFilesAgree(placed, input, warn);
+
+  const columns = placed.map((column): MappedColumn => {
+    const { existing } = column;
+    const name = existing?.name ?? column.name;
+    const target = {
+      name,
+      notNull: existing?.notNull ?? false,
+      ...(table && !existing && { added: true }),
+    };
+    if ('origin' in column) {
+      const { origin } = column;
+      const typed = {
+        type: originType(origin, existing),
+        accepts: { kind: 'other' },
+        clean: true,
+      } as const;
+      return { ...target, ...typed, origin, sources: [], spelling: name, optional: true, own: {} };
     }
-    const clean = provesClean(facts[at], accepts);
-    return { name, type, source: source.id, accepts, notNull, clean };
+    const { id, alias, facts, own, optional, lackedBy, warning } = column.wanted;
+    if (warning && column.name === name) warn(warning);
+    return {
+      ...target,
+      ...typeColumn({ name, facts, own, existing, sources, table: label }, warn),
+      sources: alias ? [id, alias] : [id],
+      spelling: profile.columns.find((source) => source.id === id)?.spelling ?? name,
+      optional: Boolean(optional || lackedBy || profile.columns.some((c) => c.optional)),
+      own,
+    };
   });
   return { columns, warnings };
 }
 
-function newTargets(
-  { file, columns }: Header,
-  facts: readonly ColumnFacts[],
-  table: string,
-  key: string,
-): Target[] {
-  const likeKey = columns.find(({ name }) => foldName(name) === foldName(key));
-  if (likeKey) throw mismatch.namedLikeKey(file, table, likeKey, key);
-  return columns.map(({ name }, at) => {
-    const type = inferType(facts[at]);
-    return { name, type, baseType: type, notNull: false };
-  });
-}
+/** Finds each candidate's column in the table, and settles those that have none. */
+function place(
+  candidates: Candidate[],
+  { profile, table, tableName, keyColumn: key, rules = {} }: MappingInput,
+  warn: (warning: string) => void,
+): Placed[] {
+  const [label, { file }] = [formatTableName(tableName), profile.columns[0]];
+  const matches = matchColumns(candidates, table?.columns ?? []);
+  const all = candidates.map((column, at): Placed => ({ ...column, existing: matches[at] }));
 
-function existingTargets(
-  { file, columns }: Header,
-  tableColumns: readonly TableColumn[],
-  table: string,
-  key: string,
-): Target[] {
-  const matches = matchColumns(columns, tableColumns);
-  const unused = tableColumns.filter(
+  const likeKey = all.find(({ existing, name }) =>
+    existing ? existing.name === key : foldName(name) === foldName(key),
+  );
+  if (likeKey) throw mismatch.namedLikeKey(file, label, likeKey, key);
+  const nameOf = ({ existing, name }: Placed): string => existing?.name ?? name;
+  const clash = all.find((a, at) => all.findIndex((b) => nameOf(b) === nameOf(a)) !== at);
+  if (clash) throw mismatch.filledTwice(file, nameOf(clash));
+  const tooLong = all.find((column) => Buffer.byteLength(nameOf(column)) > limits.nameBytes);
+  if (tooLong) throw mismatch.nameTooLong(tooLong.name);
+  if (all.length === 0) throw mismatch.nothingLeft(file);
+  if (!table) return all;
+
+  const unused = table.columns.filter(
     (column) => column.name !== key && !column.generated && !matches.includes(column),
   );
-
-  const likeKey = columns.find((_, at) => matches[at]?.name === key);
-  if (likeKey) throw mismatch.namedLikeKey(file, table, likeKey, key);
-  const unknown = columns.filter((_, at) => !matches[at]);
-  if (unknown.length > 0) throw mismatch.unknownColumns(file, table, unknown, unused);
-  const generated = columns.filter(
-    (_, at) => matches[at]?.generated || matches[at]?.counter === 'always',
+  const unknown = all.filter(({ existing }) => !existing);
+  const ignored = unknown.filter(
+    (column) => rules.newColumns === 'ignore' && 'wanted' in column && !column.wanted.named,
   );
-  if (generated.length > 0) throw mismatch.generatedColumns(file, table, generated);
-  const required = unused.filter(({ notNull, hasDefault }) => notNull && !hasDefault);
-  if (required.length > 0) throw mismatch.requiredColumns(file, table, required);
+  const lacking = unknown.filter((column) => !ignored.includes(column));
+  const names = (columns: Placed[]): string => listed(columns.map(({ name }) => quoted(name)));
+  if (lacking.length > 0 && rules.newColumns !== 'add') {
+    const [first] = lacking;
+    throw mismatch.unknownColumns(
+      'wanted' in first ? first.wanted.file : file,
+      label,
+      lacking,
+      unused,
+    );
+  }
+  if (ignored.length === all.length) throw mismatch.nothingLeft(file);
+  if (lacking.length > 0) warn(`This load adds ${names(lacking)} to ${label}.`);
+  if (ignored.length > 0) warn(`Left out ${names(ignored)}, which ${label} lacks.`);
 
-  return matches.filter((column) => column !== undefined);
+  const generated = all.filter(
+    ({ existing }) => existing?.generated || existing?.counter === 'always',
+  );
+  if (generated.length > 0) throw mismatch.generatedColumns(file, label, generated);
+  const required = unused.filter(({ notNull, hasDefault }) => notNull && !hasDefault);
+  if (required.length > 0) throw mismatch.requiredColumns(file, label, required);
+  return all.filter((column) => !ignored.includes(column));
 }
 
-function assumesUtc({ forms }: ColumnFacts, type: ValueType): boolean {
-  return type.kind === 'timestamp' && type.zoned && (forms & (Form.date | Form.timestamp)) !== 0;
+/** A column that only some files have is more likely a wrong file than a choice. */
+function checkFilesAgree(
+  placed: Placed[],
+  { profile, rules }: MappingInput,
+  warn: (warning: string) => void,
+): void {
+  const partial = placed.flatMap((c) => ('wanted' in c && c.wanted.lackedBy ? [c.wanted] : []));
+  if (partial.length === 0) return;
+  if (rules?.newColumns !== 'add') throw mismatch.headersDiffer(profile.firstHeader ?? '', partial);
+  for (const { spelling, lackedBy } of partial) {
+    warn(`${lackedBy} lacks the column ${quoted(spelling)}, so its rows have NULL there.`);
+  }
 }

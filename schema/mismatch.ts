@@ -1,23 +1,66 @@
 import { GapfreeError } from '../core/errors.js';
+import { limits } from '../core/limits.js';
 import { closest } from '../core/suggest.js';
 import type { TableColumn } from '../core/table-shape.js';
-import { listed, quoted } from '../core/text.js';
+import { excerpt, listed, quoted } from '../core/text.js';
 import type { NamedColumn } from './names.js';
-import type { Header } from './profile.js';
+import type { ProfiledColumn } from './profile.js';
 
-export function headersDiffer(first: Header, stray: Header): GapfreeError {
-  const onlyIn = (one: Header, other: Header): NamedColumn[] =>
-    one.columns.filter(({ id }) => !other.columns.some((column) => column.id === id));
-  const [extra, missing] = [onlyIn(stray, first), onlyIn(first, stray)];
+export function headersDiffer(first: string, partial: readonly ProfiledColumn[]): GapfreeError {
+  const strayOf = ({ file, lackedBy = '' }: ProfiledColumn): string =>
+    lackedBy === first ? file : lackedBy;
+  const stray = strayOf(partial.find(({ lackedBy }) => lackedBy === first) ?? partial[0]);
+  const extra = partial.filter(({ file }) => file === stray);
+  const missing = partial.filter(({ lackedBy }) => lackedBy === stray);
   const differences = [
     extra.length > 0 && `adds ${spellings(extra)}`,
     missing.length > 0 && `lacks ${spellings(missing)}`,
   ];
   return mismatch(
-    stray.file,
-    `Its columns differ from those of ${first.file}: it ${differences.filter(Boolean).join(' and ')}.`,
-    'The files of one load need the same columns, in any order. ' +
-      'Correct the header, or load this file on its own.',
+    stray,
+    `Its columns differ from those of ${first}: it ${differences.filter(Boolean).join(' and ')}.`,
+    'Correct the header, or leave the columns out with exclude. ' +
+      'To load every column, with NULL where a file lacks one, set newColumns to "add".',
+  );
+}
+
+export function noSuchSource(
+  field: string,
+  name: string,
+  columns: readonly ProfiledColumn[],
+): GapfreeError {
+  const meant = closest(
+    name,
+    columns.map(({ spelling }) => spelling),
+  );
+  return mismatch(
+    columns[0].file,
+    `The source has no column ${quoted(name)}, which ${excerpt(field)} names.`,
+    meant ? `Did you mean ${quoted(meant)}?` : `Name one of ${spellings(columns)}.`,
+  );
+}
+
+export function filledTwice(file: string, name: string): GapfreeError {
+  return mismatch(
+    file,
+    `Two sources would fill the column ${quoted(name)}.`,
+    'Leave one out with exclude, or give it another name in columns.',
+  );
+}
+
+export function nameTooLong(name: string): GapfreeError {
+  return new GapfreeError(
+    'INVALID_SPEC',
+    `The column name ${quoted(name)} is over ${limits.nameBytes} bytes long.`,
+    { remedy: 'Shorten it in columns.' },
+  );
+}
+
+export function nothingLeft(file: string): GapfreeError {
+  return mismatch(
+    file,
+    'None of its columns would be loaded.',
+    'Check the header, exclude and newColumns.',
   );
 }
 
@@ -37,7 +80,7 @@ export function unknownColumns(
   return mismatch(
     file,
     `${table} has no ${columns} ${spellings(unknown)}.${hints.join('') || others}`,
-    `Rename or remove ${them} in the file, or add ${them} with ALTER TABLE ${table} ADD COLUMN.`,
+    `Set newColumns (--new-columns) to "add" or "ignore", or map ${them} with columns: {NAME: {from: …}}.`,
   );
 }
 
@@ -51,7 +94,8 @@ export function namedLikeKey(
     file,
     `The column ${quoted(column.spelling)} is named like ${quoted(key)}, the key of ${table}, ` +
       'whose values gapfree assigns.',
-    'Rename or remove it in the file, or make another column the key with --key (key in a spec).',
+    'Leave it out with exclude (--exclude), load it under another name with columns, ' +
+      'or make another column the key (--key).',
   );
 }
 
@@ -63,7 +107,7 @@ export function generatedColumns(
   return mismatch(
     file,
     `${table} generates ${spellings(columns)} itself, so the file's values would be lost.`,
-    `Remove ${columns.length === 1 ? 'that column' : 'those columns'} from the file.`,
+    `Leave ${columns.length === 1 ? 'that column' : 'those columns'} out with exclude (--exclude).`,
   );
 }
 

@@ -11,6 +11,8 @@ export interface NamedColumn {
   name: string;
   /** Set where the name is not simply the spelling in snake_case. */
   warning?: string;
+  /** Records may lack it. */
+  optional?: boolean;
 }
 
 const systemColumns = new Set(['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid']);

@@ -2,58 +2,56 @@ import { GapfreeError } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import type { RecordBatch, SourceColumn } from '../core/records.js';
 import { grouped } from '../core/text.js';
-import {
-  type ColumnFacts,
-  combineFacts,
-  Form,
-  noFacts,
-  readFacts,
-  textFacts,
-} from './column-facts.js';
-import { perHeader, positionsOf } from './header.js';
+import type { ValueOptions } from '../core/value-options.js';
+import { type ColumnFacts, combineFacts, Form, noFacts, readFacts } from './column-facts.js';
+import { type ColumnRules, optionsOfHeader } from './column-rules.js';
+import { perHeader } from './header.js';
 import type { NamedColumn } from './names.js';
 
-export interface Header {
+export interface ProfiledColumn extends NamedColumn {
+  /** The first file that has it. */
   file: string;
-  columns: NamedColumn[];
+  /** The first file whose header lacks it. */
+  lackedBy?: string;
+  facts: ColumnFacts;
 }
 
 /** What some rows hold, as plain JSON. It does not depend on how they were partitioned. */
 export interface Profile {
-  /** The first file that has columns, if any has. */
-  header: Header | null;
-  /** For each column of `header`. */
-  facts: ColumnFacts[];
-  /** The first file with another set of columns. The load will fail, so `facts` say nothing. */
-  stray: Header | null;
+  /** The columns of all the files, in the order in which they first appear. */
+  columns: ProfiledColumn[];
+  /** The first file with a header. Formats whose records each name their fields have none. */
+  firstHeader?: string;
 }
 
 export interface Profiler {
-  add(batch: RecordBatch, file: string): void;
+  /** `source` is the entry of the spec that named the file. */
+  add(batch: RecordBatch, file: string, source?: number): void;
   /** Lets a file without rows contribute its header. */
-  addColumns(columns: readonly SourceColumn[], file: string): void;
+  addColumns(columns: readonly SourceColumn[], file: string, source?: number): void;
   finish(): Profile;
 }
 
-export function createProfiler(): Profiler {
-  const profile: Profile = { header: null, facts: [], stray: null };
-  const positionsIn = perHeader((columns, file) => admit(profile, { file, columns }));
-
-  function locate(columns: readonly SourceColumn[], file: string): number[] {
-    if (columns.length > limits.columns) throw tooManyColumns(columns.length, file);
-    return columns.length === 0 ? [] : positionsIn(columns, file);
-  }
+/** `sources` has the value options of each entry of the spec. */
+export function createProfiler(rules: ColumnRules = {}, sources: ValueOptions[] = []): Profiler {
+  const profile: Profile = { columns: [] };
+  const locate = perHeader((header, file, source) => {
+    const columns = header.map((column) => ({ ...column, file, facts: noFacts }));
+    const isHeader = header.some((column) => !column.optional);
+    const merged = absorb(profile, { columns, firstHeader: isHeader ? file : undefined });
+    const options = optionsOfHeader(header, rules, sources[source]);
+    return merged.map((column, position) => ({ column, options: options[position] }));
+  });
 
   return {
-    add(batch, file) {
-      locate(batch.columns, file).forEach((position, column) => {
-        const known = profile.facts[column];
-        if (known.forms === Form.text) return;
-        profile.facts[column] = combineFacts(known, readFacts(batch, position));
+    add(batch, file, source = 0) {
+      locate(batch.columns, file, source).forEach(({ column }, position) => {
+        if (column.facts.forms === Form.text) return;
+        column.facts = combineFacts(column.facts, readFacts(batch, position));
       });
     },
-    addColumns(columns, file) {
-      locate(columns, file);
+    addColumns(columns, file, source = 0) {
+      locate(columns, file, source);
     },
     finish: () => profile,
   };
@@ -61,36 +59,35 @@ export function createProfiler(): Profiler {
 
 /** Takes the profiles in source order. */
 export function mergeProfiles(profiles: readonly Profile[]): Profile {
-  const merged: Profile = { header: null, facts: [], stray: null };
-  for (const { header, facts, stray } of profiles) {
-    if (!header) continue;
-    admit(merged, header).forEach((position, column) => {
-      merged.facts[column] = combineFacts(merged.facts[column], facts[position]);
-    });
-    if (stray) admit(merged, stray);
-  }
+  const merged: Profile = { columns: [] };
+  for (const profile of profiles) absorb(merged, profile);
   return merged;
 }
 
-/** Notes a header, and returns where it has each of the profile's columns: nowhere, for a stray. */
-function admit(profile: Profile, header: Header): number[] {
-  if (!profile.header) {
-    profile.header = header;
-    profile.facts = header.columns.map(() => noFacts);
-  }
-  const ids = profile.header.columns.map(({ id }) => id);
-  const positions = positionsOf(ids, header.columns);
-  if (!positions) {
-    profile.stray ??= header;
-    profile.facts.fill(textFacts);
-  }
-  return positions ?? [];
+/** Adds what came later to a profile. Returns the profile's own column for each of `later`'s. */
+function absorb(profile: Profile, later: Profile): ProfiledColumn[] {
+  const unmet = new Map(profile.columns.map((column) => [column.id, column]));
+  const merged = later.columns.map((column) => {
+    const known = unmet.get(column.id);
+    unmet.delete(column.id);
+    if (known) {
+      known.facts = combineFacts(known.facts, column.facts);
+      known.lackedBy ??= column.lackedBy;
+      return known;
+    }
+    const added = { ...column, lackedBy: profile.firstHeader ?? column.lackedBy };
+    if (profile.columns.push(added) > limits.columns) throw tooManyColumns(column.file);
+    return added;
+  });
+  for (const column of unmet.values()) column.lackedBy ??= later.firstHeader;
+  profile.firstHeader ??= later.firstHeader;
+  return merged;
 }
 
-function tooManyColumns(count: number, file: string): GapfreeError {
+function tooManyColumns(file: string): GapfreeError {
   return new GapfreeError(
     'LIMIT_EXCEEDED',
-    `The file has ${grouped(count)} columns, and a load takes at most ${grouped(limits.columns)}.`,
+    `With this file, the load has more than ${grouped(limits.columns)} columns, which is the limit.`,
     { where: { file }, remedy: 'Split its columns over several files and tables.' },
   );
 }

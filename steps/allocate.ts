@@ -11,6 +11,7 @@ import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
 import { freezePartitions, readPartitions } from '../warehouse/ledger/partitions.js';
 import { storeAllocation } from '../warehouse/ledger/store-allocation.js';
 import type { Session } from '../warehouse/session.js';
+import { checkMayAlter } from '../warehouse/target/add-columns.js';
 import { describeTable } from '../warehouse/target/describe-table.js';
 import { highestKey } from '../warehouse/target/highest-key.js';
 import { countedFiles, emptyRowsPassedOver, repeatedContent } from './allocation/counted-files.js';
@@ -67,7 +68,10 @@ async function decide(
     table: shape,
     tableName: table,
     keyColumn: key.name,
+    rules: spec,
+    sources: spec.sources.map(({ options }) => options),
   });
+  if (shape && mapping.columns.some(({ added }) => added)) await checkMayAlter(tx, shape);
 
   const counts = partitions.map(({ tally }) => recordsOf(tally));
   const highest = shape && (await highestKey(tx, table, key.name));
@@ -82,7 +86,8 @@ async function decide(
     ...(spec.reload ? [] : repeatedContent(files.filter(isFile), known)),
     ...partitions.flatMap(({ tally }) => tally.warnings),
   ]);
-  return { firstKey: String(firstKey), counts, mapping, warnings };
+  const loadedAt = new Date().toISOString();
+  return { firstKey: String(firstKey), counts, mapping, loadedAt, warnings };
 }
 
 function summarise({ firstKey, counts }: Allocation): Allocated {

@@ -9,6 +9,8 @@ export interface Allocation {
   /** Records in each partition. */
   counts: number[];
   mapping: Mapping;
+  /** What the origin column `loadedAt` holds. */
+  loadedAt: string;
   warnings: string[];
 }
 

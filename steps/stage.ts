@@ -31,6 +31,7 @@ export async function stage(
     ...scanJob(plan.spec, pieces, access),
     counted: tally.pieces,
     mapping: allocation.mapping,
+    load: { loadId: ref.loadId, loadedAt: allocation.loadedAt },
     firstKey: String(BigInt(allocation.firstKey) + BigInt(firstOrdinal)),
   };
 

@@ -19,17 +19,19 @@ export async function settleBoundaries(
   const settled: SettledPartition[] = [];
   let next: Position = { byte: 0, line: 1 };
   let firstOrdinal = 0;
+  let recordsBefore = 0;
   for (const { partition, pieces: planned, tally: guessed } of partitions) {
     const [first] = planned;
     // The piece has a start of its own only once another attempt has settled it.
     const continues = first.start > 0 && first.from === undefined;
-    const pieces: FilePiece[] = continues ? [{ ...first, from: next }] : planned;
+    const pieces: FilePiece[] = continues ? [{ ...first, from: next, recordsBefore }] : planned;
     const believed: Tally | null = continues ? ifBeginsAt(guessed, next) : guessed;
     const tally: Tally = believed ?? (await recount(pieces, partition));
 
     settled.push({ partition, pieces, tally, firstOrdinal });
     next = tally.pieces[tally.pieces.length - 1].next;
     firstOrdinal += recordsOf(tally);
+    recordsBefore = (first.start > 0 ? recordsBefore : 0) + recordsOf(tally);
   }
   return settled;
 }

@@ -2,6 +2,7 @@ import type { Plan, TargetColumn } from '../../core/plan.js';
 import { StalePlan } from '../../core/steps.js';
 import { fileTakenSince } from '../../warehouse/ledger/file-memory.js';
 import type { Session } from '../../warehouse/session.js';
+import { addColumns } from '../../warehouse/target/add-columns.js';
 import { createTable } from '../../warehouse/target/create-table.js';
 import { lockTable } from '../../warehouse/target/lock-table.js';
 import { assertSameTable } from '../same-table.js';
@@ -20,5 +21,10 @@ export async function claimTable(
   if (!plan.spec.reload && (await fileTakenSince(tx, loadId, shape.oid, plan.publicationsSeen))) {
     throw new StalePlan('Another load has published one of these files.');
   }
+  await addColumns(
+    tx,
+    plan.table,
+    columns.filter(({ added }) => added),
+  );
   return shape.oid;
 }

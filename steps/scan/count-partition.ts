@@ -9,7 +9,7 @@ import type { PieceTally, Tally } from './tally.js';
 
 /** Counts a partition's records, checksums its bytes and profiles its columns, in one pass. */
 export async function countPartition(job: ScanJob, signal: AbortSignal): Promise<Tally> {
-  const profiler = createProfiler();
+  const profiler = createProfiler(job.rules, job.options);
   const pieces: PieceTally[] = [];
   const warnings: string[] = [];
   for (const piece of job.pieces) {
@@ -22,11 +22,11 @@ export async function countPartition(job: ScanJob, signal: AbortSignal): Promise
         signal.throwIfAborted();
         if (batch.flaws.size > 0)
           throw flawError(batch, batch.flaws.keys().next().value ?? 0, path);
-        profiler.add(batch, path);
+        profiler.add(batch, path, source);
         records += batch.rows;
       }
       const { columns, firstByte, next, emptyRows, warnings: noticed } = reader.summary();
-      profiler.addColumns(columns, path);
+      profiler.addColumns(columns, path, source);
       warnings.push(...noticed);
       const checksum = await file.checksum(firstByte, next.byte);
       const digestPart = await file.digestPart(piece.start, piece.end);

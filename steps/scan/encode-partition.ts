@@ -8,6 +8,7 @@ export interface EncodeJob extends ScanJob {
   counted: PieceTally[];
   mapping: Mapping;
   firstKey: string;
+  load: { loadId: string; loadedAt: string };
 }
 
 /** Small files are gathered up to this, so that each does not cost a write to the socket. */
@@ -17,14 +18,16 @@ const smallestChunk = 64 * 1024;
 export async function* encodePartition(job: EncodeJob): AsyncIterable<Buffer> {
   const encoder = createCopyEncoder(job.mapping, {
     firstKey: BigInt(job.firstKey),
+    sources: job.options,
+    load: job.load,
     onBadRow({ error }) {
       throw error;
     },
   });
   let gathered: Buffer[] = [];
   let size = 0;
-  for await (const { batch, file } of reread(job, job.counted)) {
-    const chunk = encoder.encode(batch, file);
+  for await (const { batch, file, ...place } of reread(job, job.counted)) {
+    const chunk = encoder.encode(batch, file, place);
     gathered.push(chunk);
     size += chunk.length;
     if (size < smallestChunk) continue;

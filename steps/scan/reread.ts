@@ -2,13 +2,14 @@ import { GapfreeError } from '../../core/errors.js';
 import type { FilePiece } from '../../core/plan.js';
 import type { RecordBatch } from '../../core/records.js';
 import { readPiece } from '../../formats/registry.js';
+import type { BatchPlace } from '../../schema/copy-encoder.js';
 import { type OpenFile, openFile } from '../../sources/open-file.js';
 import type { ScanJob } from './scan-job.js';
 import type { PieceTally } from './tally.js';
 
 const headBytes = 256 * 1024;
 
-export interface FileBatch {
+export interface FileBatch extends BatchPlace {
   batch: RecordBatch;
   file: string;
 }
@@ -20,8 +21,9 @@ export async function* reread(job: ScanJob, counted: PieceTally[]): AsyncIterabl
     try {
       let records = 0;
       for await (const batch of readPiece(file, piece, job.options[piece.file.source])) {
+        const firstRow = (piece.recordsBefore ?? 0) + records + 1;
         records += batch.rows;
-        yield { batch, file: piece.file.path };
+        yield { batch, file: piece.file.path, source: piece.file.source, firstRow };
       }
       if (records !== counted[at].records) throw changedAfterCounting(file.name);
       await assertSameBytes(file, piece, counted[at]);

@@ -1,6 +1,7 @@
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import type { FilePiece } from '../../core/plan.js';
 import type { ReadOptions } from '../../core/read-options.js';
+import type { ColumnRules } from '../../schema/column-rules.js';
 import type { SourceAccess } from '../../sources/access.js';
 
 /** All that is needed to read a partition, as plain data. */
@@ -8,9 +9,11 @@ export interface ScanJob {
   pieces: FilePiece[];
   /** By a file's `source`. */
   options: ReadOptions[];
+  rules: ColumnRules;
   access: SourceAccess;
 }
 
 export function scanJob(spec: ParsedSpec, pieces: FilePiece[], access: SourceAccess): ScanJob {
-  return { pieces, options: spec.sources.map((source) => source.options), access };
+  const rules = { columns: spec.columns };
+  return { pieces, rules, options: spec.sources.map((source) => source.options), access };
 }

@@ -1,0 +1,25 @@
+import { z } from 'zod';
+import { text } from './spec-fields.js';
+import { canonicalType } from './sql-type.js';
+import { nullWords, type ValueOptions } from './value-options.js';
+
+const fromSource = z.strictObject({
+  from: text.optional(),
+  type: z
+    .string()
+    .refine(canonicalType, 'must be a built-in type such as text, bigint, numeric(10,2) or date')
+    .optional(),
+  format: text.optional(),
+  nulls: nullWords.optional(),
+});
+
+const fromOrigin = z.strictObject({ origin: z.enum(['file', 'row', 'loadId', 'loadedAt']) });
+
+/** By target column. */
+export const columnsSchema = z.record(text, z.union([fromSource, fromOrigin]));
+
+export type ColumnSpec = z.output<typeof fromSource>;
+export type Origin = z.output<typeof fromOrigin>['origin'];
+
+/** A source's value options, overlaid with what the spec says of one column. */
+export type ColumnOptions = ValueOptions & Omit<ColumnSpec, 'from'>;
