@@ -16,4 +16,4 @@ try {
   if (!(error instanceof CommanderError)) await output.fail(error);
   else if (error.exitCode !== 0) await output.fail(usageError(error));
 }
-await output.exit(0);
+await output.exit(Number(process.exitCode ?? 0));

@@ -38,3 +38,8 @@ export function byteSize(text: string): number {
 export function repeated(word: string, earlier: string[] = []): string[] {
   return [...earlier, word];
 }
+
+/** The spec checks what is no count. */
+export function countOrShare(text: string): number | string {
+  return /^\d+$/.test(text) ? Number(text) : text;
+}

@@ -5,6 +5,7 @@ import { addCancel } from './commands/cancel.js';
 import { addDown } from './commands/down.js';
 import { addLoad } from './commands/load.js';
 import { addMigrate } from './commands/migrate.js';
+import { addRejects } from './commands/rejects.js';
 import { addSchedule } from './commands/schedule.js';
 import { addStatus } from './commands/status.js';
 import { addTrace } from './commands/trace.js';
@@ -18,6 +19,7 @@ const commands = [
   addLoad,
   addStatus,
   addCancel,
+  addRejects,
   addVerify,
   addTrace,
   addSchedule,

@@ -51,6 +51,10 @@ export const limits = {
   busyLoads: 8,
   /** That rest, without which n loads at once would ask n² questions. */
   sweepRestMs: 10_000,
+  /** Values in one partition that only PostgreSQL can find bad. Each costs a reading of it. */
+  refusalsPerPartition: 100,
+  /** Bad rows that a dry run keeps of each partition. It counts them all. */
+  previewRejects: 1000,
   /** Characters of a value shown in a message. */
   excerptLength: 200,
   /** Warnings kept in a result, which must fit a Temporal payload. */

@@ -1,4 +1,5 @@
-import type { ErrorCode } from './errors.js';
+import { type ErrorCode, GapfreeError } from './errors.js';
+import { grouped } from './text.js';
 
 /** A record that was set aside. */
 export interface Reject {
@@ -13,5 +14,49 @@ export interface Reject {
   raw: string;
 }
 
+/** With what an export needs to write the record again. */
+export interface RejectedRecord extends Reject {
+  /** Its place in the load, from 0. */
+  ordinal: number;
+  header: string[];
+  fields: (string | null)[];
+}
+
 /** An export of rejected rows begins with these columns, which a load of it leaves out. */
 export const rejectColumns = ['gapfree_file', 'gapfree_line', 'gapfree_column', 'gapfree_reason'];
+
+/** A spreadsheet runs what begins like this, unless it is a number. The `'` guards a guard. */
+const formula = /^'*[=+\-@\t\r]/;
+const number = /^[-+][\d.,' ]*\d(e[-+]?\d+)?$/i;
+
+export function guardFormula(text: string): string {
+  return formula.test(text) && !number.test(text) ? `'${text}` : text;
+}
+
+export function isGuarded(text: string): boolean {
+  return text.startsWith("'") && formula.test(text);
+}
+
+export function tooManyRejects(allowed: number, example: GapfreeError): GapfreeError {
+  const { problem, parts } = example;
+  if (allowed === 0) {
+    const other = 'To load the other rows without it, set maxRejects (--max-rejects).';
+    return example.with({ remedy: [parts.remedy, other].filter(Boolean).join('\n') });
+  }
+  return new GapfreeError(
+    'TOO_MANY_REJECTS',
+    `${problem}\nThere are more bad rows than the ${grouped(allowed)} that maxRejects allows.`,
+    {
+      where: parts.where,
+      remedy: 'Correct them, or raise maxRejects. A dry run (--dry-run) lists them.',
+    },
+  );
+}
+
+export function errorOfReject({ code, reason, file, line, column }: Reject): GapfreeError {
+  return new GapfreeError(code, reason, { where: { file, line, column: column ?? undefined } });
+}
+
+export function rejectOf({ file, line, row, column, code, reason, raw }: RejectedRecord): Reject {
+  return { file, line, row, column, code, reason, raw };
+}

@@ -1,3 +1,8 @@
+import type { ColumnSpec, Origin } from './columns-spec.js';
+import type { ErrorReport } from './errors.js';
+import type { ReadOptions } from './read-options.js';
+import type { Reject } from './rejects.js';
+
 /** Each record once: the other four add up to `read`. */
 export interface RowCounts {
   read: number;
@@ -7,10 +12,24 @@ export interface RowCounts {
   rejected: number;
 }
 
+/** What a dry run found. */
+export interface Preview {
+  /** The ways in which files were read, each with the first file that was read so. */
+  dialects: { file: string; options: ReadOptions }[];
+  /** Can be pasted into a spec as `columns`. */
+  columns: Record<string, ColumnSpec | { origin: Origin }>;
+  /** Values as PostgreSQL prints them, cut to 100 characters. */
+  firstRows: Record<string, string | null>[];
+  /** The first few. */
+  rejects: Reject[];
+  /** Set if the real load would fail for its bad rows. */
+  wouldFail?: ErrorReport;
+}
+
 export interface LoadResult {
   loadId: string;
   /** `no-op` is a success: there was nothing new to load. */
-  status: 'published' | 'no-op';
+  status: 'published' | 'no-op' | 'dry-run';
   table: string;
   keyColumn: string;
   /** Decimal, because keys may pass 2^53. Null when no row was added. */
@@ -20,4 +39,5 @@ export interface LoadResult {
   files: { loaded: number; skipped: number };
   partitions: number;
   warnings: string[];
+  preview?: Preview;
 }

@@ -4,7 +4,7 @@ import { durationPattern } from './duration.js';
 import { inlineRowsSchema } from './inline-rows.js';
 import { limits } from './limits.js';
 import { readOptionsSchema } from './read-options.js';
-import { columnName, tableName, text } from './spec-fields.js';
+import { allowance, columnName, tableName, text } from './spec-fields.js';
 
 const filesSource = readOptionsSchema.extend({
   files: z.union([text, z.array(text).min(1)]),
@@ -30,6 +30,7 @@ export const specSchema = z.strictObject({
   columns: columnsSchema.optional(),
   exclude: z.array(text).optional(),
   newColumns: z.enum(['fail', 'add', 'ignore']).default('fail'),
+  maxRejects: allowance.default(0),
   onChangedFile: z.enum(['fail', 'skip', 'append']).default('fail'),
   reload: z.boolean().default(false),
   allowEmpty: z.boolean().default(false),
@@ -38,6 +39,7 @@ export const specSchema = z.strictObject({
     .regex(/^\w+$/, "must be the name of one of the worker's connections, not a URL")
     .default('default'),
   idempotencyKey: text.max(limits.idempotencyKeyLength).optional(),
+  dryRun: z.boolean().default(false),
   parallelism: z.int().min(1).max(limits.parallelism).optional(),
   partitionBytes: z.int().min(1).optional(),
 });

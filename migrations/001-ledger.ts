@@ -72,11 +72,23 @@ export async function up(knex: Knex): Promise<void> {
       staging_table text not null,
       first_key bigint not null,
       rows bigint not null,
+      rejected bigint not null,
       staged_at timestamptz not null default now(),
       primary key (load_id, generation, partition)
     );
     comment on table gapfree.receipts is
       'Commits with a partition''s staged rows. Of all attempts, only one can insert it.';
+
+    create table gapfree.rejects (
+      load_id uuid not null references gapfree.loads on delete cascade,
+      generation integer not null,
+      partition integer not null,
+      ordinal bigint not null,
+      record json not null
+    );
+    create index on gapfree.rejects (load_id, generation, ordinal);
+    comment on table gapfree.rejects is
+      'Bad rows. They commit with the receipt. A unique index would let a stalled attempt block others.';
 
     create table gapfree.files (
       load_id uuid not null references gapfree.loads on delete cascade,

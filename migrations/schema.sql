@@ -107,10 +107,21 @@ CREATE TABLE gapfree.receipts (
     staging_table text NOT NULL,
     first_key bigint NOT NULL,
     rows bigint NOT NULL,
+    rejected bigint NOT NULL,
     staged_at timestamp with time zone DEFAULT now() NOT NULL
 );
 
 COMMENT ON TABLE gapfree.receipts IS 'Commits with a partition''s staged rows. Of all attempts, only one can insert it.';
+
+CREATE TABLE gapfree.rejects (
+    load_id uuid NOT NULL,
+    generation integer NOT NULL,
+    partition integer NOT NULL,
+    ordinal bigint NOT NULL,
+    record json NOT NULL
+);
+
+COMMENT ON TABLE gapfree.rejects IS 'Bad rows. They commit with the receipt. A unique index would let a stalled attempt block others.';
 
 CREATE TABLE gapfree.targets (
     id bigint NOT NULL,
@@ -177,6 +188,8 @@ CREATE INDEX loads_started_at_idx ON gapfree.loads USING btree (started_at);
 
 CREATE INDEX loads_workflow_id_idx ON gapfree.loads USING btree (workflow_id);
 
+CREATE INDEX rejects_load_id_generation_ordinal_idx ON gapfree.rejects USING btree (load_id, generation, ordinal);
+
 CREATE INDEX targets_relation_idx ON gapfree.targets USING btree (relation);
 
 ALTER TABLE ONLY gapfree.files
@@ -193,3 +206,6 @@ ALTER TABLE ONLY gapfree.partitions
 
 ALTER TABLE ONLY gapfree.receipts
     ADD CONSTRAINT receipts_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id) ON DELETE CASCADE;
+
+ALTER TABLE ONLY gapfree.rejects
+    ADD CONSTRAINT rejects_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id) ON DELETE CASCADE;

@@ -14,6 +14,7 @@ export interface LoadColumn extends ProfiledColumn {
 
 /** A source column that is to be loaded, under the name by which it looks for its target. */
 export interface Wanted extends LoadColumn {
+  sourceName: string;
   own: Omit<ColumnSpec, 'from'>;
   /** The spec names it, so it may not be ignored. */
   named: boolean;
@@ -57,12 +58,12 @@ export function chooseSources(
     const column = findColumn(from, columns);
     if (!column) throw mismatch.noSuchSource(`columns.${target}`, from, columns);
     const renamed = from !== target && { spelling: target, name: target, warning: undefined };
-    return { column, wanted: { ...column, ...renamed, own, named: true } };
+    return { column, wanted: { ...column, ...renamed, own, sourceName: column.name, named: true } };
   });
   return columns.flatMap((column) => {
     const listed = entries.filter((entry) => entry.column === column).map(({ wanted }) => wanted);
     return listed.length > 0 || excluded.has(column)
       ? listed
-      : [{ ...column, own: {}, named: false }];
+      : [{ ...column, own: {}, sourceName: column.name, named: false }];
   });
 }

@@ -17,8 +17,8 @@ import { type TypedColumn, typeColumn } from './type-column.js';
 export interface MappedColumn extends TypedColumn, TargetColumn {
   /** The ids under which files have the source column that fills it. None for an origin. */
   sources: string[];
-  /** As the first file spells it. */
-  spelling: string;
+  /** What a spec calls that column, if not by this one's name. */
+  from?: string;
   /** A file may lack it, which means NULL. */
   optional: boolean;
   own: ColumnOptions;
@@ -77,15 +77,15 @@ export function mapColumns(input: MappingInput): Mapping {
         accepts: { kind: 'other' },
         clean: true,
       } as const;
-      return { ...target, ...typed, origin, sources: [], spelling: name, optional: true, own: {} };
+      return { ...target, ...typed, origin, sources: [], optional: true, own: {} };
     }
-    const { id, alias, facts, own, optional, lackedBy, warning } = column.wanted;
+    const { id, alias, sourceName, facts, own, optional, lackedBy, warning } = column.wanted;
     if (warning && column.name === name) warn(warning);
     return {
       ...target,
       ...typeColumn({ name, facts, own, existing, sources, table: label }, warn),
       sources: alias ? [id, alias] : [id],
-      spelling: profile.columns.find((source) => source.id === id)?.spelling ?? name,
+      from: sourceName === name ? undefined : sourceName,
       optional: Boolean(optional || lackedBy || profile.columns.some((c) => c.optional)),
       own,
     };

@@ -1,6 +1,7 @@
 import { isFile } from '../core/bytes.js';
 import { assertKeysFit, firstKeyAfter, runningOffsets, sum } from '../core/keys.js';
 import type { CountedFile, Plan } from '../core/plan.js';
+import { allowed } from '../core/spec-fields.js';
 import type { Allocated, PlanRef } from '../core/steps.js';
 import { formatTableName } from '../core/table-name.js';
 import { boundWarnings } from '../core/warnings.js';
@@ -21,7 +22,7 @@ import { type Allocation, allocatedLoad, currentLoad } from './current-load.js';
 import { assertSameTable } from './same-table.js';
 import { countPartition } from './scan/count-partition.js';
 import { scanJob } from './scan/scan-job.js';
-import { recordsOf, type Tally } from './scan/tally.js';
+import { distinctDialects, recordsOf, type Tally } from './scan/tally.js';
 
 /** Freezes counts, boundaries and types, and plans each partition's keys. Reserves nothing. */
 export async function allocate(context: StepContext, ref: PlanRef): Promise<Allocated> {
@@ -86,8 +87,15 @@ async function decide(
     ...(spec.reload ? [] : repeatedContent(files.filter(isFile), known)),
     ...partitions.flatMap(({ tally }) => tally.warnings),
   ]);
-  const loadedAt = new Date().toISOString();
-  return { firstKey: String(firstKey), counts, mapping, loadedAt, warnings };
+  return {
+    firstKey: String(firstKey),
+    counts,
+    rejectsAllowed: allowed(spec.maxRejects, sum(counts)),
+    dialects: distinctDialects(partitions.flatMap(({ tally }) => tally.dialects)),
+    mapping,
+    loadedAt: new Date().toISOString(),
+    warnings,
+  };
 }
 
 function summarise({ firstKey, counts }: Allocation): Allocated {

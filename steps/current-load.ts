@@ -1,3 +1,4 @@
+import type { Preview } from '../core/result.js';
 import { type PlanRef, StalePlan } from '../core/steps.js';
 import type { Mapping } from '../schema/mapping.js';
 import { assertCurrent, type LoadRow, readLoad } from '../warehouse/ledger/load-row.js';
@@ -8,6 +9,8 @@ export interface Allocation {
   firstKey: string;
   /** Records in each partition. */
   counts: number[];
+  rejectsAllowed: number;
+  dialects: Preview['dialects'];
   mapping: Mapping;
   /** What the origin column `loadedAt` holds. */
   loadedAt: string;
@@ -29,3 +32,5 @@ export async function allocatedLoad(
   if (!allocation) throw new StalePlan('The ledger has lost the allocation.');
   return { ...load, allocation };
 }
+
+export type AllocatedLoad = Awaited<ReturnType<typeof allocatedLoad>>;

@@ -1,5 +1,6 @@
 import type { LoadResult } from '../core/result.js';
 import type { Finished, Lost, PlanRef } from '../core/steps.js';
+import { boundWarnings } from '../core/warnings.js';
 import { recordNoOp, recordPublication } from '../warehouse/ledger/finish-load.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
 import { type Receipt, readReceipts, voidReceipts } from '../warehouse/ledger/receipts.js';
@@ -7,10 +8,12 @@ import type { Session } from '../warehouse/session.js';
 import { findLostPartitions } from '../warehouse/staging/lost-partitions.js';
 import { findKeySequence, moveSequence } from '../warehouse/target/key-sequence.js';
 import type { StepContext } from './context.js';
-import { allocatedLoad } from './current-load.js';
+import { type AllocatedLoad, allocatedLoad } from './current-load.js';
 import { appendRows } from './publishing/append-rows.js';
+import { excessOfRejects } from './publishing/check-rejects.js';
 import { claimTable } from './publishing/claim-table.js';
-import { noOpResult } from './results.js';
+import { preview } from './publishing/preview.js';
+import { noOpResult, stagedResult } from './results.js';
 
 /** One transaction: the rows and the load's record commit together, or neither does. */
 export async function publish(context: StepContext, ref: PlanRef): Promise<Finished | Lost> {
@@ -33,7 +36,7 @@ export async function publish(context: StepContext, ref: PlanRef): Promise<Finis
       }
 
       const result = await publishStaged(context, tx, ref, allocated, receipts);
-      rowsPublished = result.rows.inserted;
+      if (result.status === 'published') rowsPublished = result.rows.inserted;
       await probe('publish.beforeCommit', ref);
       return { kind: 'finished', result };
     },
@@ -48,16 +51,23 @@ async function publishStaged(
   { probe, measure }: StepContext,
   tx: Session,
   ref: PlanRef,
-  { plan, allocation }: Awaited<ReturnType<typeof allocatedLoad>>,
+  load: AllocatedLoad,
   receipts: Receipt[],
 ): Promise<LoadResult> {
   const { loadId } = ref;
+  const { plan, allocation } = load;
   const { columns } = allocation.mapping;
-  if (columns.length === 0 && !plan.shape) {
-    const result = noOpResult(loadId, plan, ['Every file is empty, so no table was created.']);
+  const staged = stagedResult(loadId, load, receipts);
+  const nothingToCreate = columns.length === 0 && !plan.shape;
+  if (nothingToCreate || plan.spec.dryRun) {
+    const result = nothingToCreate
+      ? noOpResult(loadId, plan, ['Every file is empty, so no table was created.'])
+      : await preview(tx, staged, load, receipts);
     await recordNoOp(tx, result);
     return result;
   }
+  const excess = await excessOfRejects(tx, staged, allocation.rejectsAllowed);
+  if (excess) throw excess;
 
   await probe('publish.beforeLock', ref);
   const asked = performance.now();
@@ -65,16 +75,14 @@ async function publishStaged(
     measure('lockWaitSeconds', (performance.now() - asked) / 1000),
   );
   await probe('publish.locked', ref);
-  const appended = await appendRows(tx, { loadId, plan, tableOid, columns, receipts });
+  const appended = await appendRows(tx, { ref, plan, tableOid, columns, receipts });
   const { keys, rows, highestBefore } = appended;
 
   const result: LoadResult = {
-    ...noOpResult(loadId, plan, [...appended.warnings, ...allocation.warnings]),
-    status: 'published',
+    ...staged,
     firstKey: keys && String(keys.first),
     lastKey: keys && String(keys.last),
-    rows: { read: rows, inserted: rows, updated: 0, unchanged: 0, rejected: 0 },
-    files: { loaded: plan.files.toLoad, skipped: plan.files.skipped },
+    warnings: boundWarnings([...appended.warnings, ...staged.warnings]),
   };
   await recordPublication(tx, result, {
     tableOid,

@@ -1,18 +1,27 @@
 import { GapfreeError } from '../core/errors.js';
+import { sum } from '../core/keys.js';
+import { limits } from '../core/limits.js';
+import { tooManyRejects } from '../core/rejects.js';
 import { type PlanRef, StalePlan } from '../core/steps.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
 import { readPartitions } from '../warehouse/ledger/partitions.js';
 import { readReceipts, recordReceipt } from '../warehouse/ledger/receipts.js';
-import { copyToStaging, newStagingName } from '../warehouse/staging/staging-table.js';
+import { createStaging, newStagingName } from '../warehouse/staging/staging-table.js';
 import type { StepContext } from './context.js';
 import { allocatedLoad } from './current-load.js';
-import { type EncodeJob, encodePartition } from './scan/encode-partition.js';
-import { explainCopyFailure } from './scan/explain-failure.js';
+import type { EncodeJob } from './scan/encode-partition.js';
+import { assertUnchanged } from './scan/reread.js';
 import { scanJob } from './scan/scan-job.js';
 import type { Tally } from './scan/tally.js';
+import { type Copying, copyPartition, Refused } from './staging/copy-partition.js';
+import { explainRefusal } from './staging/explain-refusal.js';
 
 /** Thrown to roll an attempt back when another has the receipt. */
 class AlreadyStaged extends Error {}
+
+type Work = Pick<Copying, 'here' | 'job' | 'rejects'> & { records: number };
+
+const aboutData = /^(BAD_FILE|BAD_ROW|BAD_VALUE|TOO_MANY_REJECTS)$/;
 
 /** Numbers a partition's rows and copies them to staging. Rows and receipt commit together. */
 export async function stage(
@@ -22,8 +31,9 @@ export async function stage(
 ): Promise<{ rows: number }> {
   const { db, access, probe } = context;
   const { plan, allocation } = await allocatedLoad(db, ref);
-  const staged = { rows: allocation.counts[partition] };
-  if ((await readReceipts(db, ref, partition)).length > 0) return staged;
+  const records = allocation.counts[partition];
+  const receipts = await readReceipts(db, ref);
+  if (receipts.some((receipt) => receipt.partition === partition)) return { rows: records };
 
   const [{ pieces, tally, firstOrdinal }] = await readPartitions<Tally>(db, ref, partition);
   if (!tally || firstOrdinal === null) throw new StalePlan('The ledger has lost a count.');
@@ -33,51 +43,79 @@ export async function stage(
     mapping: allocation.mapping,
     load: { loadId: ref.loadId, loadedAt: allocation.loadedAt },
     firstKey: String(BigInt(allocation.firstKey) + BigInt(firstOrdinal)),
+    firstOrdinal,
+    refused: new Map(),
   };
+  const allowed = allocation.rejectsAllowed;
+  const rejects = plan.spec.dryRun
+    ? { allowed, left: Infinity, kept: limits.previewRejects }
+    : { allowed, left: allowed - sum(receipts.map(({ rejected }) => rejected)), kept: Infinity };
 
   const here = { ...ref, partition };
   await probe('stage.started', here);
   try {
-    await copyAndRecord(context, here, job, staged.rows);
-    context.measure('rowsStaged', staged.rows);
+    const rows = await copyAroundRefusals(context, { here, job, rejects, records });
+    context.measure('rowsStaged', rows);
     context.measure('bytesStaged', plan.partitions[partition].bytes);
     await probe('stage.committed', here);
   } catch (error) {
     if (error instanceof AlreadyStaged || error instanceof StalePlan) {
       await probe('stage.fenced', here);
     }
-    if (!(error instanceof AlreadyStaged)) throw await explainCopyFailure(job, error);
+    if (error instanceof GapfreeError && aboutData.test(error.code)) {
+      await assertUnchanged(job, job.counted);
+    }
+    if (!(error instanceof AlreadyStaged)) throw error;
   }
-  return staged;
+  return { rows: records };
 }
 
-function copyAndRecord(
-  { db, signal, probe }: StepContext,
-  here: PlanRef & { partition: number },
-  job: EncodeJob,
-  expectedRows: number,
-): Promise<void> {
-  const { loadId, partition } = here;
-  async function* lines(): AsyncIterable<Buffer> {
-    for await (const chunk of encodePartition(job)) {
-      yield chunk;
-      await probe('stage.copying', here);
+/** A value that only PostgreSQL can judge ends the COPY, which then begins again without it. */
+async function copyAroundRefusals(context: StepContext, work: Work): Promise<number> {
+  const { job, rejects } = work;
+  for (;;) {
+    try {
+      return await copyAndRecord(context, work);
+    } catch (error) {
+      if (!(error instanceof Refused)) throw error;
+      const explained = await explainRefusal(job, error);
+      if (rejects.left <= 0) throw tooManyRejects(rejects.allowed, explained);
+      if (job.refused.size === limits.refusalsPerPartition) throw tooManyRefusals(explained);
+      job.refused.set(error.ordinal, explained);
     }
   }
+}
+
+function copyAndRecord({ db, signal, probe }: StepContext, work: Work): Promise<number> {
+  const { here, job, records } = work;
+  const onChunk = () => probe('stage.copying', here);
   return db.transaction(
     async (tx) => {
-      const stagingTable = newStagingName(here, partition);
-      const rows = await copyToStaging(tx, stagingTable, job.mapping.columns, lines());
-      if (rows !== expectedRows) {
-        throw new GapfreeError('INTERNAL', `PostgreSQL took ${rows} rows of ${expectedRows}.`);
+      const table = newStagingName(here, here.partition);
+      await createStaging(tx, table, job.mapping.columns);
+      const { rows, rejected } = await copyPartition(tx, { ...work, table, onChunk });
+      if (rows + rejected !== records) {
+        throw new GapfreeError(
+          'INTERNAL',
+          `PostgreSQL took ${rows} rows of ${records - rejected}.`,
+        );
       }
       await probe('stage.beforeReceipt', here);
       // Only now, so that an attempt that stalls while copying blocks nobody.
-      assertCurrent(await lockLoad(tx, loadId, 'share'), here);
-      const receipt = { partition, stagingTable, firstKey: job.firstKey, rows };
+      assertCurrent(await lockLoad(tx, here.loadId, 'share'), here);
+      const receipt = { ...here, stagingTable: table, firstKey: job.firstKey, rows, rejected };
       if (!(await recordReceipt(tx, here, receipt))) throw new AlreadyStaged();
       await probe('stage.beforeCommit', here);
+      return rows;
     },
     { signal },
+  );
+}
+
+function tooManyRefusals({ problem, parts }: GapfreeError): GapfreeError {
+  return new GapfreeError(
+    'LIMIT_EXCEEDED',
+    `${problem}\nPostgreSQL refused more than ${limits.refusalsPerPartition} rows of one partition.`,
+    { where: parts.where, remedy: 'Correct the values, or load this column as text.' },
   );
 }

@@ -27,6 +27,7 @@ export function addLoad(program: Command, output: Output): void {
     .description('Load files into a table, and wait for the result');
   addSpecFlags(command)
     .option('--idempotency-key <key>', 'loads with the same key and table are one load')
+    .option('--dry-run', 'check everything and show the plan; change nothing')
     .option('--remote', 'leave the load to the workers of GAPFREE_TASK_QUEUE, and their files')
     .addOption(logLevelOption('error'))
     .addHelpText('after', epilogue)

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { byteSize, positiveInteger, repeated } from '../options.js';
+import { byteSize, countOrShare, positiveInteger, repeated } from '../options.js';
 import { readFlags } from './read-flags.js';
 import type { ResolvedSpec, SpecFlags } from './resolve-spec.js';
 
@@ -15,6 +15,11 @@ export function addSpecFlags(command: Command): Command {
     .option('--mode <mode>', 'what the load does to the table: append')
     .option('--exclude <column>', 'a source column to leave out; repeat for more', repeated)
     .option('--new-columns <action>', 'if the table lacks a column: fail (default), add, ignore')
+    .option(
+      '--max-rejects <count>',
+      'bad rows to set aside: a count, or a share such as 1%',
+      countOrShare,
+    )
     .option('--reload', 'append files even if they were loaded before')
     .option('--no-reload', "undo the spec's reload")
     .option('--on-changed-file <action>', 'if a loaded file changed: fail (default), skip, append')

@@ -36,8 +36,12 @@ export function resultText(result: LoadResult): string {
   const from = files.loaded > 0 ? ` from ${counted(files.loaded, 'file')}` : '';
   const loaded = counted(rows.inserted, 'row') + from;
   const keys = keyRange(result);
+  const [load, reject] =
+    result.status === 'dry-run' ? ['Dry run: would load', 'Would reject'] : ['Loaded', 'Rejected'];
+  const listing = `\`gapfree rejects ${result.loadId.slice(0, 8)}\` lists them`;
   return [
-    `Loaded ${loaded} into ${table}.${skipped}`,
+    `${load} ${loaded} into ${table}.${skipped}`,
+    ...(rows.rejected > 0 ? [`${reject} ${counted(rows.rejected, 'row')}: ${listing}.`] : []),
     keys ? `Keys (${printable(result.keyColumn)}): ${keys}` : 'No key was used.',
   ].join('\n');
 }

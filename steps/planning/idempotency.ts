@@ -17,7 +17,7 @@ export interface Claim {
 }
 
 export async function claimOf(db: Queryable, spec: ParsedSpec): Promise<Claim | undefined> {
-  if (spec.idempotencyKey === undefined) return undefined;
+  if (spec.idempotencyKey === undefined || spec.dryRun) return undefined;
   const table = formatTableName(await resolveTableName(db, spec.table));
   return { table, key: spec.idempotencyKey, specDigest: digestOf(spec) };
 }

@@ -1,16 +1,18 @@
-import { assertKeysFit, firstKeyAfter, runningOffsets, sum } from '../../core/keys.js';
+import { assertKeysFit, firstKeyAfter, sum } from '../../core/keys.js';
 import type { Plan, TargetColumn } from '../../core/plan.js';
+import type { PlanRef } from '../../core/steps.js';
 import { formatTableName } from '../../core/table-name.js';
 import { grouped } from '../../core/text.js';
 import { recordKeyRanges, retireKeysFrom } from '../../warehouse/ledger/key-ranges.js';
 import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import type { Session } from '../../warehouse/session.js';
+import { denseMoves, stagedRows } from '../../warehouse/staging/staged-rows.js';
 import { checkNewKeys } from '../../warehouse/target/check-keys.js';
 import { highestKey } from '../../warehouse/target/highest-key.js';
 import { moveRows } from '../../warehouse/target/move-rows.js';
 
 export interface Appending {
-  loadId: string;
+  ref: PlanRef;
   plan: Plan;
   tableOid: number;
   columns: readonly TargetColumn[];
@@ -27,7 +29,7 @@ export interface Appended {
 
 /** Under the table's lock: shifts each partition to its true offset, and moves its rows. */
 export async function appendRows(tx: Session, appending: Appending): Promise<Appended> {
-  const { loadId, plan, tableOid, columns, receipts } = appending;
+  const { ref, plan, tableOid, columns, receipts } = appending;
   const { table, key } = plan;
   const highestBefore = await highestKey(tx, table, key.name);
   const counts = receipts.map((receipt) => receipt.rows);
@@ -38,15 +40,13 @@ export async function appendRows(tx: Session, appending: Appending): Promise<App
   const lastKey = firstKey + BigInt(rows) - 1n;
   assertKeysFit(key, formatTableName(table), firstKey, rows);
 
-  const moves = runningOffsets(counts).map((offset, at) => ({
-    stagingTable: receipts[at].stagingTable,
-    shift: firstKey + BigInt(offset) - BigInt(receipts[at].firstKey),
-  }));
-  const inserted = await moveRows(tx, table, key.name, columns, moves);
+  const staged = stagedRows(columns, denseMoves(receipts, firstKey));
+  const inserted = await moveRows(tx, table, key.name, columns, staged);
   await checkNewKeys(tx, table, key.name, { highestBefore, firstKey, rows, inserted });
 
   const retired = await retireKeysFrom(tx, tableOid, key.name, firstKey);
-  await recordKeyRanges(tx, loadId, [{ firstKey, lastKey, firstOrdinal: 0 }]);
+  const records = rows + sum(receipts.map(({ rejected }) => rejected));
+  await recordKeyRanges(tx, ref, [{ firstKey, firstOrdinal: 0, records }]);
   const warnings = retired === undefined ? [] : [keysReissued(firstKey, retired)];
   return { highestBefore, keys: { first: firstKey, last: lastKey }, rows, warnings };
 }

@@ -1,33 +1,37 @@
+import { tooManyRejects } from '../../core/rejects.js';
 import { boundWarnings } from '../../core/warnings.js';
-import { readPiece } from '../../formats/registry.js';
 import { flawError } from '../../schema/bad-row.js';
 import { createProfiler } from '../../schema/profile.js';
 import { openFile } from '../../sources/open-file.js';
+import { readBatches } from './read-batches.js';
 import { checksumOfHead } from './reread.js';
 import type { ScanJob } from './scan-job.js';
-import type { PieceTally, Tally } from './tally.js';
+import { distinctDialects, type PieceTally, type Tally } from './tally.js';
 
 /** Counts a partition's records, checksums its bytes and profiles its columns, in one pass. */
 export async function countPartition(job: ScanJob, signal: AbortSignal): Promise<Tally> {
   const profiler = createProfiler(job.rules, job.options);
   const pieces: PieceTally[] = [];
+  let dialects: Tally['dialects'] = [];
   const warnings: string[] = [];
   for (const piece of job.pieces) {
     const { path, source } = piece.file;
     const file = await openFile(piece.file, job.access);
     try {
-      const reader = readPiece(file, piece, job.options[source]);
+      const reader = readBatches(file, piece, job);
       let records = 0;
       for await (const batch of reader) {
         signal.throwIfAborted();
-        if (batch.flaws.size > 0)
-          throw flawError(batch, batch.flaws.keys().next().value ?? 0, path);
+        if (batch.flaws.size > 0 && !job.tolerant) {
+          throw tooManyRejects(0, flawError(batch, batch.flaws.keys().next().value ?? 0, path));
+        }
         profiler.add(batch, path, source);
         records += batch.rows;
       }
-      const { columns, firstByte, next, emptyRows, warnings: noticed } = reader.summary();
+      const { columns, firstByte, next, emptyRows, dialect, warnings: noticed } = reader.summary();
       profiler.addColumns(columns, path, source);
       warnings.push(...noticed);
+      if (dialect) dialects = distinctDialects([...dialects, { file: path, options: dialect }]);
       const checksum = await file.checksum(firstByte, next.byte);
       const digestPart = await file.digestPart(piece.start, piece.end);
       const headChecksum = await checksumOfHead(file, piece);
@@ -36,5 +40,5 @@ export async function countPartition(job: ScanJob, signal: AbortSignal): Promise
       await file.close();
     }
   }
-  return { pieces, profile: profiler.finish(), warnings: boundWarnings(warnings) };
+  return { pieces, profile: profiler.finish(), dialects, warnings: boundWarnings(warnings) };
 }

@@ -1,6 +1,10 @@
+import type { GapfreeError } from '../../core/errors.js';
+import type { Flaw, RecordBatch } from '../../core/records.js';
+import type { RejectedRecord } from '../../core/rejects.js';
 import { createCopyEncoder } from '../../schema/copy-encoder.js';
 import type { Mapping } from '../../schema/mapping.js';
-import { reread } from './reread.js';
+import { rejectedRecord } from './rejected-record.js';
+import { type FileBatch, reread } from './reread.js';
 import type { ScanJob } from './scan-job.js';
 import type { PieceTally } from './tally.js';
 
@@ -8,31 +12,57 @@ export interface EncodeJob extends ScanJob {
   counted: PieceTally[];
   mapping: Mapping;
   firstKey: string;
+  firstOrdinal: number;
   load: { loadId: string; loadedAt: string };
+  /** By ordinal, the records that PostgreSQL has refused. */
+  refused: Map<number, GapfreeError>;
+}
+
+/** Some lines of COPY text, and the records among theirs that were left out. */
+export interface Encoded {
+  lines: Buffer;
+  rejects: { record: RejectedRecord; error: GapfreeError }[];
 }
 
 /** Small files are gathered up to this, so that each does not cost a write to the socket. */
 const smallestChunk = 64 * 1024;
 
 /** A partition as COPY text, with its accepted rows numbered from `firstKey`. */
-export async function* encodePartition(job: EncodeJob): AsyncIterable<Buffer> {
+export async function* encodePartition(job: EncodeJob): AsyncIterable<Encoded> {
+  let current: FileBatch;
+  let ordinal = job.firstOrdinal;
+  let rejects: Encoded['rejects'] = [];
   const encoder = createCopyEncoder(job.mapping, {
     firstKey: BigInt(job.firstKey),
     sources: job.options,
     load: job.load,
-    onBadRow({ error }) {
-      throw error;
+    onBadRow({ row, error: found }) {
+      const error = job.refused.get(ordinal + row) ?? found;
+      rejects.push({ record: rejectedRecord(current, row, ordinal + row, error), error });
     },
   });
   let gathered: Buffer[] = [];
   let size = 0;
-  for await (const { batch, file, ...place } of reread(job, job.counted)) {
-    const chunk = encoder.encode(batch, file, place);
+  for await (current of reread(job, job.counted)) {
+    const { batch, file } = current;
+    const chunk = encoder.encode(withRefusals(batch, ordinal, job.refused), file, current);
+    ordinal += batch.rows;
     gathered.push(chunk);
     size += chunk.length;
-    if (size < smallestChunk) continue;
-    yield gathered.length === 1 ? chunk : Buffer.concat(gathered);
-    [gathered, size] = [[], 0];
+    if (size < smallestChunk && rejects.length === 0) continue;
+    yield { lines: gathered.length === 1 ? chunk : Buffer.concat(gathered), rejects };
+    [gathered, size, rejects] = [[], 0, []];
   }
-  if (size > 0) yield Buffer.concat(gathered);
+  if (size > 0) yield { lines: Buffer.concat(gathered), rejects };
+}
+
+function withRefusals(
+  batch: RecordBatch,
+  first: number,
+  refused: EncodeJob['refused'],
+): RecordBatch {
+  const flaws = [...refused]
+    .filter(([ordinal]) => ordinal >= first && ordinal < first + batch.rows)
+    .map(([ordinal, { problem }]): [number, Flaw] => [ordinal - first, { problem }]);
+  return flaws.length === 0 ? batch : { ...batch, flaws: new Map([...batch.flaws, ...flaws]) };
 }

@@ -1,9 +1,9 @@
 import { GapfreeError } from '../../core/errors.js';
 import type { FilePiece } from '../../core/plan.js';
 import type { RecordBatch } from '../../core/records.js';
-import { readPiece } from '../../formats/registry.js';
 import type { BatchPlace } from '../../schema/copy-encoder.js';
 import { type OpenFile, openFile } from '../../sources/open-file.js';
+import { readBatches } from './read-batches.js';
 import type { ScanJob } from './scan-job.js';
 import type { PieceTally } from './tally.js';
 
@@ -20,7 +20,7 @@ export async function* reread(job: ScanJob, counted: PieceTally[]): AsyncIterabl
     const file = await openFile(piece.file, job.access);
     try {
       let records = 0;
-      for await (const batch of readPiece(file, piece, job.options[piece.file.source])) {
+      for await (const batch of readBatches(file, piece, job)) {
         const firstRow = (piece.recordsBefore ?? 0) + records + 1;
         records += batch.rows;
         yield { batch, file: piece.file.path, source: piece.file.source, firstRow };

@@ -10,10 +10,13 @@ export interface ScanJob {
   /** By a file's `source`. */
   options: ReadOptions[];
   rules: ColumnRules;
+  /** Bad rows are left for stage to set aside. */
+  tolerant: boolean;
   access: SourceAccess;
 }
 
 export function scanJob(spec: ParsedSpec, pieces: FilePiece[], access: SourceAccess): ScanJob {
   const rules = { columns: spec.columns };
-  return { pieces, rules, options: spec.sources.map((source) => source.options), access };
+  const tolerant = spec.maxRejects !== 0 || spec.dryRun;
+  return { pieces, rules, tolerant, options: spec.sources.map((source) => source.options), access };
 }

@@ -1,3 +1,4 @@
+import type { Preview } from '../../core/result.js';
 import type { Position } from '../../formats/format.js';
 import type { Profile } from '../../schema/profile.js';
 
@@ -20,9 +21,16 @@ export interface PieceTally {
 export interface Tally {
   pieces: PieceTally[];
   profile: Profile;
+  dialects: Preview['dialects'];
   warnings: string[];
 }
 
 export function recordsOf({ pieces }: Tally): number {
   return pieces.reduce((total, piece) => total + piece.records, 0);
+}
+
+/** Keeps the first file of each of the first ten dialects. */
+export function distinctDialects(dialects: Tally['dialects']): Tally['dialects'] {
+  const texts = dialects.map(({ options }) => JSON.stringify(options));
+  return dialects.filter((_, at) => texts.indexOf(texts[at]) === at).slice(0, 10);
 }

@@ -1,27 +1,38 @@
+import type { PlanRef } from '../../core/steps.js';
 import type { Session } from '../session.js';
 import { loadsOfKey } from './loads-of-table.js';
 
-/** Consecutive keys that went to consecutive records of a load. */
-export interface KeyRange {
+/** Consecutive records of a load. Those that were not rejected got consecutive keys. */
+export interface KeyRun {
   firstKey: bigint;
-  lastKey: bigint;
   firstOrdinal: number;
+  records: number;
 }
 
-export async function recordKeyRanges(
-  tx: Session,
-  loadId: string,
-  ranges: KeyRange[],
-): Promise<void> {
+/** Records each run as one range of keys for each stretch between its rejects. */
+export async function recordKeyRanges(tx: Session, plan: PlanRef, runs: KeyRun[]): Promise<void> {
   await tx.execute(
-    `insert into gapfree.key_ranges (load_id, first_key, last_key, live_until, first_ordinal)
-     select $1, first_key, last_key, last_key, first_ordinal
-     from unnest($2::bigint[], $3::bigint[], $4::bigint[]) as given (first_key, last_key, first_ordinal)`,
+    `with runs as (
+       select * from unnest($3::bigint[], $4::bigint[], $5::bigint[]) given (key, start, records)
+       where records > 0),
+     cuts as (
+       select *, start - 1 as cut from runs
+       union all
+       select runs.*, ordinal from runs join gapfree.rejects
+         on load_id = $1 and generation = $2 and ordinal >= start and ordinal < start + records),
+     stretches as (
+       select cut + 1 as first_ordinal, lead(cut, 1, start + records) over run - cut - 1 as length,
+         key + (cut + 1 - start - (row_number() over run - 1)) as first_key
+       from cuts window run as (partition by start order by cut))
+     insert into gapfree.key_ranges (load_id, first_key, last_key, live_until, first_ordinal)
+     select $1, first_key, first_key + (length - 1), first_key + (length - 1), first_ordinal
+     from stretches where length > 0`,
     [
-      loadId,
-      ranges.map((range) => range.firstKey),
-      ranges.map((range) => range.lastKey),
-      ranges.map((range) => range.firstOrdinal),
+      plan.loadId,
+      plan.generation,
+      runs.map((run) => run.firstKey),
+      runs.map((run) => run.firstOrdinal),
+      runs.map((run) => run.records),
     ],
   );
 }

@@ -7,6 +7,8 @@ export interface Receipt {
   /** The planned key of its first row. */
   firstKey: string;
   rows: number;
+  /** Records that were set aside, and are not among `rows`. */
+  rejected: number;
 }
 
 /** Returns false if another attempt has staged the partition. The caller must then roll back. */
@@ -15,12 +17,12 @@ export async function recordReceipt(
   plan: PlanRef,
   receipt: Receipt,
 ): Promise<boolean> {
-  const { partition, stagingTable, firstKey, rows } = receipt;
+  const { partition, stagingTable, firstKey, rows, rejected } = receipt;
   const inserted = await tx.execute(
-    `insert into gapfree.receipts (load_id, generation, partition, staging_table, first_key, rows)
-     values ($1, $2, $3, $4, $5, $6)
+    `insert into gapfree.receipts (load_id, generation, partition, staging_table, first_key, rows, rejected)
+     values ($1, $2, $3, $4, $5, $6, $7)
      on conflict do nothing`,
-    [plan.loadId, plan.generation, partition, stagingTable, firstKey, rows],
+    [plan.loadId, plan.generation, partition, stagingTable, firstKey, rows, rejected],
   );
   return inserted === 1;
 }
@@ -28,7 +30,8 @@ export async function recordReceipt(
 /** All of a plan's receipts in order, or only one. */
 export function readReceipts(db: Queryable, plan: PlanRef, only?: number): Promise<Receipt[]> {
   return db.query(
-    `select partition, staging_table as "stagingTable", first_key as "firstKey", rows::float8
+    `select partition, staging_table as "stagingTable", first_key as "firstKey", rows::float8,
+       rejected::float8
      from gapfree.receipts
      where load_id = $1 and generation = $2 and ($3::integer is null or partition = $3)
      order by partition`,
@@ -42,7 +45,9 @@ export async function voidReceipts(
   partitions: number[],
 ): Promise<void> {
   await tx.execute(
-    'delete from gapfree.receipts where load_id = $1 and generation = $2 and partition = any($3)',
+    `with rejects as (
+       delete from gapfree.rejects where load_id = $1 and generation = $2 and partition = any($3))
+     delete from gapfree.receipts where load_id = $1 and generation = $2 and partition = any($3)`,
     [plan.loadId, plan.generation, partitions],
   );
 }

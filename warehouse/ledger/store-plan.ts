@@ -17,6 +17,8 @@ export async function storePlan(
        where id = $1
      ), earlier_files as (
        delete from gapfree.files where load_id = $1
+     ), earlier_rejects as (
+       delete from gapfree.rejects where load_id = $1
      )
      insert into gapfree.partitions (load_id, generation, partition, pieces)
      select $1, $2, position - 1, pieces

@@ -23,18 +23,24 @@ export function stagingColumn(index: number): string {
   return `c${index}`;
 }
 
-/** Creates the table and fills it from COPY text. Returns the rows copied. */
-export async function copyToStaging(
+export async function createStaging(
   tx: Session,
   name: string,
   columns: readonly TargetColumn[],
-  lines: AsyncIterable<Uint8Array>,
-): Promise<number> {
+): Promise<void> {
   const definitions = columns.map((column, index) => `${stagingColumn(index)} ${column.type}`);
   await tx.execute(`
     set local DateStyle = 'ISO, YMD';
     set local TimeZone = 'UTC';
     create unlogged table ${stagingTable(name)} (${['k bigint', ...definitions].join(', ')})
       with (autovacuum_enabled = off)`);
+}
+
+/** Adds COPY text to a table that this transaction created. Returns the rows copied. */
+export function copyToStaging(
+  tx: Session,
+  name: string,
+  lines: AsyncIterable<Uint8Array>,
+): Promise<number> {
   return tx.copyIn(`copy ${stagingTable(name)} from stdin (freeze, encoding 'UTF8')`, lines);
 }
