@@ -26,7 +26,7 @@ export async function withArena(work: (arena: Arena) => Promise<void>): Promise<
   }
 }
 
-/** None of the user's own settings may lead a contender to another server. */
+/** None of the user's own settings may lead a command to another server. */
 function environment(home: string, urls: StackUrls): NodeJS.ProcessEnv {
   const setting = /^(PG[A-Z]|TEMPORAL_|GAPFREE_)/;
   const url = new URL(urls.databaseUrl as string);

@@ -1,18 +1,18 @@
 import { aligned } from '../cli/output/format.js';
-import type { Contender } from './contenders.js';
+import type { Entrant } from './scenario.js';
 import type { Measurement } from './timed-run.js';
 
-export type Round = Map<Contender, Measurement>;
+export type Round = Map<Entrant, Measurement>;
 
 /** Ratios are taken within a round, so a machine that changes pace moves both of their terms. */
-export function report(rounds: Round[], baseline: Contender): string {
-  const runsOf = (contender: Contender): Measurement[] =>
-    rounds.flatMap((round) => round.get(contender) ?? []);
-  const row = (contender: Contender): string[] => {
-    const runs = runsOf(contender);
+export function report(rounds: Round[], baseline: Entrant): string {
+  const runsOf = (entrant: Entrant): Measurement[] =>
+    rounds.flatMap((round) => round.get(entrant) ?? []);
+  const row = (entrant: Entrant): string[] => {
+    const runs = runsOf(entrant);
     const peaks = runs.flatMap(({ peakBytes }) => peakBytes ?? []);
     return [
-      contender.name,
+      entrant.name,
       spread(runs.map(({ seconds }) => seconds)),
       spread(runs.map(({ seconds }, round) => seconds / runsOf(baseline)[round].seconds)),
       peaks.length > 0 ? megabytes(Math.max(...peaks)) : '',
@@ -22,7 +22,7 @@ export function report(rounds: Round[], baseline: Contender): string {
   return aligned([heading, ...[...rounds[0].keys()].map(row)]);
 }
 
-export function megabytes(bytes: number): string {
+function megabytes(bytes: number): string {
   return `${Math.round(bytes / 1e6)} MB`;
 }
 

@@ -11,6 +11,7 @@ export interface Command {
 
 export interface Measurement {
   seconds: number;
+  stdout: string;
   /** Peak resident memory, if the program wrote it to file descriptor 3. */
   peakBytes?: number;
 }
@@ -20,16 +21,18 @@ export async function timedRun(command: Command, env: NodeJS.ProcessEnv): Promis
   const started = performance.now();
   const child = spawn(command.program, command.args, {
     env,
-    stdio: ['pipe', 'ignore', 'pipe', 'pipe'],
+    stdio: ['pipe', 'pipe', 'pipe', 'pipe'],
   });
   // A program that ends before it has read its input is reported by its exit code.
   child.stdin?.on('error', () => {}).end(command.input);
-  const [[code], errors, peak] = await Promise.all([
+  const [[code], stdout, errors, peak] = await Promise.all([
     once(child, 'exit'),
+    text(child.stdout as Readable),
     text(child.stderr as Readable),
     text(child.stdio[3] as Readable),
   ]);
   const seconds = (performance.now() - started) / 1000;
-  if (code !== 0) throw new Error(`${command.program} ended with code ${code}:\n${errors}`);
-  return { seconds, peakBytes: peak ? Number(peak) : undefined };
+  if (code !== 0)
+    throw new Error(`${command.program} ended with code ${code}:\n${errors}${stdout}`);
+  return { seconds, stdout, peakBytes: peak ? Number(peak) : undefined };
 }

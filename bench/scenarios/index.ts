@@ -1,0 +1,5 @@
+import type { Scenario } from '../scenario.js';
+import { append } from './append.js';
+import { messy } from './messy.js';
+
+export const scenarios: Scenario[] = [append, messy];
