@@ -1,5 +1,7 @@
 import { guardFormula, type RejectedRecord, rejectColumns } from '../../core/rejects.js';
-import { nameColumns } from '../../schema/names.js';
+import { nameColumns, snakeCase } from '../../schema/names.js';
+
+type Fields = RejectedRecord['fields'];
 
 /**
  * Rejected rows as CSV that can be corrected and loaded. They are read twice: first for the columns,
@@ -21,7 +23,9 @@ export async function* rejectsAsCsv(
   const names = new Map<string, string>();
   for await (const { header } of records()) {
     idsOf(header).forEach((id, at) => {
-      if (!names.has(id) && !rejectColumns.includes(header[at])) names.set(id, header[at]);
+      if (names.has(id) || rejectColumns.includes(header[at])) return;
+      // A column with no name is named by its position, which is another in the export.
+      names.set(id, snakeCase(header[at]) === '' ? nameColumns(header)[at].name : header[at]);
     });
   }
 
@@ -29,16 +33,23 @@ export async function* rejectsAsCsv(
   yield `\uFEFF${csvLine([...rejectColumns, ...names.values()])}`;
   for await (const { file, line, column, reason, header, fields } of records()) {
     const ids = idsOf(header);
-    // A ragged row stays ragged, so that it cannot be loaded before it is corrected.
     const values =
       fields.length === header.length
         ? [...names.keys()].map((id) => fields[ids.indexOf(id)] ?? null)
-        : fields.filter((_, at) => !rejectColumns.includes(header[at]));
+        : stillRagged(fields, header, names.size);
     yield csvLine([file, String(line), column, reason, ...values]);
   }
 }
 
-function csvLine(values: (string | null)[]): string {
+/** The row must not fit the export's columns, or it could be loaded before it is corrected. */
+function stillRagged(fields: Fields, header: string[], width: number): Fields {
+  const isExport = rejectColumns.every((name, at) => header[at] === name);
+  const own =
+    isExport && fields.length > rejectColumns.length ? fields.slice(rejectColumns.length) : fields;
+  return own.length === width ? [...own, '(check this row)'] : own;
+}
+
+function csvLine(values: Fields): string {
   const cell = (value: string | null): string => {
     if (value === null) return '';
     const text = guardFormula(value);
