@@ -6,6 +6,20 @@ const list = (word: string, earlier: string[] = []): string[] => [...earlier, wo
 export function readFlags(): Option[] {
   return [
     new Option('--format <format>', 'how to read the files: csv (default: detected)'),
+    new Option('--encoding <name>', 'utf-8, utf-16 or windows-1252 (default: detected)'),
+    new Option(
+      '--delimiter <character>',
+      'what separates fields, or tab (default: detected)',
+    ).argParser((text) => (text === 'tab' || text === '\\t' ? '\t' : text)),
+    new Option('--quote <character>', 'what encloses a field, or an empty string for nothing'),
+    new Option('--escape <character>', 'a backslash, or the quote if quotes are doubled'),
+    new Option('--header', 'the first row holds the names (default: detected)'),
+    new Option('--no-header', 'the first row is data'),
+    new Option('--skip-rows <count>', 'the lines above the header (default: detected)').argParser(
+      Number,
+    ),
+    new Option('--trim', 'drop the spaces around text'),
+    new Option('--no-trim', 'keep them, even if every separator is padded'),
     new Option('--min-age <duration>', 'pass over files changed more recently, such as 5m'),
 
     new Option('--nulls <word>', 'a word that means NULL; repeat for more').argParser(list),

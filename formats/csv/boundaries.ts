@@ -1,4 +1,5 @@
 import type { ByteReader } from '../../core/bytes.js';
+import { NO_QUOTE } from './dialect.js';
 import type { Header } from './header.js';
 import { readSample, type Sample, tally, windowOn } from './sample.js';
 import { rowCapacity, Scanner } from './scanner.js';
@@ -32,7 +33,7 @@ export async function guessBoundary(
   for (const reach of reaches) {
     const sample = await readSample(file, Math.max(firstRecord, cut - reach), cut + reach);
     const readings = [read(sample, header, cut, [])];
-    if (sample.start > firstRecord)
+    if (sample.start > firstRecord && header.dialect.quote !== NO_QUOTE)
       readings.push(read(sample, header, cut, [header.dialect.quote]));
     const [best] = readings
       .filter((reading) => reading.boundary !== undefined)

@@ -1,16 +1,20 @@
-import type { ByteReader } from '../../core/bytes.js';
 import { GapfreeError } from '../../core/errors.js';
 import { limits } from '../../core/limits.js';
 import type { Position } from '../format.js';
+import type { Sample } from './sample.js';
 import type { Scanner } from './scanner.js';
 import { Window } from './window.js';
+
+const LF = 0x0a;
+const CR = 0x0d;
 
 /** Bounds the work between two turns of the event loop. */
 const bytesPerBatch = 1024 * 1024;
 /** With this much in hand, a record has either ended or is too long, even if it ends in CRLF. */
 const decisiveBytes = limits.recordBytes + 2;
 
-const quoteRemedy = 'Close the quote. Inside a quoted value, write a quote twice ("").';
+const quoteRemedy =
+  'Close the quote. Inside a quoted value, write a quote twice (""). If the file quotes in another way, set `quote` or `escape`.';
 
 /** Feeds a file to a scanner, from the beginning of a record. */
 export class Cursor {
@@ -18,11 +22,46 @@ export class Cursor {
   private readonly chunks: AsyncIterator<Buffer>;
 
   constructor(
-    private readonly file: ByteReader,
+    readonly name: string,
+    chunks: AsyncIterable<Buffer>,
     from: Position,
+    private readonly size = Number.POSITIVE_INFINITY,
   ) {
     this.window = new Window(from);
-    this.chunks = file.read(from.byte, file.size)[Symbol.asyncIterator]();
+    this.chunks = chunks[Symbol.asyncIterator]();
+  }
+
+  /** The next bytes, the same however they arrive. Valid until the cursor reads on. */
+  async peek(length: number): Promise<Sample> {
+    const { window } = this;
+    await this.fill(length + 1);
+    const end = Math.min(window.index + length, window.length);
+    const bytes = window.bytes.subarray(window.index, end);
+    return { start: window.position.byte, bytes, final: end === window.length };
+  }
+
+  /** Hands over all that has not been scanned. */
+  async *rest(): AsyncIterable<Buffer> {
+    const { bytes, index, length } = this.window;
+    yield bytes.subarray(index, length);
+    for (let next = await this.chunks.next(); !next.done; next = await this.chunks.next()) {
+      yield next.value;
+    }
+  }
+
+  /** Passes over lines, whatever quotes they hold. */
+  async skipLines(count: number): Promise<void> {
+    const { window } = this;
+    for (let left = count; left > 0; ) {
+      if (window.unscanned < 2) await this.fill(2);
+      if (window.unscanned === 0) return;
+      const byte = window.bytes[window.index++];
+      const beforeLf = window.unscanned > 0 && window.bytes[window.index] === LF;
+      if (byte === LF || (byte === CR && !beforeLf)) {
+        left--;
+        window.line++;
+      }
+    }
   }
 
   /** Reads until so many bytes wait to be scanned, or the file ends. */
@@ -31,7 +70,7 @@ export class Cursor {
     while (window.unscanned < bytes && !window.final) {
       const chunk = await this.chunks.next();
       if (!chunk.done) window.append(chunk.value);
-      window.final = chunk.done || window.origin + window.length >= this.file.size;
+      window.final = chunk.done || window.origin + window.length >= this.size;
     }
   }
 
@@ -51,7 +90,7 @@ export class Cursor {
       }
       if (window.final) {
         throw new GapfreeError('BAD_FILE', 'A quote opens on this line and never closes.', {
-          where: { file: this.file.name, line: quoteLine },
+          where: { file: this.name, line: quoteLine },
           remedy: quoteRemedy,
         });
       }
@@ -67,7 +106,7 @@ export class Cursor {
 
   private oversized(quoteLine: number | undefined): GapfreeError {
     const limit = `${limits.recordBytes / 2 ** 20} MiB, the limit for one record`;
-    const where = { file: this.file.name, line: quoteLine ?? this.window.line };
+    const where = { file: this.name, line: quoteLine ?? this.window.line };
     return quoteLine === undefined
       ? new GapfreeError('LIMIT_EXCEEDED', `This record is longer than ${limit}.`, {
           where,

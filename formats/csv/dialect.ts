@@ -1,7 +1,15 @@
-/** How a file writes its fields. Each member is one ASCII byte. */
-export interface Dialect {
-  delimiter: number;
-  quote: number;
-}
+export const NO_QUOTE = -1;
 
-export const rfc4180: Dialect = { delimiter: 0x2c, quote: 0x22 };
+/** How a file writes its fields. */
+export interface Dialect {
+  /** One ASCII byte. */
+  delimiter: number;
+  /** One ASCII byte, or `NO_QUOTE`. */
+  quote: number;
+  /** Whether a backslash makes data of a following quote, delimiter or backslash. */
+  backslash: boolean;
+  /** Which spaces to drop: those around fields, or those at the ends of quoted text too. */
+  trim: 'none' | 'padding' | 'all';
+  /** The separators that a row may have after its last field. */
+  trailing: number;
+}

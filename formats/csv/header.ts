@@ -1,15 +1,13 @@
-import type { ByteReader } from '../../core/bytes.js';
 import { GapfreeError } from '../../core/errors.js';
 import { limits } from '../../core/limits.js';
 import type { SourceColumn } from '../../core/records.js';
 import { grouped } from '../../core/text.js';
 import type { Position } from '../format.js';
 import type { Cursor } from './cursor.js';
+import type { Decoder } from './decoder.js';
 import type { Dialect } from './dialect.js';
-import { refuseOtherContent, refuseOtherDelimiter, refuseOtherEncoding } from './foreign.js';
+import type { Layout } from './layout.js';
 import { Scanner } from './scanner.js';
-
-const byteOrderMark = Buffer.from([0xef, 0xbb, 0xbf]);
 
 export interface Header {
   dialect: Dialect;
@@ -21,53 +19,54 @@ export interface Header {
   emptyRows: number;
 }
 
-/** Reads a file's first row that is not empty, from a cursor at the file's beginning. */
+/** Takes the columns from the table's first row, and leaves the cursor at the first record. */
 export async function readHeader(
-  file: ByteReader,
   cursor: Cursor,
-  dialect: Dialect,
+  layout: Layout,
+  decoder: Decoder,
 ): Promise<Header> {
   const { window } = cursor;
-  await cursor.fill(byteOrderMark.length);
-  if (byteOrderMark.equals(window.bytes.subarray(0, Math.min(window.length, 3)))) window.index = 3;
-
-  const scanner = new Scanner(dialect, Math.min(limits.columns, file.size), 1);
+  const { dialect } = layout;
+  const room = window.final ? Math.min(limits.columns, window.length + 1) : limits.columns;
+  const scanner = new Scanner({ ...dialect, trailing: 0 }, room, 1);
   let emptyRows = 0;
-  try {
-    while (scanner.rows === 0 && (await cursor.advance(scanner, file.size))) {
-      emptyRows += scanner.emptyRows;
-    }
-  } catch (error) {
-    // Binary content explains an endless record better than a quote or a limit does.
-    refuseOtherContent(file, window.bytes.subarray(window.index, window.length));
-    throw error;
+  while (scanner.rows === 0 && (await cursor.advance(scanner, Number.POSITIVE_INFINITY))) {
+    emptyRows += scanner.emptyRows;
   }
   if (scanner.rows === 0) return { dialect, columns: [], next: window.position, emptyRows };
 
-  const text = window.bytes.subarray(scanner.rowStarts[0], scanner.rowEnds[0]);
   const { fields = scanner.width, strayTextField = -1 } = scanner.misfits[0] ?? {};
-  refuseOtherContent(file, text);
-  if (fields === 1 || strayTextField >= 0) {
-    await refuseOtherDelimiter(file, dialect, window.origin + scanner.rowStarts[0]);
+  const length = layout.width ?? fields;
+  const where = { file: cursor.name, line: scanner.lines[0] };
+  if (length > limits.columns) {
+    throw new GapfreeError(
+      'LIMIT_EXCEEDED',
+      `The file has ${grouped(fields)} columns, and the limit is ${grouped(limits.columns)}.`,
+      { where, remedy: 'Split the columns between several files and tables.' },
+    );
   }
-  refuseOtherEncoding(file, text);
+  if (!layout.header) {
+    window.index = scanner.rowStarts[0];
+    window.line = scanner.lines[0];
+    const columns = Array.from({ length }, (_, column) => ({ name: `column_${column + 1}` }));
+    return { dialect, columns, next: window.position, emptyRows };
+  }
 
-  const where = { file: file.name, line: scanner.lines[0] };
   if (strayTextField >= 0) {
     throw new GapfreeError('BAD_FILE', 'Text follows the closing quote of a name in the header.', {
       where,
       remedy: 'Check that each quote is closed. Inside a quoted name, write a quote twice ("").',
     });
   }
-  if (fields > limits.columns) {
-    throw new GapfreeError(
-      'LIMIT_EXCEEDED',
-      `The header has ${grouped(fields)} columns, and the limit is ${grouped(limits.columns)}.`,
-      { where, remedy: 'Split the columns between several files and tables.' },
-    );
+  const text = window.bytes.subarray(scanner.rowStarts[0], scanner.rowEnds[0]);
+  await decoder.prepare(text);
+  const flaw = decoder.flaw(text);
+  if (flaw) {
+    const problem = `A name in the header cannot be read. ${flaw.problem}`;
+    throw new GapfreeError('BAD_FILE', problem, { where, remedy: flaw.remedy });
   }
-  const columns = Array.from({ length: fields }, (_, column) => ({
-    name: window.bytes.toString('utf8', scanner.starts[column], scanner.ends[column]),
+  const columns = Array.from({ length }, (_, column) => ({
+    name: decoder.text(window.bytes.subarray(scanner.starts[column], scanner.ends[column])).trim(),
   }));
   return { dialect, columns, next: window.position, emptyRows };
 }

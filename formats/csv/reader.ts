@@ -1,64 +1,160 @@
+import { isAscii } from 'node:buffer';
 import type { ByteReader } from '../../core/bytes.js';
+import type { ReadOptions } from '../../core/read-options.js';
 import type { RecordBatch, SourceColumn } from '../../core/records.js';
 import type { Piece, PieceReader, PieceSummary } from '../format.js';
 import { guessBoundary } from './boundaries.js';
 import { Cursor } from './cursor.js';
-import type { Dialect } from './dialect.js';
+import { Decoder } from './decoder.js';
+import {
+  type ByteEncoding,
+  findEncoding,
+  signatureBytes,
+  utf16Of,
+  utf16ToUtf8,
+  watchEncoding,
+} from './encoding.js';
 import { findFlaws } from './flaws.js';
-import { readHeader } from './header.js';
+import { type Header, readHeader } from './header.js';
+import { optionsOf, readLayout } from './layout.js';
 import { rowCapacity, Scanner } from './scanner.js';
+import { transcodeFields } from './windows-1252.js';
 
-export class CsvReader implements PieceReader {
-  private finished?: PieceSummary;
+/** Text that can be read only forwards, such as what a compressed file holds. */
+export interface TextStream {
+  name: string;
+  /** Of the file that it comes from. The summary says that reading got that far. */
+  size: number;
+  chunks: AsyncIterable<Buffer>;
+}
 
-  constructor(
-    private readonly file: ByteReader,
-    private readonly piece: Piece,
-    private readonly dialect: Dialect,
-  ) {}
+type Batches = AsyncGenerator<RecordBatch, PieceSummary>;
 
-  async *[Symbol.asyncIterator](): AsyncIterator<RecordBatch> {
-    const { file, piece, dialect } = this;
-    let cursor = new Cursor(file, { byte: 0, line: 1 });
-    try {
-      const header = await readHeader(file, cursor, dialect);
-      const { columns } = header;
-      let { emptyRows } = header;
-      let firstByte = 0;
-      if ((piece.from?.byte ?? piece.start) > 0) {
-        await cursor.close();
-        const from = piece.from ?? {
-          byte: await guessBoundary(file, header, piece.start),
-          line: 1,
-        };
-        cursor = new Cursor(file, from);
-        firstByte = from.byte;
-        emptyRows = 0;
-      }
+const fileStart = { byte: 0, line: 1 };
 
-      if (columns.length > 0) {
-        const capacity = rowCapacity(columns.length, piece.end - cursor.window.position.byte);
-        const scanner = new Scanner(dialect, columns.length, capacity);
-        while (await cursor.advance(scanner, piece.end)) {
-          emptyRows += scanner.emptyRows;
-          if (scanner.rows > 0) yield batchOf(scanner, cursor.window.bytes, columns);
-        }
-      }
-      this.finished = { columns, firstByte, next: cursor.window.position, emptyRows, warnings: [] };
-    } finally {
-      await cursor.close();
+export function readCsvPiece(file: ByteReader, piece: Piece, options: ReadOptions): PieceReader {
+  return readerOf(pieceBatches(file, piece, options));
+}
+
+/** Reads a whole stream as one piece. */
+export function readCsvStream(stream: TextStream, options: ReadOptions): PieceReader {
+  return readerOf(streamBatches(stream, options));
+}
+
+function readerOf(batches: Batches): PieceReader {
+  let finished: PieceSummary | undefined;
+  return {
+    async *[Symbol.asyncIterator]() {
+      finished = yield* batches;
+    },
+    summary() {
+      if (!finished) throw new Error('A piece has no summary until it has been read.');
+      return finished;
+    },
+  };
+}
+
+async function* pieceBatches(file: ByteReader, piece: Piece, options: ReadOptions): Batches {
+  const { name, size } = file;
+  let cursor = new Cursor(name, file.read(0, size), fileStart, size);
+  try {
+    const isFirst = (piece.from?.byte ?? piece.start) === 0;
+    const start = (await cursor.peek(signatureBytes)).bytes;
+    if (utf16Of(start, options.encoding)) {
+      if (piece.start > 0 || piece.end < size) throw new Error('UTF-16 cannot be read in pieces.');
+      return yield* streamBatches({ name, size, chunks: cursor.rest() }, options);
     }
-  }
-
-  summary(): PieceSummary {
-    if (!this.finished) throw new Error('A piece has no summary until it has been read.');
-    return this.finished;
+    const decoder = new Decoder(statedEncoding(start, options), () =>
+      findEncoding(file.read(0, size)),
+    );
+    const layout = await readLayout(cursor, options);
+    const header = await readHeader(cursor, layout, decoder);
+    let firstByte = 0;
+    if (!isFirst) {
+      await cursor.close();
+      const from = piece.from ?? { byte: await guessBoundary(file, header, piece.start), line: 1 };
+      cursor = new Cursor(name, file.read(from.byte, size), from, size);
+      firstByte = from.byte;
+    }
+    const emptyRows = yield* records(cursor, header, piece.end, decoder);
+    const { encoding } = decoder;
+    return {
+      columns: header.columns,
+      firstByte,
+      next: cursor.window.position,
+      emptyRows: emptyRows + (isFirst ? header.emptyRows : 0),
+      warnings: isFirst ? layout.warnings : [],
+      dialect: { ...optionsOf(layout), ...(encoding && { encoding }) },
+    };
+  } finally {
+    await cursor.close();
   }
 }
 
-function batchOf(scanner: Scanner, bytes: Buffer, columns: SourceColumn[]): RecordBatch {
+async function* streamBatches({ name, size, chunks }: TextStream, options: ReadOptions): Batches {
+  const source = new Cursor(name, chunks, fileStart);
+  try {
+    const start = (await source.peek(signatureBytes)).bytes;
+    const utf16 = utf16Of(start, options.encoding);
+    const decoder = new Decoder(utf16 ? 'utf-8' : statedEncoding(start, options));
+    const text = utf16
+      ? utf16ToUtf8(source.rest(), utf16, name)
+      : watchEncoding(source.rest(), (found) => {
+          decoder.encoding ??= found;
+        });
+    const cursor = new Cursor(name, text, fileStart);
+    const layout = await readLayout(cursor, options);
+    const header = await readHeader(cursor, layout, decoder);
+    const emptyRows = yield* records(cursor, header, Number.POSITIVE_INFINITY, decoder);
+    const encoding = utf16 ?? decoder.encoding;
+    return {
+      columns: header.columns,
+      firstByte: 0,
+      next: { byte: size, line: cursor.window.line },
+      emptyRows: emptyRows + header.emptyRows,
+      warnings: layout.warnings,
+      dialect: { ...optionsOf(layout), ...(encoding && { encoding }) },
+    };
+  } finally {
+    await source.close();
+  }
+}
+
+function statedEncoding(start: Buffer, { encoding }: ReadOptions): ByteEncoding | undefined {
+  if (encoding === 'utf-8' || encoding === 'windows-1252') return encoding;
+  return start.toString('hex', 0, 3) === 'efbbbf' ? 'utf-8' : undefined;
+}
+
+/** Yields the records that begin before the byte `end`, and returns the number of empty rows. */
+async function* records(
+  cursor: Cursor,
+  { columns, dialect }: Header,
+  end: number,
+  decoder: Decoder,
+): AsyncGenerator<RecordBatch, number> {
+  if (columns.length === 0) return 0;
+  const capacity = rowCapacity(columns.length, end - cursor.window.position.byte);
+  const scanner = new Scanner(dialect, columns.length, capacity);
+  let emptyRows = 0;
+  while (await cursor.advance(scanner, end)) {
+    emptyRows += scanner.emptyRows;
+    if (scanner.rows > 0) yield await batchOf(scanner, cursor.window.bytes, columns, decoder);
+  }
+  return emptyRows;
+}
+
+async function batchOf(
+  scanner: Scanner,
+  raw: Buffer,
+  columns: SourceColumn[],
+  decoder: Decoder,
+): Promise<RecordBatch> {
   const { rows, starts, ends, flags, lines, rowStarts, rowEnds } = scanner;
-  const flaws = findFlaws(scanner, bytes);
-  const rawText = (row: number): string => bytes.toString('utf8', rowStarts[row], rowEnds[row]);
+  const span = raw.subarray(rowStarts[0], rowEnds[rows - 1]);
+  await decoder.prepare(span);
+  const flaws = findFlaws(scanner, raw, decoder);
+  const foreign = decoder.encoding === 'windows-1252' && !isAscii(span);
+  const bytes = foreign ? transcodeFields(scanner, raw, flaws) : raw;
+  const rawText = (row: number): string => decoder.text(raw.subarray(rowStarts[row], rowEnds[row]));
   return { columns, rows, bytes, starts, ends, flags, lines, flaws, rawText };
 }

@@ -1,11 +1,12 @@
 import { limits } from '../../core/limits.js';
 import { FIELD_NEEDS_ESCAPE, FIELD_NULL, FIELD_QUOTED } from '../../core/records.js';
-import type { Dialect } from './dialect.js';
+import { type Dialect, NO_QUOTE } from './dialect.js';
 import type { Window } from './window.js';
 
 const TAB = 0x09;
 const LF = 0x0a;
 const CR = 0x0d;
+const SPACE = 0x20;
 const BACKSLASH = 0x5c;
 const EVERY_BYTE = 0x01010101;
 
@@ -46,7 +47,7 @@ export class Scanner {
   quoteLine = 0;
 
   constructor(
-    private readonly dialect: Dialect,
+    readonly dialect: Dialect,
     readonly width: number,
     private readonly capacity: number,
   ) {
@@ -65,7 +66,8 @@ export class Scanner {
   scan(window: Window, stop: number): ScanEnd {
     const { bytes, words, length, final } = window;
     const { starts, ends, flags, width, capacity } = this;
-    const { delimiter, quote } = this.dialect;
+    const { delimiter, quote, backslash, trailing } = this.dialect;
+    const trim = this.dialect.trim !== 'none';
     const delimiters = Math.imul(delimiter, EVERY_BYTE);
     const quotes = Math.imul(quote, EVERY_BYTE);
     const last = Math.min(stop, length);
@@ -83,14 +85,16 @@ export class Scanner {
       let lineBreaks = 0;
       let strayTextField = -1;
       let byte = 0;
+      let overflows = false;
 
       do {
+        if (trim) while (bytes[at] === SPACE && delimiter !== SPACE) at++;
         let start = at;
         let end = at;
         let flag = 0;
         if (bytes[at] === quote) {
           const breaksBefore = lineBreaks;
-          let doubled = false;
+          let escaped = false;
           flag = FIELD_QUOTED;
           start = at + 1;
           for (;;) {
@@ -98,7 +102,7 @@ export class Scanner {
             byte = bytes[at];
             if (byte === quote) {
               if (bytes[at + 1] !== quote) break;
-              doubled = true;
+              escaped = true;
               at++;
             } else if (at === length) {
               this.quoteLine = window.line + breaksBefore;
@@ -108,17 +112,25 @@ export class Scanner {
               if (byte === LF || bytes[at + 1] !== LF) lineBreaks++;
             } else if (byte === TAB || byte === BACKSLASH) {
               flag |= FIELD_NEEDS_ESCAPE;
+              if (backslash && isEscape(bytes, at, this.dialect)) {
+                escaped = true;
+                at++;
+              }
             }
           }
           end = at;
-          if (doubled) {
-            end = undouble(bytes, start, end, spare, quote);
+          if (escaped) {
+            end = undoEscapes(bytes, start, end, spare, this.dialect, quote);
             start = spare;
             spare = end;
           }
+          if (trim && this.dialect.trim === 'all') {
+            while (start < end && bytes[start] === SPACE) start++;
+            while (end > start && bytes[end - 1] === SPACE) end--;
+          }
           byte = bytes[++at];
           while (byte !== delimiter && byte !== LF && byte !== CR) {
-            if (strayTextField < 0) strayTextField = fields;
+            if (strayTextField < 0 && byte !== SPACE) strayTextField = fields;
             byte = bytes[++at];
           }
         } else {
@@ -126,15 +138,26 @@ export class Scanner {
             at = findSpecial(words, at, delimiters);
             byte = bytes[at];
             if (byte === delimiter || byte === LF || byte === CR) break;
-            if (byte === TAB || byte === BACKSLASH) flag = FIELD_NEEDS_ESCAPE;
+            if (byte === TAB || byte === BACKSLASH) {
+              flag = FIELD_NEEDS_ESCAPE;
+              if (backslash && isEscape(bytes, at, this.dialect)) at++;
+            }
           }
           end = at;
+          if (trim) while (end > start && bytes[end - 1] === SPACE) end--;
+          if (backslash && flag !== 0) {
+            end = undoEscapes(bytes, start, end, spare, this.dialect, NO_QUOTE);
+            start = spare;
+            spare = end;
+          }
           if (end === start) flag = FIELD_NULL;
         }
         if (fields < width) {
           starts[firstEntry + fields] = start;
           ends[firstEntry + fields] = end;
           flags[firstEntry + fields] = flag;
+        } else if (flag !== FIELD_NULL) {
+          overflows = true;
         }
         fields++;
         at++;
@@ -150,10 +173,15 @@ export class Scanner {
         at++;
       }
 
-      if (rowEnd - rowStart === fields - 1) {
+      if (
+        rowEnd - rowStart === fields - 1 ||
+        (bytes[rowStart] === SPACE &&
+          (trim || width > 1) &&
+          isBlank(bytes, rowStart, rowEnd, delimiter))
+      ) {
         this.emptyRows++;
       } else {
-        if (fields !== width || strayTextField >= 0) {
+        if (fields < width || fields > width + trailing || overflows || strayTextField >= 0) {
           this.misfits.push({ row, fields, strayTextField });
         }
         this.lines[row] = window.line;
@@ -183,13 +211,32 @@ function findSpecial(words: DataView, from: number, wanted: number): number {
   }
 }
 
-/** Copies a quoted field to `to` with each pair of quotes made one, and returns the copy's end. */
-function undouble(bytes: Buffer, start: number, end: number, to: number, quote: number): number {
+function isEscape(bytes: Buffer, at: number, { quote, delimiter }: Dialect): boolean {
+  const next = bytes[at + 1];
+  return bytes[at] === BACKSLASH && (next === quote || next === delimiter || next === BACKSLASH);
+}
+
+function isBlank(bytes: Buffer, start: number, end: number, delimiter: number): boolean {
+  for (let at = start; at < end; at++) {
+    if (bytes[at] !== SPACE && bytes[at] !== delimiter) return false;
+  }
+  return true;
+}
+
+/** Copies a field to `to` without its escapes, and returns the copy's end. */
+function undoEscapes(
+  bytes: Buffer,
+  start: number,
+  end: number,
+  to: number,
+  dialect: Dialect,
+  doubled: number,
+): number {
+  const { backslash } = dialect;
   let written = to;
   for (let at = start; at < end; at++) {
-    const byte = bytes[at];
-    bytes[written++] = byte;
-    if (byte === quote) at++;
+    if (bytes[at] === doubled || (backslash && isEscape(bytes, at, dialect))) at++;
+    bytes[written++] = bytes[at];
   }
   return written;
 }

@@ -1,0 +1,100 @@
+import { isAscii } from 'node:buffer';
+import { GapfreeError } from '../../core/errors.js';
+import type { ReadOptions } from '../../core/read-options.js';
+
+/** An encoding in which ASCII is itself, so that a file can be scanned and cut as it is. */
+export type ByteEncoding = 'utf-8' | 'windows-1252';
+export type Utf16 = 'utf-16le' | 'utf-16be';
+
+/** How much is weighed, from the first byte that is not ASCII. */
+const evidenceBytes = 64 * 1024;
+const utf8Sequence = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
+
+/** The bytes that `utf16Of` needs. */
+export const signatureBytes = 64;
+
+/** Tells UTF-16 by its BOM, or by the zero halves of its ASCII characters. */
+export function utf16Of(start: Buffer, encoding: ReadOptions['encoding']): Utf16 | undefined {
+  if (encoding === 'utf-8' || encoding === 'windows-1252') return undefined;
+  if (encoding === 'utf-16le' || encoding === 'utf-16be') return encoding;
+  if (start[0] === 0xff && start[1] === 0xfe) return 'utf-16le';
+  if (start[0] === 0xfe && start[1] === 0xff) return 'utf-16be';
+  const units = Math.min(start.length, signatureBytes) >> 1;
+  let little = 0;
+  let big = 0;
+  for (let at = 0; at < 2 * units; at += 2) {
+    if (start[at] !== 0 && start[at + 1] === 0) little++;
+    if (start[at] === 0 && start[at + 1] !== 0) big++;
+  }
+  const clear = Math.abs(little - big) > Math.max(1, units / 3);
+  if (!clear && encoding === undefined) return undefined;
+  return big > little ? 'utf-16be' : 'utf-16le';
+}
+
+export async function* utf16ToUtf8(
+  chunks: AsyncIterable<Buffer>,
+  encoding: Utf16,
+  file: string,
+): AsyncIterable<Buffer> {
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  const decode = (chunk?: Buffer): Buffer => {
+    try {
+      return Buffer.from(decoder.decode(chunk, { stream: chunk !== undefined }));
+    } catch {
+      throw new GapfreeError('BAD_FILE', 'The file is not valid UTF-16, or is cut off.', {
+        where: { file },
+        remedy: 'Save it again, or set `encoding` if it is not UTF-16.',
+      });
+    }
+  };
+  for await (const chunk of chunks) yield decode(chunk);
+  yield decode();
+}
+
+/**
+ * Passes a file's bytes on, and reports its encoding before it passes any that is not ASCII.
+ * The verdict rests on the same bytes however they arrive.
+ */
+export async function* watchEncoding(
+  chunks: AsyncIterable<Buffer>,
+  report: (encoding: ByteEncoding) => void,
+): AsyncIterable<Buffer> {
+  const held: Buffer[] = [];
+  let heldBytes = 0;
+  let decided = false;
+  const release = (): Buffer => {
+    const bytes = Buffer.concat(held.splice(0));
+    report(weigh(bytes.toString('latin1', 0, evidenceBytes)));
+    decided = true;
+    return bytes;
+  };
+  for await (const chunk of chunks) {
+    if (decided || (heldBytes === 0 && isAscii(chunk))) {
+      yield chunk;
+      continue;
+    }
+    const first = heldBytes === 0 ? chunk.findIndex((byte) => byte >= 0x80) : 0;
+    if (first > 0) yield chunk.subarray(0, first);
+    held.push(chunk.subarray(first));
+    heldBytes += chunk.length - first;
+    if (heldBytes >= evidenceBytes) yield release();
+  }
+  if (held.length > 0) yield release();
+}
+
+/** Reads as far as it takes to tell a file's encoding. */
+export async function findEncoding(chunks: AsyncIterable<Buffer>): Promise<ByteEncoding> {
+  let found: ByteEncoding | undefined;
+  const report = (encoding: ByteEncoding): void => {
+    found = encoding;
+  };
+  for await (const _ of watchEncoding(chunks, report)) if (found) break;
+  return found ?? 'utf-8';
+}
+
+/** Windows-1252 seldom forms a UTF-8 sequence by chance, so a few of those outweigh bad bytes. */
+function weigh(evidence: string): ByteEncoding {
+  const sequences = evidence.match(utf8Sequence)?.length ?? 0;
+  const strays = evidence.replace(utf8Sequence, '').match(/[\x80-\xff]/g)?.length ?? 0;
+  return strays > 4 * sequences ? 'windows-1252' : 'utf-8';
+}

@@ -1,0 +1,97 @@
+import type { ReadOptions } from '../../core/read-options.js';
+import { counted } from '../../core/text.js';
+import type { Cursor } from './cursor.js';
+import { detectDialect } from './detect.js';
+import { type Dialect, NO_QUOTE } from './dialect.js';
+import { judgeRow } from './first-row.js';
+import { refuseOtherContent } from './foreign.js';
+import type { Sample } from './sample.js';
+import { type TrialRow, usualWidth } from './trial.js';
+
+/** The larger samples are for files with very long lines. */
+const sampleSizes = [64 * 1024, 1024 * 1024];
+
+/** Where a file's table is, and how it is written. */
+export interface Layout {
+  dialect: Dialect;
+  header: boolean;
+  /** The lines above the table. */
+  skipRows: number;
+  /** The columns, if the first row has trailing separators that begin none. */
+  width?: number;
+  warnings: string[];
+}
+
+/**
+ * Detects the layout from a fixed number of the file's first bytes, so that every piece finds the
+ * same. It moves the cursor from the file's beginning to the table's.
+ */
+export async function readLayout(cursor: Cursor, options: ReadOptions): Promise<Layout> {
+  const { window, name } = cursor;
+  const start = (await cursor.peek(4096)).bytes;
+  const bom = start.toString('latin1', 0, 3) === '\xef\xbb\xbf' ? 3 : 0;
+  window.index = bom;
+  const hint = /^("?)sep=([\t -~])\1[,;\t]*(?:[\r\n]|$)/i.exec(start.toString('latin1', bom, 256));
+  const delimiter = options.delimiter ?? hint?.[2];
+  refuseOtherContent(name, start.subarray(bom), delimiter);
+  let skipRows = Math.max(options.skipRows ?? 0, hint ? 1 : 0);
+  await cursor.skipLines(skipRows);
+
+  const sample = await takeSample(cursor);
+  const { dialect, titles, rows } = detectDialect(sample, { ...options, delimiter }, name);
+  const warnings: string[] = [];
+  if (titles.length > 0) {
+    const lines = rows[0].line - 1;
+    await cursor.skipLines(lines);
+    skipRows += lines;
+    warnings.push(
+      `${name}: passed over ${counted(lines, 'line')} of titles or comments above the table. Set \`skipRows\` to say how many there are.`,
+    );
+  }
+
+  const verdict = options.header === undefined && rows.length > 0 ? judgeRow(rows, 0) : 'names';
+  const header = options.header ?? (verdict !== 'data' && verdict !== 'likelyData');
+  if (verdict === 'likelyNames' || verdict === 'likelyData') {
+    const [taken, other] = header ? ['the header', 'data'] : ['data', 'a header'];
+    warnings.push(
+      `${name}: the first row was read as ${taken}, but may be ${other}. Set \`header\` to say which.`,
+    );
+  }
+  const { width, trailing } = findTrailing(rows, header);
+  return { dialect: { ...dialect, trailing }, header, skipRows, width, warnings };
+}
+
+/** The options that would say what was detected. */
+export function optionsOf({ dialect, header, skipRows }: Layout): ReadOptions {
+  const quote = dialect.quote === NO_QUOTE ? '' : String.fromCharCode(dialect.quote);
+  return {
+    format: 'csv',
+    delimiter: String.fromCharCode(dialect.delimiter),
+    quote,
+    escape: dialect.backslash ? '\\' : quote === "'" ? "'" : '"',
+    header,
+    skipRows,
+    trim: dialect.trim !== 'none',
+  };
+}
+
+async function takeSample(cursor: Cursor): Promise<Sample> {
+  const [small, large] = sampleSizes;
+  const sample = await cursor.peek(small);
+  if (sample.final) return sample;
+  const lines = sample.bytes.toString('latin1').split(/[\r\n]+/, 8).length;
+  return lines < 8 ? cursor.peek(large) : sample;
+}
+
+/** Only a file that ends most rows with separators may do so: elsewhere they betray a shifted row. */
+function findTrailing(rows: TrialRow[], header: boolean): { width?: number; trailing: number } {
+  if (rows.length === 0) return { trailing: 0 };
+  const [first, ...body] = rows;
+  const fields = first.values.length;
+  const used = Math.min(fields, Math.max(...rows.map((row) => row.used)));
+  const width = header ? used : Math.max(used, fields - 1);
+  return {
+    width: width < fields ? width : undefined,
+    trailing: Math.max(0, usualWidth(header ? body : rows) - width),
+  };
+}
