@@ -72,7 +72,10 @@ function readWith(sample: Sample, text: string, delimiter: string, options: Read
   const tryPadding = (): void => {
     if (options.trim !== undefined || !mayBePadded || reading.dialect.trim !== 'none') return;
     const trimmed = read({ ...reading.dialect, trim: 'padding' });
-    if (isPadded(trimmed)) reading = trimmed;
+    if (!isPadded(trimmed)) return;
+    // Some writers put the padding inside the quotes.
+    const inside = trimmed.rows.some(({ raw }) => raw.includes(`${delimiter}${quote} `));
+    reading = inside ? read({ ...reading.dialect, trim: 'all' }) : trimmed;
   };
   tryPadding();
   if (options.escape === undefined && quote !== '' && text.includes(`\\${quote}`)) {
@@ -98,13 +101,13 @@ function escapesEveryBareQuote({ rows }: Reading, quote: string): boolean {
   return holders.length > 0 && holders.every(escaped);
 }
 
-/** Whether every separator outside quotes has a space beside it. */
+/** Whether every separator has a space beside it. */
 function isPadded({ rows, dialect }: Reading): boolean {
   const delimiter = String.fromCharCode(dialect.delimiter);
   if (delimiter === ' ' || !(rows[0]?.values.length > 1)) return false;
   return rows.every(({ raw }) => {
     const bare = dialect.backslash ? raw.replace(/\\./g, 'x') : raw;
-    const parts = bare.replace(/"[^"]*"/g, 'x').split(delimiter);
+    const parts = bare.replace(/"( ?)[^"]*"/g, '$1x').split(delimiter);
     if (parts.at(-1) === '') parts.pop();
     return parts.slice(1).every((part, at) => part.startsWith(' ') || parts[at].endsWith(' '));
   });

@@ -39,7 +39,10 @@ export function judgeRow(rows: TrialRow[], index: number): Verdict {
   }
   const periods = figures.every((value) => year.test(value)) && isOrdered(figures);
   if (names > 0) return figures.length === 0 || periods ? 'names' : 'likelyNames';
-  if (figures.length === 0) return 2 * recurring >= row.used ? 'likelyNames' : 'text';
+  if (figures.length === 0) {
+    const lone = row.used === 1 && below[0]?.used > 1;
+    return lone || 2 * recurring >= row.used ? 'likelyNames' : 'text';
+  }
   if (below.length === 0) return figures.length === row.used ? 'likelyData' : 'likelyNames';
   if (alike === 0) return 'likelyNames';
   const yearsBelow = below[0].values.filter((value) => year.test(value ?? '')).length;

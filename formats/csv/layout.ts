@@ -54,7 +54,7 @@ export async function readLayout(cursor: Cursor, options: ReadOptions): Promise<
   if (verdict === 'likelyNames' || verdict === 'likelyData') {
     const [taken, other] = header ? ['the header', 'data'] : ['data', 'a header'];
     warnings.push(
-      `${name}: the first row was read as ${taken}, but may be ${other}. Set \`header\` to say which.`,
+      `${name}: the first row was read as ${taken}, but may be ${other}. Set \`header\` to say which, or \`skipRows\` if it is a title.`,
     );
   }
   const { width, trailing } = findTrailing(rows, header);
@@ -63,7 +63,7 @@ export async function readLayout(cursor: Cursor, options: ReadOptions): Promise<
 
 /** The options that would say what was detected. */
 export function optionsOf({ dialect, header, skipRows }: Layout): ReadOptions {
-  const quote = dialect.quote === NO_QUOTE ? '' : String.fromCharCode(dialect.quote);
+  const quote = dialect.quote === NO_QUOTE ? '' : dialect.quote === 0x27 ? "'" : '"';
   return {
     format: 'csv',
     delimiter: String.fromCharCode(dialect.delimiter),

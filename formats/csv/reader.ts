@@ -30,6 +30,7 @@ export interface TextStream {
 
 type Batches = AsyncGenerator<RecordBatch, PieceSummary>;
 
+const totalRow = /^"?(?:grand total|totals?|sum|summe|gesamt):?"? *[,;\t|]/i;
 const fileStart = { byte: 0, line: 1 };
 
 export function readCsvPiece(file: ByteReader, piece: Piece, options: ReadOptions): PieceReader {
@@ -76,14 +77,14 @@ async function* pieceBatches(file: ByteReader, piece: Piece, options: ReadOption
       cursor = new Cursor(name, file.read(from.byte, size), from, size);
       firstByte = from.byte;
     }
-    const emptyRows = yield* records(cursor, header, piece.end, decoder);
+    const { emptyRows, warnings } = yield* records(cursor, header, piece.end, decoder);
     const { encoding } = decoder;
     return {
       columns: header.columns,
       firstByte,
       next: cursor.window.position,
       emptyRows: emptyRows + (isFirst ? header.emptyRows : 0),
-      warnings: isFirst ? layout.warnings : [],
+      warnings: isFirst ? [...layout.warnings, ...warnings] : warnings,
       dialect: { ...optionsOf(layout), ...(encoding && { encoding }) },
     };
   } finally {
@@ -105,14 +106,19 @@ async function* streamBatches({ name, size, chunks }: TextStream, options: ReadO
     const cursor = new Cursor(name, text, fileStart);
     const layout = await readLayout(cursor, options);
     const header = await readHeader(cursor, layout, decoder);
-    const emptyRows = yield* records(cursor, header, Number.POSITIVE_INFINITY, decoder);
+    const { emptyRows, warnings } = yield* records(
+      cursor,
+      header,
+      Number.POSITIVE_INFINITY,
+      decoder,
+    );
     const encoding = utf16 ?? decoder.encoding;
     return {
       columns: header.columns,
       firstByte: 0,
       next: { byte: size, line: cursor.window.line },
       emptyRows: emptyRows + header.emptyRows,
-      warnings: layout.warnings,
+      warnings: [...layout.warnings, ...warnings],
       dialect: { ...optionsOf(layout), ...(encoding && { encoding }) },
     };
   } finally {
@@ -125,22 +131,33 @@ function statedEncoding(start: Buffer, { encoding }: ReadOptions): ByteEncoding 
   return start.toString('hex', 0, 3) === 'efbbbf' ? 'utf-8' : undefined;
 }
 
-/** Yields the records that begin before the byte `end`, and returns the number of empty rows. */
+/** Yields the records that begin before the byte `end`. */
 async function* records(
   cursor: Cursor,
   { columns, dialect }: Header,
   end: number,
   decoder: Decoder,
-): AsyncGenerator<RecordBatch, number> {
-  if (columns.length === 0) return 0;
+): AsyncGenerator<RecordBatch, Pick<PieceSummary, 'emptyRows' | 'warnings'>> {
+  if (columns.length === 0) return { emptyRows: 0, warnings: [] };
   const capacity = rowCapacity(columns.length, end - cursor.window.position.byte);
   const scanner = new Scanner(dialect, columns.length, capacity);
   let emptyRows = 0;
+  let lastRow = '';
   while (await cursor.advance(scanner, end)) {
     emptyRows += scanner.emptyRows;
-    if (scanner.rows > 0) yield await batchOf(scanner, cursor.window.bytes, columns, decoder);
+    if (scanner.rows === 0) continue;
+    const last = scanner.rows - 1;
+    const start = scanner.rowStarts[last];
+    lastRow = cursor.window.bytes.toString(
+      'latin1',
+      start,
+      Math.min(start + 20, scanner.rowEnds[last]),
+    );
+    yield await batchOf(scanner, cursor.window.bytes, columns, decoder);
   }
-  return emptyRows;
+  const endsInTotal = totalRow.test(lastRow) && (await cursor.peek(1)).bytes.length === 0;
+  const warning = `${cursor.name}: the last row looks like a total, and was read as data. Remove it if it is one.`;
+  return { emptyRows, warnings: endsInTotal ? [warning] : [] };
 }
 
 async function batchOf(

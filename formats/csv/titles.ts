@@ -51,6 +51,10 @@ function mayBeTitle(rows: TrialRow[], at: number, width: number): boolean {
   if (width === 1) return at === 0 && next.afterGap && judgeRow(rows, 1) === 'names';
   if (row.used === 1) return true;
   if (row.values.length < width) return row.values.length < usedWidth(rows.slice(at + 1));
+  // Headings over groups of columns leave gaps, which the names below them do not.
+  const filled = row.values.filter((value) => value !== null).length;
+  if (2 * filled <= width && !next.values.includes(null) && judgeRow(rows, at + 1) === 'names')
+    return true;
   // A spreadsheet pads its titles to the table's width.
   const gap = rows.findIndex((later, index) => index > at && later.afterGap);
   if (gap > 0 && gap < 20 && judgeRow(rows, gap) === 'names' && rows[gap].used > row.used) {

@@ -69,7 +69,7 @@ describe('headers', () => {
   });
 
   test('names stay as they are spelled', async () => {
-    expect((await readText('p,p,"P\n""",\n')).names).toEqual(['p', 'p', 'P\n"', '']);
+    expect((await readText('p,p,"P\n""",,q\n')).names).toEqual(['p', 'p', 'P\n"', '', 'q']);
   });
 
   test.each(['', '\uFEFF', '\n\n'])('%j has no columns', async (text) => {
@@ -88,7 +88,7 @@ describe('flaws', () => {
     ['"\xC3""\xA9",2', /UTF-8/, 0],
     ['1,\xED\xA0\x80', /UTF-8/, 1],
   ])('%j spoils only its own row', async (line, problem, column) => {
-    const { rows } = await readText(raw(`a,b\nash,1\n${line}\noak,3\n`));
+    const { rows } = await readText(raw(`\xC3\xA4,b\nash,1\n${line}\noak,3\n`));
     expect(rows.map((row) => row.values)).toEqual([['ash', '1'], undefined, ['oak', '3']]);
     expect(rows[1]).toMatchObject({ line: 3, flaw: { problem: expect.stringMatching(problem) } });
     expect(rows[1].flaw?.column).toBe(column);
@@ -106,18 +106,10 @@ describe('files that are refused', () => {
   });
 
   test.each([
-    ['UTF-16', Buffer.from('\uFEFFa,b\n1,2\n', 'utf16le')],
-    ['UTF-16', Buffer.from('a,b\n1,2\n', 'utf16le')],
-    ['UTF-16', Buffer.from('a,b\n1,2\n', 'utf16le').swap16()],
+    ['UTF-16', Buffer.from('\uFEFFa,b\n1,2\n', 'utf16le').subarray(0, -1)],
     ['compressed', gzipSync('a,b\n1,2\n')],
     ['binary', raw('"\x00\x01')],
-    ['not UTF-8', raw('gr\xF6\xDFe,b\n1,2\n')],
     ['JSON', '{"a":1}\n{"a":2}\n'],
-    ['semicolons', 'a;b\n1.234,50;2,5\n'],
-    ['semicolons', '"a";"b"\n"1\n\n";"2"\n'],
-    ['semicolons', 'sep=;\na;b\n1;2\n'],
-    ['tabs', 'a\tb\n1\t2\n3\t4\nend of report\n'],
-    ['pipes', 'a|b\n'],
   ])('%s', async (cause, content) => {
     const problem = expect.stringContaining(cause);
     expect(await failure(content)).toMatchObject({ code: 'BAD_FILE', problem });

@@ -59,7 +59,7 @@ test('agrees with csv-parse at every chunk and partition boundary', async () => 
 }, 60_000);
 
 test('any bytes give rows or a clear error, the same however they arrive', async () => {
-  const byte = fc.oneof(fc.constantFrom(...Buffer.from('a,,""\r\n\n')), fc.nat(255));
+  const byte = fc.oneof(fc.constantFrom(...Buffer.from('a1 ;#\\,,""\r\n\n')), fc.nat(255));
   const outcome = (bytes: Buffer, chunkBytes: number) =>
     read(memoryFile(bytes, chunkBytes)).catch((error) => {
       expect(error).toBeInstanceOf(GapfreeError);

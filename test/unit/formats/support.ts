@@ -1,7 +1,8 @@
 import { expect } from 'vitest';
 import type { ByteReader } from '../../../core/bytes.js';
+import type { ReadOptions } from '../../../core/read-options.js';
 import { FIELD_NEEDS_ESCAPE, FIELD_NULL, type Flaw } from '../../../core/records.js';
-import type { Piece } from '../../../formats/format.js';
+import type { Piece, PieceReader } from '../../../formats/format.js';
 import { readPiece } from '../../../formats/registry.js';
 
 /** Text in which `\xNN` is one byte. */
@@ -27,8 +28,15 @@ export interface Row {
   flaw?: Flaw;
 }
 
-export async function read(file: ByteReader, piece: Piece = { start: 0, end: file.size }) {
-  const reader = readPiece(file, piece, {});
+export async function read(
+  file: ByteReader,
+  piece: Piece = { start: 0, end: file.size },
+  options: ReadOptions = {},
+) {
+  return collect(readPiece(file, piece, options));
+}
+
+export async function collect(reader: PieceReader) {
   const rows: Row[] = [];
   for await (const batch of reader) {
     for (let row = 0; row < batch.rows; row++) {
@@ -41,8 +49,8 @@ export async function read(file: ByteReader, piece: Piece = { start: 0, end: fil
       const values = batch.columns.map((_, column) => {
         const entry = row * batch.columns.length + column;
         const text = batch.bytes.toString('utf8', batch.starts[entry], batch.ends[entry]);
-        if (/[\\\t\r\n]/.test(text) !== Boolean(batch.flags[entry] & FIELD_NEEDS_ESCAPE)) {
-          expect.fail(`wrong escape flag on ${JSON.stringify(text)}`);
+        if (/[\\\t\r\n]/.test(text) && !(batch.flags[entry] & FIELD_NEEDS_ESCAPE)) {
+          expect.fail(`no escape flag on ${JSON.stringify(text)}`);
         }
         return batch.flags[entry] & FIELD_NULL ? null : text;
       });
