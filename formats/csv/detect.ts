@@ -61,31 +61,35 @@ function readWith(sample: Sample, text: string, delimiter: string, options: Read
     const fitting = rows.filter((row) => fits(row, rows[0])).length;
     return { dialect, titles: all.slice(0, count), rows, fitting, doubtful };
   };
-  let reading = read({
-    delimiter: delimiter.charCodeAt(0),
-    quote: quote === '' ? NO_QUOTE : quote.charCodeAt(0),
-    backslash: options.escape === '\\',
-    trim: options.trim ? 'all' : 'none',
-    trailing: 0,
-  });
   const mayBePadded = text.includes(`${delimiter} `) || text.includes(` ${delimiter}`);
-  const tryPadding = (): void => {
-    if (options.trim !== undefined || !mayBePadded || reading.dialect.trim !== 'none') return;
-    const trimmed = read({ ...reading.dialect, trim: 'padding' });
-    if (!isPadded(trimmed)) return;
+  const readEscaped = (backslash: boolean): Reading => {
+    const dialect: Dialect = {
+      delimiter: delimiter.charCodeAt(0),
+      quote: quote === '' ? NO_QUOTE : quote.charCodeAt(0),
+      backslash,
+      trim: options.trim ? 'all' : 'none',
+      trailing: 0,
+    };
+    if (options.trim !== undefined || !mayBePadded) return read(dialect);
+    const trimmed = read({ ...dialect, trim: 'padding' });
+    if (!isPadded(trimmed)) return read(dialect);
     // Some writers put the padding inside the quotes.
     const inside = trimmed.rows.some(({ raw }) => raw.includes(`${delimiter}${quote} `));
-    reading = inside ? read({ ...reading.dialect, trim: 'all' }) : trimmed;
+    return inside ? read({ ...dialect, trim: 'all' }) : trimmed;
   };
-  tryPadding();
-  if (options.escape === undefined && quote !== '' && text.includes(`\\${quote}`)) {
-    const escaped = read({ ...reading.dialect, backslash: true });
-    const gain = escaped.fitting - reading.fitting;
-    if (gain > 0 || (gain === 0 && escapesEveryBareQuote(reading, quote))) reading = escaped;
-    tryPadding();
-  }
-  return reading;
+
+  const plain = readEscaped(options.escape === '\\');
+  if (options.escape !== undefined || quote === '' || !text.includes(`\\${quote}`)) return plain;
+  const escaped = readEscaped(true);
+  // Quotes that are read the wrong way expose separators that have no padding.
+  const padded = [plain, escaped].filter(({ dialect }) => dialect.trim !== 'none');
+  if (padded.length === 1) return padded[0];
+  const gain = escaped.fitting - plain.fitting;
+  if (gain === 0) return escapesEveryBareQuote(plain, quote) ? escaped : plain;
+  return gain > 0 && misfits(escaped) <= misfits(plain) ? escaped : plain;
 }
+
+const misfits = ({ rows, fitting }: Reading): number => rows.length - fitting;
 
 function fits(row: TrialRow, first: TrialRow): boolean {
   const width = first.values.length;
@@ -101,15 +105,16 @@ function escapesEveryBareQuote({ rows }: Reading, quote: string): boolean {
   return holders.length > 0 && holders.every(escaped);
 }
 
-/** Whether every separator has a space beside it. */
+/** Whether every separator has a space beside it. Below the first row, an opening quote will do. */
 function isPadded({ rows, dialect }: Reading): boolean {
   const delimiter = String.fromCharCode(dialect.delimiter);
-  if (delimiter === ' ' || !(rows[0]?.values.length > 1)) return false;
-  return rows.every(({ raw }) => {
+  if (delimiter === ' ' || !(rows[0]?.used > 1)) return false;
+  return rows.every(({ raw }, row) => {
     const bare = dialect.backslash ? raw.replace(/\\./g, 'x') : raw;
-    const parts = bare.replace(/"( ?)[^"]*"/g, '$1x').split(delimiter);
+    const parts = bare.replace(/"( ?)[^"]*"/g, '$1"').split(delimiter);
     if (parts.at(-1) === '') parts.pop();
-    return parts.slice(1).every((part, at) => part.startsWith(' ') || parts[at].endsWith(' '));
+    const padded = row === 0 ? /^ / : /^[ "]/;
+    return parts.slice(1).every((part, at) => padded.test(part) || parts[at].endsWith(' '));
   });
 }
 

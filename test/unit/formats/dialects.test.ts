@@ -35,6 +35,8 @@ test.each<[string | Buffer, string, RegExp?, ReadOptions?]>([
   ['Who,\na,b\nx,y\n', 'Who~ / a~b / x~y', /skipRows/],
   ['a, b\nx," y, z"\n', 'a~b / x~y, z'],
   ['a,b\nx,1\nTotal,1\n', 'a~b / x~1 / Total~1', /total/],
+  ['a, b, c\nx,"y,z", w\n', 'a~b~c / x~y,z~w'],
+  ['"a","b"\n"x, y"," z"\n', 'a~b / x, y~ z'],
   ['#,name\n1,Ann\n', '#~name / 1~Ann'],
   ['Sales, May\n\na;b\n1,5;2\n3,5;4\n', 'a~b / 1,5~2 / 3,5~4', /2 lines.*skipRows/],
   ['Sales,,\n,,\na,b,c\n1,2,3\n', 'a~b~c / 1~2~3', /skipRows/],
