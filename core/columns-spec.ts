@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { parseDatePattern, patternRule } from './date-pattern.js';
 import { text } from './spec-fields.js';
 import { canonicalType } from './sql-type.js';
 import { nullWords, type ValueOptions } from './value-options.js';
@@ -9,7 +10,7 @@ const fromSource = z.strictObject({
     .string()
     .refine(canonicalType, 'must be a built-in type such as text, bigint, numeric(10,2) or date')
     .optional(),
-  format: text.optional(),
+  format: z.string().max(100).refine(parseDatePattern, patternRule).optional(),
   nulls: nullWords.optional(),
 });
 

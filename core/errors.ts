@@ -12,6 +12,7 @@ export const errorKinds = {
   BAD_FILE: 'terminal',
   BAD_ROW: 'terminal',
   BAD_VALUE: 'terminal',
+  AMBIGUOUS_VALUE: 'terminal',
   TOO_MANY_REJECTS: 'terminal',
   LIMIT_EXCEEDED: 'terminal',
 

@@ -1,7 +1,8 @@
-import { type ErrorPlace, GapfreeError } from '../core/errors.js';
+import { type ErrorCode, type ErrorPlace, GapfreeError } from '../core/errors.js';
 import type { RecordBatch } from '../core/records.js';
 import { excerpt, quoted } from '../core/text.js';
 import type { Misfit } from './values/check.js';
+import type { Widening } from './widen.js';
 
 export interface BadRow {
   /** Its index in the batch. */
@@ -29,12 +30,22 @@ export function flawError(batch: RecordBatch, row: number, file: string): Gapfre
   });
 }
 
-export function misfitError(place: FieldPlace, type: string, misfit: Misfit): GapfreeError {
+export function misfitError(
+  place: FieldPlace,
+  { type, widening }: { type: string; widening?: Widening },
+  misfit: Misfit,
+): GapfreeError {
   const { batch, row, column } = place;
   const field = row * batch.columns.length + column;
   const value = batch.bytes.toString('utf8', batch.starts[field], batch.ends[field]);
   const reason = misfit.reason ? `: ${misfit.reason}` : '';
-  return badValue(place, value, `${quoted(value)} is not a valid ${type}${reason}.`, misfit.remedy);
+  if (misfit.ambiguous) {
+    const problem = `${quoted(value)} can be read in two ways${reason}.`;
+    return badValue(place, value, problem, misfit.remedy, 'AMBIGUOUS_VALUE');
+  }
+  const wider = misfit.outgrows && widening?.[misfit.outgrows];
+  const remedy = wider ? `${misfit.remedy} ${wider}` : misfit.remedy;
+  return badValue(place, value, `${quoted(value)} is not a valid ${type}${reason}.`, remedy);
 }
 
 export function nullError(place: FieldPlace, name: string): GapfreeError {
@@ -52,9 +63,15 @@ export function nullError(place: FieldPlace, name: string): GapfreeError {
   );
 }
 
-function badValue(place: FieldPlace, value: string, problem: string, remedy: string): GapfreeError {
+function badValue(
+  place: FieldPlace,
+  value: string,
+  problem: string,
+  remedy: string,
+  code: ErrorCode = 'BAD_VALUE',
+): GapfreeError {
   const { batch, file, row, column } = place;
-  return new GapfreeError('BAD_VALUE', problem, {
+  return new GapfreeError(code, problem, {
     where: {
       file,
       line: batch.lines[row],

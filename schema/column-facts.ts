@@ -1,106 +1,110 @@
-import { FIELD_NULL, type RecordBatch } from '../core/records.js';
-import { ascii, spells, trimmedEnd, trimmedStart } from './values/ascii.js';
-import { Decimal } from './values/decimal.js';
-import { Moment } from './values/moment.js';
-import { highestBigint, secondsScale } from './values/value-type.js';
-
 /** The forms that a value can take, as bits. They are stored in the ledger. */
 export const Form = {
   text: 1,
   bigint: 2,
-  /** Any other number. */
+  /** Any other number, unless it reads in two ways. */
   numeric: 4,
   boolean: 8,
   date: 16,
   timestamp: 32,
   timestamptz: 64,
-  /** Beside the others: a value had spaces around it, or was empty without being NULL. */
-  untidy: 128,
+  uuid: 1 << 7,
+  json: 1 << 8,
+  /** `1.234` and `1,234`. */
+  twoWayPoint: 1 << 9,
+  twoWayComma: 1 << 10,
+  /** `192.168.100.200`, which is a number only among others like `1.234,5`. */
+  address: 1 << 11,
+  /** `yes` or `t`, and `no` or `f`. One without the other may be a code. */
+  yes: 1 << 12,
+  no: 1 << 13,
 } as const;
 
-export const numberForms = Form.bigint | Form.numeric;
-export const momentForms = Form.date | Form.timestamp | Form.timestamptz;
+/** What else was seen, as bits. */
+export const Sign = {
+  /** A value had spaces around it, was empty, was a null word, or has to be respelled. */
+  untidy: 1,
+  /** A number such as `1.234,5` or `1.234.567`. */
+  pointGroups: 2,
+  /** A date such as `03/04/2031`. */
+  twoWayDate: 4,
+  /** What stands between day and month, in dates that begin with both. */
+  slashes: 8,
+  dots: 16,
+  dashes: 32,
+} as const;
 
-/** What holds for all the values of a column. Facts combine alike in any order or grouping. */
+export const numberForms =
+  Form.bigint | Form.numeric | Form.twoWayPoint | Form.twoWayComma | Form.address;
+export const momentForms = Form.date | Form.timestamp | Form.timestamptz;
+export const booleanForms = Form.boolean | Form.yes | Form.no;
+
+export const kinds = ['text', 'number', 'moment', 'boolean', 'uuid', 'json'] as const;
+export type Kind = (typeof kinds)[number];
+
+/** What holds for the values of a column. Examples aside, facts combine alike in any order. */
 export interface ColumnFacts {
   forms: number;
-  /** The most digits before the point. */
+  signs: number;
+  /** The most digits before the point. Like `scale`, it is exact only in a tidy column. */
   wholeDigits: number;
   /** The most decimal places that a number, or the seconds of a time, needs. */
   scale: number;
+  /** How many values there are of each kind, and how many can be read in only one way. */
+  counts: Partial<Record<Kind | '.' | ',' | 'dmy' | 'mdy', number>>;
+  /** The first value of each kind. */
+  examples: Partial<Record<Kind, string>>;
 }
 
-export const noFacts: ColumnFacts = { forms: 0, wholeDigits: 0, scale: 0 };
-/** Says no more than that, because reading stops at the first value that makes a column text. */
-export const textFacts: ColumnFacts = { forms: Form.text, wholeDigits: 0, scale: 0 };
+export const noFacts: ColumnFacts = {
+  forms: 0,
+  signs: 0,
+  wholeDigits: 0,
+  scale: 0,
+  counts: {},
+  examples: {},
+};
 
-/** Whether every value has one of these forms, spaces aside. */
+/** Says no more than that the column is text, because its values are no longer read. */
+export const textFacts: ColumnFacts = { ...noFacts, forms: Form.text };
+
+/** A column with more values than this outside its main kind is text, and not worth reading. */
+export const mostStrays = 20_000;
+
+export function isGivenUp({ forms, counts }: ColumnFacts): boolean {
+  return forms === Form.text && counts.text === undefined;
+}
+
+/** Whether every value has one of these forms. */
 export function allAre(forms: number, facts: ColumnFacts): boolean {
-  return (facts.forms & ~(forms | Form.untidy)) === 0;
+  return (facts.forms & ~forms) === 0;
+}
+
+/** The commonest kind other than text, how many values have it, and how many do not. */
+export function mainKind({ counts }: ColumnFacts): { kind: Kind; count: number; strays: number } {
+  let kind: Kind = 'number';
+  let total = 0;
+  for (const other of kinds) {
+    total += counts[other] ?? 0;
+    if (other !== 'text' && (counts[other] ?? 0) > (counts[kind] ?? 0)) kind = other;
+  }
+  const count = counts[kind] ?? 0;
+  return { kind, count, strays: total - count };
 }
 
 export function combineFacts(a: ColumnFacts, b: ColumnFacts): ColumnFacts {
+  if (isGivenUp(a) || isGivenUp(b)) return textFacts;
+  const counts = { ...a.counts };
+  for (const name of Object.keys(b.counts) as (keyof typeof counts)[]) {
+    counts[name] = (counts[name] ?? 0) + (b.counts[name] ?? 0);
+  }
   const both = {
     forms: a.forms | b.forms,
+    signs: a.signs | b.signs,
     wholeDigits: Math.max(a.wholeDigits, b.wholeDigits),
     scale: Math.max(a.scale, b.scale),
+    counts,
+    examples: { ...b.examples, ...a.examples },
   };
-  const alike =
-    allAre(numberForms, both) || allAre(momentForms, both) || allAre(Form.boolean, both);
-  return alike ? both : textFacts;
-}
-
-const { MINUS, NINE, SPACE, ZERO } = ascii;
-const decimal = new Decimal();
-const moment = new Moment();
-
-/** The facts of one column of a batch. This runs for every field that is not known to be text. */
-export function readFacts(batch: RecordBatch, column: number): ColumnFacts {
-  const { bytes, starts, ends, flags, flaws, rows } = batch;
-  const width = batch.columns.length;
-  const flawed = flaws.size > 0;
-  let forms = 0;
-  let wholeDigits = 0;
-  let scale = 0;
-
-  for (let row = 0, field = column; row < rows; row++, field += width) {
-    if (flags[field] & FIELD_NULL || (flawed && flaws.has(row))) continue;
-    let start = starts[field];
-    let end = ends[field];
-    if (start === end || bytes[start] <= SPACE || bytes[end - 1] <= SPACE) {
-      forms |= Form.untidy;
-      start = trimmedStart(bytes, start, end);
-      end = trimmedEnd(bytes, start, end);
-      if (start === end) continue;
-    }
-
-    const digits = plainDigits(bytes, start, end);
-    if (digits > 0) {
-      if (digits > wholeDigits) wholeDigits = digits;
-      forms |= Form.bigint;
-    } else if (moment.read(bytes, start, end)) {
-      if (moment.scale > secondsScale) return textFacts;
-      if (moment.scale > scale) scale = moment.scale;
-      if (moment.hasOffset) forms |= Form.timestamptz;
-      else forms |= moment.hasTime ? Form.timestamp : Form.date;
-    } else if (decimal.read(bytes, start, end)) {
-      if (!decimal.usual) return textFacts;
-      if (decimal.magnitude > wholeDigits) wholeDigits = decimal.magnitude;
-      if (decimal.scale > scale) scale = decimal.scale;
-      forms |= decimal.integer && decimal.within(highestBigint, bytes) ? Form.bigint : Form.numeric;
-    } else if (spells('true', bytes, start, end) || spells('false', bytes, start, end)) {
-      forms |= Form.boolean;
-    } else {
-      return textFacts;
-    }
-  }
-  return { forms, wholeDigits, scale };
-}
-
-/** A shortcut for the commonest value: the length of an ordinary, short integer, else 0. */
-function plainDigits(bytes: Buffer, start: number, end: number): number {
-  const first = bytes[start] === MINUS ? start + 1 : start;
-  if (end - first > 18 || bytes[first] === ZERO) return 0;
-  for (let at = first; at < end; at++) if (bytes[at] < ZERO || bytes[at] > NINE) return 0;
-  return end - first;
+  return mainKind(both).strays > mostStrays ? textFacts : both;
 }

@@ -6,9 +6,9 @@ import { type BadRow, flawError, misfitError, nullError } from './bad-row.js';
 import { perHeader } from './header.js';
 import { KeyCounter } from './key-counter.js';
 import type { MappedColumn, Mapping } from './mapping.js';
-import { ascii, trimmedEnd, trimmedStart } from './values/ascii.js';
-import type { Check } from './values/check.js';
-import { checkFor, dropsSpaces, holdsEmptyText } from './values/checks.js';
+import { ascii } from './values/ascii.js';
+import { type Converter, converterFor } from './values/converter.js';
+import type { Widening } from './widen.js';
 
 const { BACKSLASH, CR, LF, TAB } = ascii;
 
@@ -50,13 +50,12 @@ interface Slot {
   type: string;
   notNull: boolean;
   /** Null if the column is clean. */
-  check: Check | null;
-  trims: boolean;
-  emptyIsNull: boolean;
+  converter: Converter | null;
+  widening?: Widening;
 }
 
 const LETTER_N = 0x4e;
-/** Room beyond a field's own bytes, for a key, a respelled integer, separators and overshoot. */
+/** Room beyond a field's own bytes, for a key, separators and overshoot. */
 const slack = 64;
 
 /** The letter that follows a backslash, for each byte that COPY needs escaped. */
@@ -153,19 +152,22 @@ class Encoder implements CopyEncoder {
       }
       out[at++] = TAB;
 
-      if (slot.check !== null && !isNull) {
-        if (slot.trims) {
-          start = trimmedStart(bytes, start, end);
-          end = trimmedEnd(bytes, start, end);
+      const { converter } = slot;
+      if (converter !== null && !isNull) {
+        const misfit = converter.convert(bytes, start, end, flag);
+        if (misfit) {
+          const error = misfitError({ batch, file, row, column: slot.position }, slot, misfit);
+          if (misfit.ambiguous) throw error;
+          return error;
         }
-        isNull = start === end && slot.emptyIsNull;
-        const verdict = isNull ? undefined : slot.check(bytes, start, end);
-        if (typeof verdict === 'string') {
-          at += out.write(verdict, at, 'latin1');
+        ({ isNull, start, end } = converter);
+        if (converter.respelled !== null) {
+          if (at + 2 * end + slack > out.length) {
+            this.grow(at + 2 * end + slack);
+            ({ out, outView } = this);
+          }
+          at = writeEscaped(converter.respelled, 0, end, out, at);
           continue;
-        }
-        if (verdict !== undefined) {
-          return misfitError({ batch, file, row, column: slot.position }, slot.type, verdict);
         }
       }
 
@@ -219,20 +221,9 @@ function originParts(origins: Origin[], values: Partial<Record<Origin, string>>)
     .map((part) => Buffer.from(part));
 }
 
-function slotFor(
-  { name, type, accepts, notNull, clean }: MappedColumn,
-  position: number,
-  _options: ColumnOptions,
-): Slot {
-  return {
-    name,
-    position,
-    type,
-    notNull,
-    check: clean ? null : checkFor(accepts),
-    trims: dropsSpaces(accepts),
-    emptyIsNull: !holdsEmptyText(accepts),
-  };
+function slotFor(column: MappedColumn, position: number, options: ColumnOptions): Slot {
+  const { name, type, notNull, widening } = column;
+  return { name, position, type, notNull, widening, converter: converterFor(column, options) };
 }
 
 function writeEscaped(bytes: Buffer, start: number, end: number, out: Buffer, to: number): number {

@@ -62,6 +62,7 @@ export function mapColumns(input: MappingInput): Mapping {
   const placed = place(candidates, input, warn);
   checkFilesAgree(placed, input, warn);
 
+  const load = profile.columns.map(({ facts }) => facts);
   const columns = placed.map((column): MappedColumn => {
     const { existing } = column;
     const name = existing?.name ?? column.name;
@@ -83,7 +84,7 @@ export function mapColumns(input: MappingInput): Mapping {
     if (warning && column.name === name) warn(warning);
     return {
       ...target,
-      ...typeColumn({ name, facts, own, existing, sources, table: label }, warn),
+      ...typeColumn({ name, facts, own, existing, sources, load, table: label }, warn),
       sources: alias ? [id, alias] : [id],
       from: sourceName === name ? undefined : sourceName,
       optional: Boolean(optional || lackedBy || profile.columns.some((c) => c.optional)),

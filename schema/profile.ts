@@ -3,8 +3,9 @@ import { limits } from '../core/limits.js';
 import type { RecordBatch, SourceColumn } from '../core/records.js';
 import { grouped } from '../core/text.js';
 import type { ValueOptions } from '../core/value-options.js';
-import { type ColumnFacts, combineFacts, Form, noFacts, readFacts } from './column-facts.js';
+import { type ColumnFacts, combineFacts, isGivenUp, noFacts } from './column-facts.js';
 import { type ColumnRules, optionsOfHeader } from './column-rules.js';
+import { FactReader } from './fact-reader.js';
 import { perHeader } from './header.js';
 import type { NamedColumn } from './names.js';
 
@@ -40,14 +41,17 @@ export function createProfiler(rules: ColumnRules = {}, sources: ValueOptions[] 
     const isHeader = header.some((column) => !column.optional);
     const merged = absorb(profile, { columns, firstHeader: isHeader ? file : undefined });
     const options = optionsOfHeader(header, rules, sources[source]);
-    return merged.map((column, position) => ({ column, options: options[position] }));
+    return merged.map((column, position) => ({
+      column,
+      reader: new FactReader(options[position]),
+    }));
   });
 
   return {
     add(batch, file, source = 0) {
-      locate(batch.columns, file, source).forEach(({ column }, position) => {
-        if (column.facts.forms === Form.text) return;
-        column.facts = combineFacts(column.facts, readFacts(batch, position));
+      locate(batch.columns, file, source).forEach(({ column, reader }, position) => {
+        if (isGivenUp(column.facts)) return;
+        column.facts = combineFacts(column.facts, reader.read(batch, position));
       });
     },
     addColumns(columns, file, source = 0) {

@@ -23,5 +23,8 @@ export function readFlags(): Option[] {
     new Option('--min-age <duration>', 'pass over files changed more recently, such as 5m'),
 
     new Option('--nulls <word>', 'a word that means NULL; repeat for more').argParser(list),
+    new Option('--decimal <mark>', 'the mark before decimals: . or , (default: detected)'),
+    new Option('--date-order <order>', 'dmy, mdy or ymd (default: detected)'),
+    new Option('--time-zone <zone>', 'the zone of times without an offset, such as Europe/Oslo'),
   ];
 }

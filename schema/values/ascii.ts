@@ -5,8 +5,10 @@ export const ascii = {
   CR: 0x0d,
   SPACE: 0x20,
   PLUS: 0x2b,
+  COMMA: 0x2c,
   MINUS: 0x2d,
   DOT: 0x2e,
+  SLASH: 0x2f,
   ZERO: 0x30,
   NINE: 0x39,
   COLON: 0x3a,
@@ -40,4 +42,17 @@ export function spells(word: string, bytes: Buffer, start: number, end: number):
     if ((bytes[start + at] | LOWER_CASE) !== word.charCodeAt(at)) return false;
   }
   return true;
+}
+
+export function isLetter(byte: number): boolean {
+  return ((byte | LOWER_CASE) - 0x61) >>> 0 < 26;
+}
+
+/** The length in bytes of the plain, no-break, narrow or thin space at `at`, else 0. */
+export function spaceLength(bytes: Buffer, at: number): number {
+  const byte = bytes[at];
+  if (byte === SPACE) return 1;
+  if (byte === 0xc2) return bytes[at + 1] === 0xa0 ? 2 : 0;
+  if (byte !== 0xe2 || bytes[at + 1] !== 0x80) return 0;
+  return bytes[at + 2] === 0xaf || bytes[at + 2] === 0x89 ? 3 : 0;
 }

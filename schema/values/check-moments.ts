@@ -4,10 +4,12 @@ import { Moment } from './moment.js';
 import type { TypeOf } from './value-type.js';
 
 const offsetLost = needsWiderType('its offset from UTC would be lost');
+const needsZone = { ...offsetLost, remedy: 'Set timeZone to store it as a local time there.' };
+const otherSpellings = ', in one order. A year of two digits needs dateOrder or a format';
 
 export function checkDate(): Check {
   const moment = new Moment();
-  const notDate = needsSpelling('dates of the calendar, written like 2031-03-30');
+  const notDate = needsSpelling(`dates of the calendar such as 2031-03-30${otherSpellings}`);
   const timeLost = needsWiderType('its time of day would be lost');
   return (bytes, start, end) => {
     if (!moment.read(bytes, start, end)) return notDate;
@@ -20,7 +22,7 @@ export function checkTime({ kind, zoned, scale }: TypeOf<'timestamp' | 'time'>):
   const moment = new Moment();
   const dated = kind === 'timestamp';
   const notTime = needsSpelling(
-    `times written like ${dated ? '2031-03-30 ' : ''}14:30:00${zoned ? '+02:00' : ''}`,
+    `times written like ${dated ? '2031-03-30 ' : ''}14:30:00${zoned ? '+02:00' : ''}${dated ? otherSpellings : ''}`,
   );
   const rounded = needsWiderType(
     `its seconds would be rounded to ${counted(scale, 'decimal place')}`,
@@ -28,7 +30,7 @@ export function checkTime({ kind, zoned, scale }: TypeOf<'timestamp' | 'time'>):
   return (bytes, start, end) => {
     const valid = dated ? moment.read(bytes, start, end) : moment.readTime(bytes, start, end);
     if (!valid) return notTime;
-    if (moment.hasOffset && !zoned) return offsetLost;
+    if (moment.hasOffset && !zoned) return dated ? needsZone : offsetLost;
     return moment.scale > scale ? rounded : undefined;
   };
 }

@@ -3,11 +3,11 @@ import { type Check, needsSpelling, needsWiderType } from './check.js';
 import { Decimal } from './decimal.js';
 import type { TypeOf } from './value-type.js';
 
-const notNumber = needsSpelling('numbers such as 1234.5, with a decimal point and no grouping');
+const notNumber = needsSpelling('numbers such as 1234.5, all with the same decimal mark');
 
 export function checkInteger({ highest }: TypeOf<'integer'>): Check {
   const decimal = new Decimal();
-  const notInteger = needsSpelling('whole numbers such as 1234, with no grouping');
+  const notInteger = needsSpelling('whole numbers such as 1234');
   const fraction = needsWiderType('it is not a whole number');
   const outside = needsWiderType(
     `it is outside -${grouped(BigInt(highest) + 1n)} to ${grouped(highest)}`,

@@ -18,6 +18,7 @@ export class Decimal {
   magnitude = 0;
   /** Written with neither a point nor an exponent. */
   integer = false;
+  hasPoint = false;
   /** Written as programs write numbers, unlike `007`, `+47` and `1.`, which may be codes. */
   usual = false;
   /** Where the first significant digit is. */
@@ -59,6 +60,7 @@ export class Decimal {
     this.digits = first < 0 ? 0 : last - first + (first < point && point < last ? 0 : 1);
     this.magnitude = first < 0 ? 0 : wholeEnd - first + (first > wholeEnd ? 1 : 0) + exponent;
     this.integer = point < 0 && at === end;
+    this.hasPoint = point >= 0;
     this.usual =
       sign !== PLUS &&
       (bytes[whole] !== ZERO || wholeEnd - whole === 1) &&

@@ -1,0 +1,93 @@
+import type { ColumnOptions } from '../../core/columns-spec.js';
+import { FIELD_JSON, FIELD_QUOTED, FIELD_STRING } from '../../core/records.js';
+import { trimmedEnd, trimmedStart } from './ascii.js';
+import type { Check, Misfit } from './check.js';
+import { checkFor, dropsSpaces, holdsEmptyText } from './checks.js';
+import { usualNullWords, Words } from './null-words.js';
+import { type Reading, type Respeller, respellerFor } from './respell.js';
+import type { ValueType } from './value-type.js';
+
+interface Target {
+  accepts: ValueType;
+  reading?: Reading;
+  clean: boolean;
+}
+
+/** Null where the bytes can pass through unread. */
+export function converterFor(target: Target, options: ColumnOptions): Converter | null {
+  const shifts = options.timeZone && target.accepts.kind === 'timestamp';
+  return target.clean && !options.nulls?.length && !shifts ? null : new Converter(target, options);
+}
+
+/** Turns fields into what their column stores. It holds the latest. */
+export class Converter {
+  isNull = false;
+  /** The value lies here in `respelled`, or else in the field's own bytes. */
+  start = 0;
+  end = 0;
+  respelled: Buffer | null = null;
+
+  private readonly check: Check;
+  private readonly respeller: Respeller | null;
+  private readonly trims: boolean;
+  private readonly emptyIsNull: boolean;
+  private readonly isJson: boolean;
+  private readonly nulls: Words | null;
+  /** The flags of fields that are never null words. */
+  private readonly literal: number;
+
+  constructor({ accepts, reading = {} }: Target, options: ColumnOptions) {
+    this.check = checkFor(accepts);
+    this.respeller = respellerFor(accepts, reading, options);
+    this.trims = dropsSpaces(accepts);
+    this.emptyIsNull = !holdsEmptyText(accepts);
+    this.isJson = accepts.kind === 'json';
+    const holdsWords = ['text', 'enum', 'json', 'other'].includes(accepts.kind);
+    if (options.nulls) this.nulls = new Words(options.nulls);
+    else this.nulls = holdsWords ? null : usualNullWords;
+    this.literal = FIELD_STRING | FIELD_JSON | (options.nulls ? FIELD_QUOTED : 0);
+  }
+
+  convert(bytes: Buffer, from: number, to: number, flag: number): Misfit | undefined {
+    const start = this.trims ? trimmedStart(bytes, from, to) : from;
+    const end = this.trims ? trimmedEnd(bytes, start, to) : to;
+    this.isNull = false;
+    if (this.isJson && flag & FIELD_STRING) {
+      const json = Buffer.from(JSON.stringify(bytes.toString('utf8', from, to)));
+      return this.judge(json, 0, json.length, json);
+    }
+    if (
+      (start === end && this.emptyIsNull) ||
+      (this.nulls !== null && !(flag & this.literal) && this.nulls.has(bytes, start, end))
+    ) {
+      this.isNull = true;
+      this.respelled = null;
+      return undefined;
+    }
+
+    const { respeller } = this;
+    const length = respeller === null ? 0 : respeller.respell(bytes, start, end, flag);
+    if (typeof length !== 'number') return length;
+    if (respeller === null || length === 0) return this.judge(bytes, start, end, null);
+    return this.judge(respeller.out, 0, length, respeller.out);
+  }
+
+  private judge(
+    bytes: Buffer,
+    start: number,
+    end: number,
+    respelled: Buffer | null,
+  ): Misfit | undefined {
+    const verdict = this.check(bytes, start, end);
+    if (typeof verdict === 'string') {
+      this.respelled = Buffer.from(verdict);
+      this.start = 0;
+      this.end = verdict.length;
+      return undefined;
+    }
+    this.respelled = respelled;
+    this.start = start;
+    this.end = end;
+    return verdict;
+  }
+}
