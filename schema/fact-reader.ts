@@ -13,6 +13,7 @@ import { ascii, isDigit, isLetter, spells, trimmedEnd, trimmedStart } from './va
 import { Decimal } from './values/decimal.js';
 import { Moment } from './values/moment.js';
 import { longestMoment } from './values/moment-parts.js';
+import { beginsLikeName } from './values/moment-scanner.js';
 import { MomentSpelling } from './values/moment-spelling.js';
 import { usualNullWords, Words } from './values/null-words.js';
 import { NumberSpelling, twoWayMark } from './values/number-spelling.js';
@@ -28,6 +29,8 @@ const [TEXT, NUMBER, MOMENT, BOOLEAN, UUID, JSON_VALUE, POINT_ONLY, COMMA_ONLY, 
   tallied.keys();
 const NO_VALUE = -1;
 const exampleLength = 40;
+/** Of the booleans and the usual null words. */
+const longestWord = 6;
 
 const decimal = new Decimal();
 const moment = new Moment();
@@ -114,9 +117,12 @@ export class FactReader {
   }
 
   private untyped(bytes: Buffer, start: number, end: number, flag: number): number {
-    if (isLetter(bytes[start])) {
+    if (bytes[start] > NINE && bytes[start] < 0x80) {
       if (spells('true', bytes, start, end) || spells('false', bytes, start, end)) {
         return this.note(Form.boolean, BOOLEAN);
+      }
+      if (end - start > longestWord && !beginsLikeName(bytes, start)) {
+        return isUuid(bytes, start, end) ? this.note(Form.uuid, UUID) : TEXT;
       }
     } else if (moment.read(bytes, start, end)) {
       return this.noteMoment();
@@ -125,7 +131,9 @@ export class FactReader {
       if (!decimal.usual) return TEXT;
       if (!decimal.hasPoint || this.mark === DOT) return this.noteNumber(bytes);
       if (this.mark === 0) {
-        if (twoWayMark(bytes, start, end) !== 0) return this.noteNumber(bytes, Form.twoWayPoint);
+        if (bytes[end - 4] === DOT && twoWayMark(bytes, start, end) !== 0) {
+          return this.noteNumber(bytes, Form.twoWayPoint);
+        }
         tally[POINT_ONLY]++;
         return this.noteNumber(bytes);
       }

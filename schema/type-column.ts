@@ -103,7 +103,8 @@ const plurals = {
 /** Says what kept a column from a type that it nearly has. */
 function whyText(facts: ColumnFacts, numbers: Decision, dates: Decision): string | undefined {
   const { kind, count, strays } = mainKind(facts);
-  if (count === 0 || !areFew(strays, count)) return undefined;
+  const oneSlip = strays === 1 && count > 1;
+  if (count === 0 || !(oneSlip || areFew(strays, count))) return undefined;
   if (strays > 0) {
     const example = kinds.map((other) => other !== kind && facts.examples[other]).find(Boolean);
     return (

@@ -10,6 +10,17 @@ const months =
 const weekdays = 'monday tuesday wednesday thursday friday saturday sunday'.split(' ');
 const mostDecimals = 18;
 
+const threeLetters = (bytes: Buffer, at: number): number =>
+  (bytes[at] << 16) | (bytes[at + 1] << 8) | bytes[at + 2] | 0x202020;
+const beginnings = new Set(
+  [...months, ...weekdays].map((name) => threeLetters(Buffer.from(name), 0)),
+);
+
+/** Whether a month or a weekday may stand here. It rules out most text at once. */
+export function beginsLikeName(bytes: Buffer, at: number): boolean {
+  return beginnings.has(threeLetters(bytes, at));
+}
+
 /** Reads the pieces of a date or time in turn. A piece that is not there gives false or −1. */
 export class MomentScanner extends MomentParts {
   protected bytes: Buffer = Buffer.alloc(0);
