@@ -1,8 +1,9 @@
 import type { DateOrder } from '../../core/value-options.js';
 import { ascii, isDigit } from './ascii.js';
+import { pair } from './moment.js';
 import { fullYear, MomentScanner } from './moment-scanner.js';
 
-const { COLON, COMMA, DOT, MINUS, SLASH } = ascii;
+const { COLON, COMMA, DOT, MINUS, SLASH, SPACE } = ascii;
 
 /** Reads the usual spellings of dates and times. It holds the latest. */
 export class MomentSpelling extends MomentScanner {
@@ -25,6 +26,7 @@ export class MomentSpelling extends MomentScanner {
     this.begin(bytes, start, end);
     this.shows = 'nothing';
     this.hasDate = true;
+    if (this.readPadded(bytes, start, end)) return true;
     if (!isDigit(bytes[start]) && this.takeWeekday()) {
       this.take(COMMA);
       this.takeSpaces();
@@ -82,6 +84,38 @@ export class MomentSpelling extends MomentScanner {
     // So are 1.2.31 and 1.2.3456.
     const likelyYear = this.width === 4 && this.year >= 1800 && this.year < 2200;
     if (separator === DOT && !padded && !likelyYear) return false;
+    this.place(first, second, separator);
+    return true;
+  }
+
+  /** A shortcut for the commonest spellings: `30.03.2031`, alone or with `14:30:00`. */
+  private readPadded(bytes: Buffer, start: number, end: number): boolean {
+    const timed = end - start === 19;
+    if ((!timed && end - start !== 10) || this.order === 'ymd') return false;
+    const separator = bytes[start + 2];
+    if (separator < MINUS || separator > SLASH || bytes[start + 5] !== separator) return false;
+    const first = pair(bytes, start);
+    const second = pair(bytes, start + 3);
+    const year = pair(bytes, start + 6) * 100 + pair(bytes, start + 8);
+    if (first > 99 || second > 99 || year > 9999) return false;
+    if (timed) {
+      const hour = pair(bytes, start + 11);
+      const minute = pair(bytes, start + 14);
+      const seconds = pair(bytes, start + 17);
+      const spaced =
+        bytes[start + 10] === SPACE && bytes[start + 13] === COLON && bytes[start + 16] === COLON;
+      if (!spaced || hour > 99 || minute > 99 || seconds > 99) return false;
+      this.hasTime = true;
+      this.hour = hour;
+      this.minute = minute;
+      this.second = seconds;
+    }
+    this.year = year;
+    this.place(first, second, separator);
+    return true;
+  }
+
+  private place(first: number, second: number, separator: number): void {
     const monthFirst = this.order ? this.order === 'mdy' : second > 12;
     this.day = monthFirst ? second : first;
     this.month = monthFirst ? first : second;
@@ -89,7 +123,6 @@ export class MomentSpelling extends MomentScanner {
     if (first > 12) this.shows = 'dmy';
     else if (second > 12) this.shows = 'mdy';
     else if (first !== second) this.shows = 'either';
-    return true;
   }
 
   /** `30 March 2031`, `30-Mar-2031` or `2031-Mar-30`. */

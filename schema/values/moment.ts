@@ -83,7 +83,7 @@ function isOffset(bytes: Buffer, start: number, end: number): boolean {
   return true;
 }
 
-function pair(bytes: Buffer, at: number): number {
+export function pair(bytes: Buffer, at: number): number {
   const tens = bytes[at] - ZERO;
   const ones = bytes[at + 1] - ZERO;
   return tens >>> 0 <= 9 && ones >>> 0 <= 9 ? tens * 10 + ones : NOT_DIGITS;
