@@ -18,13 +18,14 @@ import { isWorkflowClosed } from './workflow-state.js';
 export interface ActivityDependencies {
   /** The warehouse of that name, with its ledger up to date. */
   warehouse(connection: string): Promise<Database>;
+  sourceConnections?: ReadonlyMap<string, string>;
   access: SourceAccess;
   retryDeadlineMs: number;
   probe: Probe;
 }
 
 export function createActivities(dependencies: ActivityDependencies): Steps {
-  const { warehouse, access, retryDeadlineMs, probe } = dependencies;
+  const { warehouse, sourceConnections, access, retryDeadlineMs, probe } = dependencies;
 
   function run<T>(
     load: LoadRef,
@@ -38,6 +39,7 @@ export function createActivities(dependencies: ActivityDependencies): Steps {
       const workflow = { namespace: info.namespace, workflowId, runId, taskQueue: info.taskQueue };
       return step({
         db: await warehouse(load.connection),
+        sourceConnections,
         access,
         workflow,
         signal,

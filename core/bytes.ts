@@ -21,7 +21,11 @@ export interface SourceFile {
   source: number;
   /** The text itself, for rows that came inside the spec. */
   content?: string;
+  /** The staging table that holds the bytes, for the result of a query. */
+  spool?: string;
 }
+
+export const queryPath = '(query)';
 
 /** Input that is no file has a name in brackets, and is no part of a table's file memory. */
 export function isFile({ path }: Pick<SourceFile, 'path'>): boolean {

@@ -13,6 +13,12 @@ export interface FileSource {
   minAgeMs?: number;
   /** In place of files. */
   rows?: InlineRow[];
+  query?: QuerySource;
+}
+
+export interface QuerySource {
+  query: string;
+  connection: string;
 }
 
 export interface KeySpec {
@@ -41,6 +47,7 @@ function parseSources(source: Checked['source']): FileSource[] {
   return [source].flat().map((entry) => {
     if (typeof entry === 'string') return { files: [entry], options: {} };
     if ('rows' in entry) return { files: [], options: {}, rows: entry.rows };
+    if ('query' in entry) return { files: [], options: {}, query: entry };
     const { files, minAge, ...options } = entry;
     return { files: [files].flat(), options, ...(minAge && { minAgeMs: parseDuration(minAge) }) };
   });

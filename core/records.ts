@@ -18,6 +18,11 @@ export interface SourceColumn {
   name: string;
   /** A field that records may lack, as in JSON. Such fields are told apart by their exact name. */
   optional?: boolean;
+  /**
+   * Its SQL type as `format_type` prints it, where the format has types. Every value must be one that
+   * PostgreSQL reads into that type unchanged, since a column of the same type takes it unchecked.
+   */
+  type?: string;
 }
 
 /** Why a record cannot be loaded, whatever the table: it is ragged, or has bad bytes. */
@@ -48,8 +53,18 @@ export interface RecordBatch {
   flags: Uint8Array;
   /** The line on which each row begins. */
   lines: Float64Array;
+  /** Set where a format has no lines. `lines` then counts the file's rows, from 1. */
+  unit?: 'row';
   /** By row. Nearly always empty. */
   flaws: ReadonlyMap<number, Flaw>;
   /** The record as the file has it, without its line end. */
   rawText(row: number): string;
+}
+
+/** Where a row is, for a message. */
+export function placeOf(
+  { lines, unit }: RecordBatch,
+  row: number,
+): { line?: number; row?: number } {
+  return unit ? { row: lines[row] } : { line: lines[row] };
 }

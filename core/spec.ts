@@ -6,10 +6,16 @@ import { limits } from './limits.js';
 import { readOptionsSchema } from './read-options.js';
 import { allowance, columnName, tableName, text } from './spec-fields.js';
 
+const connectionName = z
+  .string()
+  .regex(/^\w+$/, "must be the name of one of the worker's connections, not a URL");
+
 const filesSource = readOptionsSchema.extend({
   files: z.union([text, z.array(text).min(1)]),
   minAge: z.string().regex(durationPattern, 'must be a duration such as "90s" or "5m"').optional(),
 });
+
+const querySource = z.strictObject({ query: text, connection: connectionName });
 
 const oneSource = z.union([text, filesSource]);
 
@@ -23,7 +29,7 @@ const key = z.strictObject({
 
 /** What users write. `parseSpec` checks it and fills in the defaults. */
 export const specSchema = z.strictObject({
-  source: z.union([text, z.array(oneSource).min(1), filesSource, inlineRowsSchema]),
+  source: z.union([text, z.array(oneSource).min(1), filesSource, inlineRowsSchema, querySource]),
   table: tableName,
   key: z.union([columnName, key]).optional(),
   mode: z.enum(['append']).default('append'),
@@ -34,10 +40,7 @@ export const specSchema = z.strictObject({
   onChangedFile: z.enum(['fail', 'skip', 'append']).default('fail'),
   reload: z.boolean().default(false),
   allowEmpty: z.boolean().default(false),
-  connection: z
-    .string()
-    .regex(/^\w+$/, "must be the name of one of the worker's connections, not a URL")
-    .default('default'),
+  connection: connectionName.default('default'),
   idempotencyKey: text.max(limits.idempotencyKeyLength).optional(),
   dryRun: z.boolean().default(false),
   parallelism: z.int().min(1).max(limits.parallelism).optional(),

@@ -12,6 +12,8 @@ export interface Piece {
    * error. The loader notices, because `firstByte` is not the previous `next.byte`, and reads again.
    */
   from?: Position;
+  /** Records of the file that come before it. Known once `from` is. */
+  recordsBefore?: number;
 }
 
 export interface Position {
@@ -37,8 +39,26 @@ export interface PieceReader extends AsyncIterable<RecordBatch> {
   summary(): PieceSummary;
 }
 
+/** Text that can be read only forwards, such as what a compressed file holds. */
+export interface TextStream {
+  name: string;
+  /** Of the file that it comes from. The summary says that reading got that far. */
+  size: number;
+  chunks: AsyncIterable<Buffer>;
+}
+
+export interface Counted extends PieceSummary {
+  records: number;
+}
+
 export interface Format {
+  /** Whether a file that begins so is of this format. `head` has 4 KiB, unless the file is shorter. */
+  recognises(head: Buffer, name: string): boolean;
   /** Cuts a file into pieces of about `targetBytes`, or leaves it whole if it cannot be cut. */
   cut(file: ByteReader, options: ReadOptions, targetBytes: number): Promise<Piece[]>;
   read(file: ByteReader, piece: Piece, options: ReadOptions): PieceReader;
+  /** For text formats: reads a whole stream as one piece. */
+  readStream?(stream: TextStream, options: ReadOptions): PieceReader;
+  /** For formats that know their counts, and the types of all columns, without reading any row. */
+  count?(file: ByteReader, piece: Piece, options: ReadOptions): Promise<Counted>;
 }

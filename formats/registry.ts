@@ -1,20 +1,48 @@
 import type { ByteReader } from '../core/bytes.js';
 import type { ReadOptions } from '../core/read-options.js';
 import { csv } from './csv/csv.js';
-import type { Format, Piece, PieceReader } from './format.js';
+import type { Counted, Format, Piece, PieceReader } from './format.js';
+import { laterReader } from './piece-reader.js';
+import { queryResult } from './query-result/query-result.js';
 
-const formats: Record<NonNullable<ReadOptions['format']>, Format> = { csv };
+/** By the name that `format` gives it, in the order in which they are asked to recognise a file. */
+const formats: Record<string, Format> = {
+  queryResult,
 
-const formatOf = (options: ReadOptions): Format => formats[options.format ?? 'csv'];
+  csv,
+};
 
-export function cutFile(
+export const headBytes = 4096;
+
+/** The format that the options name, or else the first that recognises the content. */
+export function chooseFormat(head: Buffer, name: string, options: ReadOptions): Format {
+  if (options.format) return formats[options.format];
+  return Object.values(formats).find((format) => format.recognises(head, name)) ?? csv;
+}
+
+async function formatOf(file: ByteReader, options: ReadOptions): Promise<Format> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of file.read(0, Math.min(headBytes, file.size))) chunks.push(chunk);
+  return chooseFormat(Buffer.concat(chunks), file.name, options);
+}
+
+export async function cutFile(
   file: ByteReader,
   options: ReadOptions,
   targetBytes: number,
 ): Promise<Piece[]> {
-  return formatOf(options).cut(file, options, targetBytes);
+  return (await formatOf(file, options)).cut(file, options, targetBytes);
 }
 
 export function readPiece(file: ByteReader, piece: Piece, options: ReadOptions): PieceReader {
-  return formatOf(options).read(file, piece, options);
+  return laterReader(async () => (await formatOf(file, options)).read(file, piece, options));
+}
+
+/** Undefined if the piece must be read to be counted. */
+export async function countPiece(
+  file: ByteReader,
+  piece: Piece,
+  options: ReadOptions,
+): Promise<Counted | undefined> {
+  return (await formatOf(file, options)).count?.(file, piece, options);
 }

@@ -1,5 +1,5 @@
 import { type ErrorCode, type ErrorPlace, GapfreeError } from '../core/errors.js';
-import type { RecordBatch } from '../core/records.js';
+import { placeOf, type RecordBatch } from '../core/records.js';
 import { excerpt, quoted } from '../core/text.js';
 import type { Misfit } from './values/check.js';
 import type { Widening } from './widen.js';
@@ -22,7 +22,7 @@ export interface FieldPlace {
 export function flawError(batch: RecordBatch, row: number, file: string): GapfreeError {
   const flaw = batch.flaws.get(row);
   if (!flaw) throw new GapfreeError('INTERNAL', `Row ${row} of the batch has no flaw.`);
-  const where: ErrorPlace = { file, line: batch.lines[row], value: excerpt(batch.rawText(row)) };
+  const where: ErrorPlace = { file, ...placeOf(batch, row), value: excerpt(batch.rawText(row)) };
   if (flaw.column !== undefined) where.column = columnLabel(batch, flaw.column);
   return new GapfreeError('BAD_ROW', flaw.problem, {
     where,
@@ -51,7 +51,7 @@ export function misfitError(
 export function nullError(place: FieldPlace, name: string): GapfreeError {
   if (place.column < 0) {
     return new GapfreeError('BAD_VALUE', 'The record lacks this column, which is NOT NULL.', {
-      where: { file: place.file, line: place.batch.lines[place.row], column: name },
+      where: { file: place.file, ...placeOf(place.batch, place.row), column: name },
       remedy: 'Add the value, or let the column hold NULL.',
     });
   }
@@ -74,7 +74,7 @@ function badValue(
   return new GapfreeError(code, problem, {
     where: {
       file,
-      line: batch.lines[row],
+      ...placeOf(batch, row),
       column: columnLabel(batch, column),
       value: excerpt(value),
     },

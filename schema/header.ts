@@ -19,13 +19,17 @@ export function perHeader<T>(
 
 function named(columns: readonly SourceColumn[]): NamedColumn[] {
   return nameColumns(columns.map(({ name }) => name)).map((column, at) => {
-    const { name, optional } = columns[at];
-    return optional ? { ...column, id: `=${name}`, optional } : column;
+    const { name, optional, type } = columns[at];
+    return {
+      ...column,
+      ...(optional && { id: `=${name}`, optional }),
+      ...(type && { declared: type }),
+    };
   });
 }
 
 function sameHeader(a: readonly SourceColumn[], b: readonly SourceColumn[]): boolean {
-  const same = ({ name, optional }: SourceColumn, at: number): boolean =>
-    name === b[at].name && optional === b[at].optional;
+  const same = ({ name, optional, type }: SourceColumn, at: number): boolean =>
+    name === b[at].name && optional === b[at].optional && type === b[at].type;
   return a === b || (a.length === b.length && a.every(same));
 }

@@ -80,11 +80,11 @@ export function mapColumns(input: MappingInput): Mapping {
       } as const;
       return { ...target, ...typed, origin, sources: [], optional: true, own: {} };
     }
-    const { id, alias, sourceName, facts, own, optional, lackedBy, warning } = column.wanted;
+    const { id, alias, sourceName, facts, types, own, optional, lackedBy, warning } = column.wanted;
     if (warning && column.name === name) warn(warning);
     return {
       ...target,
-      ...typeColumn({ name, facts, own, existing, sources, load, table: label }, warn),
+      ...typeColumn({ name, facts, types, own, existing, sources, load, table: label }, warn),
       sources: alias ? [id, alias] : [id],
       from: sourceName === name ? undefined : sourceName,
       optional: Boolean(optional || lackedBy || profile.columns.some((c) => c.optional)),

@@ -13,6 +13,8 @@ export interface NamedColumn {
   warning?: string;
   /** Records may lack it. */
   optional?: boolean;
+  /** The type that its format gives it. */
+  declared?: string;
 }
 
 const systemColumns = new Set(['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid']);

@@ -14,7 +14,10 @@ export interface ProfiledColumn extends NamedColumn {
   file: string;
   /** The first file whose header lacks it. */
   lackedBy?: string;
+  /** Of the values in files that give it no type. */
   facts: ColumnFacts;
+  /** The types that the other files give it. */
+  types: string[];
 }
 
 /** What some rows hold, as plain JSON. It does not depend on how they were partitioned. */
@@ -37,7 +40,12 @@ export interface Profiler {
 export function createProfiler(rules: ColumnRules = {}, sources: ValueOptions[] = []): Profiler {
   const profile: Profile = { columns: [] };
   const locate = perHeader((header, file, source) => {
-    const columns = header.map((column) => ({ ...column, file, facts: noFacts }));
+    const columns = header.map(({ declared, ...column }) => ({
+      ...column,
+      file,
+      facts: noFacts,
+      types: declared ? [declared] : [],
+    }));
     const isHeader = header.some((column) => !column.optional);
     const merged = absorb(profile, { columns, firstHeader: isHeader ? file : undefined });
     const options = optionsOfHeader(header, rules, sources[source]);
@@ -50,7 +58,7 @@ export function createProfiler(rules: ColumnRules = {}, sources: ValueOptions[] 
   return {
     add(batch, file, source = 0) {
       locate(batch.columns, file, source).forEach(({ column, reader }, position) => {
-        if (isGivenUp(column.facts)) return;
+        if (batch.columns[position].type || isGivenUp(column.facts)) return;
         column.facts = combineFacts(column.facts, reader.read(batch, position));
       });
     },
@@ -76,6 +84,7 @@ function absorb(profile: Profile, later: Profile): ProfiledColumn[] {
     unmet.delete(column.id);
     if (known) {
       known.facts = combineFacts(known.facts, column.facts);
+      known.types = [...new Set([...known.types, ...column.types])];
       known.lackedBy ??= column.lackedBy;
       return known;
     }

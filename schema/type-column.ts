@@ -6,6 +6,7 @@ import { counted, grouped, quoted } from '../core/text.js';
 import type { ValueOptions } from '../core/value-options.js';
 import { type ColumnFacts, Form, kinds, mainKind } from './column-facts.js';
 import { areFew, type Decision, decideDateOrder, decideDecimal } from './decide-reading.js';
+import { declaredType, declaresClean } from './declared-type.js';
 import { allWhole, inferType, provesClean } from './infer.js';
 import type { Reading } from './values/respell.js';
 import { type ValueType, valueTypeOf } from './values/value-type.js';
@@ -14,6 +15,8 @@ import { alterColumn, type Widening, widerType } from './widen.js';
 export interface Typing {
   name: string;
   facts: ColumnFacts;
+  /** The types that its files give it. */
+  types: string[];
   /** What the spec says of this column. */
   own: ColumnOptions;
   /** The table's column, if it has one. */
@@ -45,11 +48,14 @@ export function typeColumn(typing: Typing, warn: (warning: string) => void): Typ
   const hasZone = sources.some(({ timeZone }) => timeZone);
 
   const declared = own.type && canonicalType(own.type);
+  const given = declaredType(typing);
   const stated =
     existing?.type ??
     (declared || (patterned === 'timestamp' && hasZone ? 'timestamptz' : patterned));
   const type =
-    stated ?? inferType(facts, { ...numbers, mixed: numbers.mixed || dates.mixed }, hasZone);
+    stated ??
+    given ??
+    inferType(facts, { ...numbers, mixed: numbers.mixed || dates.mixed }, hasZone);
   const accepts = valueTypeOf(existing ?? { baseType: type });
   const isNumber = ['integer', 'numeric', 'float'].includes(accepts.kind);
   const isMoment = ['date', 'timestamp', 'time'].includes(accepts.kind);
@@ -61,7 +67,7 @@ export function typeColumn(typing: Typing, warn: (warning: string) => void): Typ
   }
   if (patterned && !isMoment) tell(`is ${type}, so its format is not used`);
   if (assumed) tell(`is read ${assumed}`);
-  const nearMiss = !stated && type === 'text' && whyText(facts, numbers, dates);
+  const nearMiss = !stated && !given && type === 'text' && whyText(facts, numbers, dates);
   if (nearMiss) tell(`is text, because ${nearMiss}`);
   const hasLocalTimes = patterned
     ? patterned !== 'timestamptz'
@@ -73,7 +79,9 @@ export function typeColumn(typing: Typing, warn: (warning: string) => void): Typ
 
   const pointInDoubt =
     facts.forms & Form.twoWayPoint && (reading.decimal === ',' || reading.doubtful);
-  const clean = provesClean(facts, accepts) && !pointInDoubt;
+  const clean = given
+    ? declaresClean(typing, existing?.baseType ?? type)
+    : provesClean(facts, accepts) && !pointInDoubt;
   if (clean) return { type, accepts, clean };
   const widening = wideningOf(typing, accepts, allWhole(facts, numbers));
   return { type, accepts, reading, clean, ...(stated && { widening }) };

@@ -28,6 +28,8 @@ export class HashedReader implements OpenFile {
   readonly name: string;
   readonly size: number;
   private readonly hashes = new Map<number, string>();
+  /** Recognising a file's format, its header and its rows each begin by reading it. */
+  private firstBlock?: Promise<Buffer>;
 
   constructor(private readonly store: ByteStore) {
     this.name = store.name;
@@ -75,10 +77,16 @@ export class HashedReader implements OpenFile {
   }
 
   private fetchBlock(index: number): Promise<Buffer> {
-    return this.store.fetch(index * blockBytes, Math.min((index + 1) * blockBytes, this.size));
+    const fetch = () =>
+      this.store.fetch(index * blockBytes, Math.min((index + 1) * blockBytes, this.size));
+    if (index > 0) return fetch();
+    this.firstBlock ??= fetch();
+    return this.firstBlock;
   }
 
   private remember(index: number, block: Buffer): string {
+    const known = index === 0 && this.hashes.get(0);
+    if (known) return known;
     // With its index in the hash, moving a block changes the sum.
     const prefix = Buffer.allocUnsafe(8);
     prefix.writeBigUInt64BE(BigInt(index));

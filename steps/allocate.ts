@@ -26,7 +26,7 @@ import { distinctDialects, recordsOf, type Tally } from './scan/tally.js';
 
 /** Freezes counts, boundaries and types, and plans each partition's keys. Reserves nothing. */
 export async function allocate(context: StepContext, ref: PlanRef): Promise<Allocated> {
-  const { db, access, signal, probe } = context;
+  const { db, signal, probe } = context;
   const { plan, allocation: earlier } = await currentLoad(db, ref);
   if (earlier) return summarise(earlier);
 
@@ -34,7 +34,7 @@ export async function allocate(context: StepContext, ref: PlanRef): Promise<Allo
     await readPartitions<Tally>(db, ref),
     async (pieces, partition) => {
       await probe('allocate.recounted', { ...ref, partition });
-      return countPartition(scanJob(plan.spec, pieces, access), signal);
+      return countPartition(scanJob(plan.spec, pieces, context), signal);
     },
   );
   const files = countedFiles(partitions);

@@ -10,6 +10,8 @@ export type Measure = 'rowsStaged' | 'bytesStaged' | 'rowsPublished' | 'lockWait
 export interface StepContext {
   db: Database;
   access: SourceAccess;
+  /** The databases that a query may read, by lower-case name. */
+  sourceConnections?: ReadonlyMap<string, string>;
   workflow: WorkflowPlace;
   /** Aborts when the attempt is cancelled or timed out, or its worker stops. */
   signal: AbortSignal;

@@ -22,7 +22,7 @@ export async function count(
   await probe('count.started', here);
   let tally: Tally;
   try {
-    tally = await countOnAnyCore(scanJob(plan.spec, pieces, access), signal);
+    tally = await countOnAnyCore(scanJob(plan.spec, pieces, { access, db }), signal);
   } catch (error) {
     // Allocate counts it again from its true start, which also gives an error its true line.
     const guessed = pieces[0].start > 0;

@@ -33,8 +33,8 @@ export async function plan(
   const repeated = claim && (await resultUnderKey(db, loadId, claim));
   if (repeated) return repeated;
 
-  const { plan, partitions } = await drawPlan(context, spec);
   const generation = afterGeneration + 1;
+  const { plan, partitions } = await drawPlan(context, { ...load, generation }, spec);
   const outcome = await db.transaction<Planned | Finished>(
     async (tx) => {
       if (claim) await lockKey(tx, claim);

@@ -29,7 +29,7 @@ export async function stage(
   ref: PlanRef,
   partition: number,
 ): Promise<{ rows: number }> {
-  const { db, access, probe } = context;
+  const { db, probe } = context;
   const { plan, allocation } = await allocatedLoad(db, ref);
   const records = allocation.counts[partition];
   const receipts = await readReceipts(db, ref);
@@ -38,7 +38,7 @@ export async function stage(
   const [{ pieces, tally, firstOrdinal }] = await readPartitions<Tally>(db, ref, partition);
   if (!tally || firstOrdinal === null) throw new StalePlan('The ledger has lost a count.');
   const job: EncodeJob = {
-    ...scanJob(plan.spec, pieces, access),
+    ...scanJob(plan.spec, pieces, context),
     counted: tally.pieces,
     mapping: allocation.mapping,
     load: { loadId: ref.loadId, loadedAt: allocation.loadedAt },

@@ -26,8 +26,14 @@ export class Session implements Queryable {
     return (await this.run(sql, values)).rowCount ?? 0;
   }
 
+  /** Runs exactly one statement. Its rows come as arrays, and its values as PostgreSQL prints them. */
+  runAsText(text: string): Promise<pg.QueryResult<(string | null)[]>> {
+    const types = { getTypeParser: () => String };
+    return this.run({ text, types, rowMode: 'array', queryMode: 'extended' } as pg.QueryConfig);
+  }
+
   /** The result of the last statement, if `sql` holds several. */
-  async run(sql: string, values?: unknown[]): Promise<pg.QueryResult> {
+  async run(sql: string | pg.QueryConfig, values?: unknown[]): Promise<pg.QueryResult> {
     try {
       const results: pg.QueryResult[] = [await this.client.query(sql, values)].flat();
       return results[results.length - 1];

@@ -13,6 +13,8 @@ export interface WorkerOptions {
   databaseUrl?: string;
   /** Further warehouses by name, added to those in `GAPFREE_CONNECTION_<NAME>`. */
   connections?: Record<string, string>;
+  /** URLs of the databases that a spec's query may read, by name. */
+  sourceConnections?: Record<string, string>;
   /** The folders that specs may read, in place of `GAPFREE_SOURCE_ROOTS`. */
   sourceRoots?: string[];
   taskQueue?: string;
@@ -76,6 +78,7 @@ export async function startWorker(options: WorkerOptions = {}): Promise<GapfreeW
     access: { kind: 'roots', roots: options.sourceRoots ?? settings.sourceRoots },
     taskQueue,
     connections,
+    sourceConnections: settings.sourceConnections,
     concurrency,
     retryDeadlineMs,
     graceMs,
@@ -92,6 +95,12 @@ function asVariables(options: WorkerOptions): Record<string, string | undefined>
   });
   return {
     ...Object.fromEntries(urls.map(([name, url]) => [connectionVariable(name.toLowerCase()), url])),
+    ...Object.fromEntries(
+      Object.entries(options.sourceConnections ?? {}).map(([name, url]) => [
+        `GAPFREE_SOURCE_CONNECTION_${name.toUpperCase()}`,
+        url,
+      ]),
+    ),
     GAPFREE_TASK_QUEUE: options.taskQueue,
     GAPFREE_CONCURRENCY: options.concurrency?.toString(),
     GAPFREE_HEALTH_ADDRESS: options.healthAddress,

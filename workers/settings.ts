@@ -8,6 +8,8 @@ import { type ListenAddress, parseListenAddress } from './address.js';
 export interface Settings {
   /** Warehouse URLs by lower-case name. They may hold passwords. */
   connections: Map<string, string>;
+  /** The same for the databases that a spec's query may read. */
+  sourceConnections: Map<string, string>;
   taskQueue: string;
   /** What a long-running worker may read. */
   sourceRoots: string[];
@@ -32,7 +34,8 @@ const connectionPrefix = 'GAPFREE_CONNECTION_';
 /** An empty variable counts as unset. Throws `INVALID_SETTING`, which never echoes a value. */
 export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
   return {
-    connections: readConnections(env),
+    connections: readConnections(env, connectionName),
+    sourceConnections: readConnections(env, sourceConnectionName),
     taskQueue: env.GAPFREE_TASK_QUEUE || defaultTaskQueue,
     sourceRoots: (env.GAPFREE_SOURCE_ROOTS ?? '')
       .split(',')
@@ -79,11 +82,14 @@ function readDuration(env: NodeJS.ProcessEnv, variable: string): number | undefi
   });
 }
 
-function readConnections(env: NodeJS.ProcessEnv): Map<string, string> {
+function readConnections(
+  env: NodeJS.ProcessEnv,
+  nameOf: (variable: string) => string | undefined,
+): Map<string, string> {
   const connections = new Map<string, string>();
   const variables = new Map<string, string>();
   for (const [variable, value] of Object.entries(env)) {
-    const name = connectionName(variable);
+    const name = nameOf(variable);
     const url = value?.trim();
     if (name === undefined || !url) continue;
     if (!isDatabaseUrl(url)) throw malformedUrl(variable);
@@ -104,6 +110,10 @@ function connectionName(variable: string): string | undefined {
   if (variable === 'DATABASE_URL') return defaultConnection;
   if (!variable.startsWith(connectionPrefix)) return undefined;
   return variable.slice(connectionPrefix.length).toLowerCase() || undefined;
+}
+
+function sourceConnectionName(variable: string): string | undefined {
+  return /^GAPFREE_SOURCE_CONNECTION_(.+)$/.exec(variable)?.[1].toLowerCase();
 }
 
 function isDatabaseUrl(text: string): boolean {

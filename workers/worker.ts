@@ -20,8 +20,10 @@ export interface WorkerOptions {
   taskQueue: string;
   /** Warehouse URLs by lower-case name. */
   connections: ReadonlyMap<string, string>;
+  /** The databases that a query may read, by lower-case name. */
+  sourceConnections?: ReadonlyMap<string, string>;
   access: SourceAccess;
-  /** Steps at once. Each holds at most one connection, so this also bounds each pool. */
+  /** Steps at once. This also bounds each pool. */
   concurrency?: number;
   /** How long a step keeps retrying a fault that waiting can cure. */
   retryDeadlineMs?: number;
@@ -53,7 +55,8 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   } = options;
   const { retryDeadlineMs = limits.retryDeadlineMs, graceMs = 0 } = options;
   const connection = await connect(temporal.connectionOptions);
-  const warehouses = new Warehouses(options.connections, concurrency);
+  // Staging a query's result reads it on a second connection.
+  const warehouses = new Warehouses(options.connections, 2 * concurrency);
   let worker: Worker | undefined;
   let health: HealthServer | undefined;
   const release = async (): Promise<void> => {
@@ -79,6 +82,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     activities: createActivities({
       warehouse: (name) => warehouses.get(name),
       access,
+      sourceConnections: options.sourceConnections,
       retryDeadlineMs,
       probe,
     }),

@@ -62,6 +62,7 @@ async function work({ logLevel, logFormat }: WorkerFlags, output: Output): Promi
       healthAddress,
       taskQueue,
       connections,
+      sourceConnections: servers.settings.sourceConnections,
       access,
     },
     { logFormat, metricsAddress },

@@ -50,7 +50,8 @@ function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
 /** Other files are still read in the way that the spec describes. */
 function withFiles(source: unknown, files: string[]): unknown {
   if (files.length === 0) return source;
-  if (isFields(source) && !('rows' in source)) return { ...source, files };
+  if (isFields(source) && !['rows', 'query'].some((kind) => kind in source))
+    return { ...source, files };
   return files.length === 1 ? files[0] : { files };
 }
 

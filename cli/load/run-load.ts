@@ -32,6 +32,7 @@ export async function runLoad(resolved: ResolvedSpec, context: LoadContext): Pro
         temporal,
         taskQueue: place.taskQueue,
         connections: new Map([[connection, url]]),
+        sourceConnections: servers.settings.sourceConnections,
         retryDeadlineMs: servers.settings.retryDeadlineMs,
         access: { kind: 'user', cwd: resolved.cwd },
       }),

@@ -2,7 +2,7 @@ import { isFile } from '../../core/bytes.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import type { Format } from '../format.js';
 import { signatureBytes, utf16Of } from './encoding.js';
-import { readCsvPiece } from './reader.js';
+import { readCsvPiece, readCsvStream } from './reader.js';
 import { readSample } from './sample.js';
 
 /** Text that gapfree wrote itself, such as inline rows, leaves nothing to detect. */
@@ -17,6 +17,11 @@ const ownDialect: ReadOptions = {
 };
 
 export const csv: Format = {
+  /** Delimited text has no mark of its own. It is what no other format recognises. */
+  recognises: () => true,
+
+  readStream: readCsvStream,
+
   /** Equal byte ranges. Each reader finds its own first record. UTF-16 stays whole. */
   async cut(file, options, targetBytes) {
     const { size } = file;

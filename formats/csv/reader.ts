@@ -2,7 +2,8 @@ import { isAscii } from 'node:buffer';
 import type { ByteReader } from '../../core/bytes.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import type { RecordBatch, SourceColumn } from '../../core/records.js';
-import type { Piece, PieceReader, PieceSummary } from '../format.js';
+import type { Piece, PieceReader, PieceSummary, TextStream } from '../format.js';
+import { type Batches, readerOf } from '../piece-reader.js';
 import { guessBoundary } from './boundaries.js';
 import { Cursor } from './cursor.js';
 import { Decoder } from './decoder.js';
@@ -20,16 +21,6 @@ import { optionsOf, readLayout } from './layout.js';
 import { rowCapacity, Scanner } from './scanner.js';
 import { transcodeFields } from './windows-1252.js';
 
-/** Text that can be read only forwards, such as what a compressed file holds. */
-export interface TextStream {
-  name: string;
-  /** Of the file that it comes from. The summary says that reading got that far. */
-  size: number;
-  chunks: AsyncIterable<Buffer>;
-}
-
-type Batches = AsyncGenerator<RecordBatch, PieceSummary>;
-
 const totalRow = /^"?(?:grand total|totals?|sum|summe|gesamt):?"? *[,;\t|]/i;
 const fileStart = { byte: 0, line: 1 };
 
@@ -40,19 +31,6 @@ export function readCsvPiece(file: ByteReader, piece: Piece, options: ReadOption
 /** Reads a whole stream as one piece. */
 export function readCsvStream(stream: TextStream, options: ReadOptions): PieceReader {
   return readerOf(streamBatches(stream, options));
-}
-
-function readerOf(batches: Batches): PieceReader {
-  let finished: PieceSummary | undefined;
-  return {
-    async *[Symbol.asyncIterator]() {
-      finished = yield* batches;
-    },
-    summary() {
-      if (!finished) throw new Error('A piece has no summary until it has been read.');
-      return finished;
-    },
-  };
 }
 
 async function* pieceBatches(file: ByteReader, piece: Piece, options: ReadOptions): Batches {

@@ -3,12 +3,12 @@ import { GapfreeError } from '../../core/errors.js';
 import { sum } from '../../core/keys.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import type { FilePiece, Plan } from '../../core/plan.js';
+import type { PlanRef } from '../../core/steps.js';
 import { formatTableName } from '../../core/table-name.js';
 import type { TableShape } from '../../core/table-shape.js';
 import { counted, listed, quoted } from '../../core/text.js';
 import { cutFile } from '../../formats/registry.js';
 import { listFiles } from '../../sources/list-files.js';
-import { openFile } from '../../sources/open-file.js';
 import { countPublications } from '../../warehouse/ledger/file-memory.js';
 import { forgetDroppedTables } from '../../warehouse/ledger/forget-dropped.js';
 import { checkPrivileges } from '../../warehouse/target/check-privileges.js';
@@ -16,9 +16,11 @@ import { describeTable } from '../../warehouse/target/describe-table.js';
 import { isEmpty } from '../../warehouse/target/is-empty.js';
 import { resolveTableName } from '../../warehouse/target/resolve-name.js';
 import type { StepContext } from '../context.js';
+import { openInput } from '../scan/scan-job.js';
 import { chooseKey } from './choose-key.js';
 import { type Cutter, cutPartitions, describePartition } from './cut-partitions.js';
 import { selectFiles } from './select-files.js';
+import { spoolQuery } from './spool-query.js';
 import { defaultParallelism, defaultPartitionBytes } from './tuning.js';
 
 export interface DrawnPlan {
@@ -27,14 +29,21 @@ export interface DrawnPlan {
 }
 
 /** Looks at the table and the files, and decides what to load. Stores nothing. */
-export async function drawPlan(context: StepContext, spec: ParsedSpec): Promise<DrawnPlan> {
+export async function drawPlan(
+  context: StepContext,
+  ref: PlanRef,
+  spec: ParsedSpec,
+): Promise<DrawnPlan> {
   const { db, access } = context;
   const table = await resolveTableName(db, spec.table);
   const shape = await describeTable(db, table);
   const key = chooseKey(shape, spec.key.column);
   await checkPrivileges(db, table, shape, key.name);
 
-  const listing = await listFiles(spec.sources, access);
+  const [{ query }] = spec.sources;
+  const listing = query
+    ? { files: [await spoolQuery(context, ref, query)], warnings: [], unmatched: [] }
+    : await listFiles(spec.sources, access);
   if (listing.unmatched.length > 0 && !spec.allowEmpty) throw noFiles(listing.unmatched);
   await forgetDroppedTables(db);
   const publicationsSeen = shape ? await countPublications(db, shape.oid) : 0;
@@ -63,9 +72,9 @@ export async function drawPlan(context: StepContext, spec: ParsedSpec): Promise<
   return { plan, partitions };
 }
 
-function cutter({ access }: StepContext, spec: ParsedSpec): Cutter {
+function cutter(context: StepContext, spec: ParsedSpec): Cutter {
   return async (file, targetBytes) => {
-    const opened = await openFile(file, access);
+    const opened = await openInput(file, context);
     try {
       return await cutFile(opened, spec.sources[file.source].options, targetBytes);
     } finally {

@@ -1,11 +1,14 @@
+import type { FilePiece } from '../../core/plan.js';
 import { tooManyRejects } from '../../core/rejects.js';
 import { boundWarnings } from '../../core/warnings.js';
+import type { Counted } from '../../formats/format.js';
+import { countPiece } from '../../formats/registry.js';
 import { flawError } from '../../schema/bad-row.js';
-import { createProfiler } from '../../schema/profile.js';
-import { openFile } from '../../sources/open-file.js';
+import { createProfiler, type Profiler } from '../../schema/profile.js';
+import type { OpenFile } from '../../sources/open-file.js';
 import { readBatches } from './read-batches.js';
 import { checksumOfHead } from './reread.js';
-import type { ScanJob } from './scan-job.js';
+import { openInput, type ScanJob } from './scan-job.js';
 import { distinctDialects, type PieceTally, type Tally } from './tally.js';
 
 /** Counts a partition's records, checksums its bytes and profiles its columns, in one pass. */
@@ -16,22 +19,19 @@ export async function countPartition(job: ScanJob, signal: AbortSignal): Promise
   const warnings: string[] = [];
   for (const piece of job.pieces) {
     const { path, source } = piece.file;
-    const file = await openFile(piece.file, job.access);
+    const file = await openInput(piece.file, job);
     try {
-      const reader = readBatches(file, piece, job);
-      let records = 0;
-      for await (const batch of reader) {
-        signal.throwIfAborted();
-        if (batch.flaws.size > 0 && !job.tolerant) {
-          throw tooManyRejects(0, flawError(batch, batch.flaws.keys().next().value ?? 0, path));
-        }
-        profiler.add(batch, path, source);
-        records += batch.rows;
-      }
-      const { columns, firstByte, next, emptyRows, dialect, warnings: noticed } = reader.summary();
+      const {
+        columns,
+        dialect,
+        warnings: noticed,
+        ...found
+      } = (await countPiece(file, piece, job.options[source])) ??
+      (await countByReading(file, piece, job, profiler, signal));
       profiler.addColumns(columns, path, source);
       warnings.push(...noticed);
       if (dialect) dialects = distinctDialects([...dialects, { file: path, options: dialect }]);
+      const { records, emptyRows, firstByte, next } = found;
       const checksum = await file.checksum(firstByte, next.byte);
       const digestPart = await file.digestPart(piece.start, piece.end);
       const headChecksum = await checksumOfHead(file, piece);
@@ -41,4 +41,25 @@ export async function countPartition(job: ScanJob, signal: AbortSignal): Promise
     }
   }
   return { pieces, profile: profiler.finish(), dialects, warnings: boundWarnings(warnings) };
+}
+
+async function countByReading(
+  file: OpenFile,
+  piece: FilePiece,
+  job: ScanJob,
+  profiler: Profiler,
+  signal: AbortSignal,
+): Promise<Counted> {
+  const { path, source } = piece.file;
+  const reader = readBatches(file, piece, job);
+  let records = 0;
+  for await (const batch of reader) {
+    signal.throwIfAborted();
+    if (batch.flaws.size > 0 && !job.tolerant) {
+      throw tooManyRejects(0, flawError(batch, batch.flaws.keys().next().value ?? 0, path));
+    }
+    profiler.add(batch, path, source);
+    records += batch.rows;
+  }
+  return { ...reader.summary(), records };
 }

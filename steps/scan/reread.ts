@@ -2,9 +2,9 @@ import { GapfreeError } from '../../core/errors.js';
 import type { FilePiece } from '../../core/plan.js';
 import type { RecordBatch } from '../../core/records.js';
 import type { BatchPlace } from '../../schema/copy-encoder.js';
-import { type OpenFile, openFile } from '../../sources/open-file.js';
+import type { OpenFile } from '../../sources/open-file.js';
 import { readBatches } from './read-batches.js';
-import type { ScanJob } from './scan-job.js';
+import { openInput, type ScanJob } from './scan-job.js';
 import type { PieceTally } from './tally.js';
 
 const headBytes = 256 * 1024;
@@ -17,7 +17,7 @@ export interface FileBatch extends BatchPlace {
 /** Reads a partition again, and fails unless each piece is exactly what was counted. */
 export async function* reread(job: ScanJob, counted: PieceTally[]): AsyncIterable<FileBatch> {
   for (const [at, piece] of job.pieces.entries()) {
-    const file = await openFile(piece.file, job.access);
+    const file = await openInput(piece.file, job);
     try {
       let records = 0;
       for await (const batch of readBatches(file, piece, job)) {
@@ -36,7 +36,7 @@ export async function* reread(job: ScanJob, counted: PieceTally[]): AsyncIterabl
 /** A bad row may only be the sign of a file that changed, which is then the better explanation. */
 export async function assertUnchanged(job: ScanJob, counted: PieceTally[]): Promise<void> {
   for (const [at, piece] of job.pieces.entries()) {
-    const file = await openFile(piece.file, job.access);
+    const file = await openInput(piece.file, job);
     await assertSameBytes(file, piece, counted[at]).finally(() => file.close());
   }
 }

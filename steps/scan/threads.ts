@@ -20,7 +20,7 @@ let pool: Promise<Piscina> | undefined;
 /** Counts a large partition in a thread, so that several are counted at once. */
 export async function countOnAnyCore(job: ScanJob, signal: AbortSignal): Promise<Tally> {
   const bytes = sum(job.pieces.map(({ start, end }) => end - start));
-  if (bytes < worthAThread) return countPartition(job, signal);
+  if (bytes < worthAThread || job.db) return countPartition(job, signal);
   pool ??= startPool();
   const answer: Answer<Tally> = await (await pool).run(job, { name: 'count', signal });
   if ('error' in answer) throw GapfreeError.fromReport(answer.error);

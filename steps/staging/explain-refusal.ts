@@ -1,4 +1,5 @@
 import { GapfreeError } from '../../core/errors.js';
+import { placeOf } from '../../core/records.js';
 import { quoted } from '../../core/text.js';
 import type { EncodeJob } from '../scan/encode-partition.js';
 import { reread } from '../scan/reread.js';
@@ -17,7 +18,7 @@ export async function explainRefusal(
   let row = ordinal - job.firstOrdinal;
   for await (const { batch, file } of reread(job, job.counted)) {
     if (row < batch.rows) {
-      return error.with({ where: { file, line: batch.lines[row], column: column?.name } });
+      return error.with({ where: { file, ...placeOf(batch, row), column: column?.name } });
     }
     row -= batch.rows;
   }

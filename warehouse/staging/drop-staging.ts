@@ -4,7 +4,7 @@ import { stagingPrefix, stagingTable } from './staging-table.js';
 
 /**
  * Drops the staging tables of a load that publish cannot want: all of them once it has ended, and
- * until then those that no receipt of its current plan names.
+ * until then those that no receipt of its current plan names, apart from that plan's query result.
  */
 export async function dropStaging(
   db: Database,
@@ -22,6 +22,9 @@ export async function dropStaging(
          join gapfree.receipts receipt
            on receipt.load_id = load.id and receipt.generation = load.generation
          where load.id = $1 and load.state = 'open')
+       and not exists (
+         select from gapfree.loads
+         where id = $1 and state = 'open' and starts_with(relname, $2 || generation || '_query_'))
      order by relname`,
     [loadId, stagingPrefix(loadId)],
   );

@@ -10,7 +10,10 @@ export function stagingPrefix(loadId: string): string {
 }
 
 /** Each attempt has a table of its own, so a stalled one blocks nobody. */
-export function newStagingName({ loadId, generation }: PlanRef, partition: number): string {
+export function newStagingName(
+  { loadId, generation }: PlanRef,
+  partition: number | 'query',
+): string {
   return `${stagingPrefix(loadId)}${generation}_${partition}_${randomBytes(4).toString('hex')}`;
 }
 

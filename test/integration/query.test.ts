@@ -1,0 +1,80 @@
+import { beforeAll, expect, test } from 'vitest';
+import { conformance } from '../conformance/conformance.js';
+import { resultOf, useLoader } from '../support/loader.js';
+import { heldAt } from './faults/races.js';
+
+const sourceConnections = new Map();
+const loader = useLoader({ sourceConnections });
+beforeAll(() => void sourceConnections.set('shop', loader.db.url));
+const from = (query) => ({ query, connection: 'shop' });
+
+conformance(loader, [
+  {
+    name: 'a query',
+    splits: true,
+    async store(rows) {
+      await loader.db.query('create table given (at serial, n int, memo text)');
+      const insert =
+        'insert into given (n, memo) select * from json_to_recordset($1) r (n int, memo text)';
+      await loader.db.query(insert, [JSON.stringify(rows)]);
+      return from('select n, memo from given order by at;');
+    },
+    storeBroken: () => ({
+      source: from('select 1 / (40 - n) from generate_series(1, 60) n'),
+      named: 'division by zero',
+    }),
+  },
+]);
+
+test('types and values are kept, and so is a row of NULLs', async () => {
+  await loader.db.query(`
+    create type mood as enum ('sad');
+    create table given as select 'NaN'::numeric(7,3) as a, 0.1::real as b, '007'::varchar(5) as c,
+      'infinity'::timestamptz as d, '{1,NULL}'::int[] as e, '\\x00ff'::bytea as f, '1 mon -2 days'::interval as g,
+      '{"n": 9007199254740993}'::jsonb as h, 'NA'::text as i, '0044-03-15 BC'::date as j;
+    insert into given default values`);
+  await loader.load({ source: from(`select *, null::mood as k from given`), table: 't' });
+  expect(await loader.db.types('t')).toEqual({
+    sk: 'bigint',
+    ...(await loader.db.types('given')),
+    k: 'text',
+  });
+  const asText = (table) => loader.db.rows(`select (a,b,c,d,e,f,g,h,i,j)::text from ${table}`);
+  expect(await asText('t')).toEqual(await asText('given'));
+});
+
+test('a query is read once, unless a crash empties its result', async () => {
+  await loader.db.query('create table given as select generate_series(1, 50000) as n');
+  const spec = { source: from('table given'), table: 't', partitionBytes: 200_000 };
+  const first = await heldAt(loader, spec, 'plan.committed');
+  await loader.db.query('delete from given where n > 3');
+  first.gate.release();
+  expect(await resultOf(first.handle)).toMatchObject({ lastKey: '50000', files: { loaded: 0 } });
+
+  const second = await heldAt(loader, spec, 'plan.committed');
+  await loader.db.query(`truncate gapfree.${(await loader.db.stagingTables())[0]}`);
+  second.gate.release();
+  expect(await resultOf(second.handle)).toMatchObject({ lastKey: '50003' });
+  expect(await loader.db.stagingTables()).toEqual([]);
+});
+
+test.each([
+  'select 1; commit; drop table kept',
+  'delete from kept returning *',
+  'with gone as (delete from kept returning *) select * from gone',
+  'select wipe()',
+])('%s changes nothing', async (query) => {
+  await loader.db.query(`create table kept as select 1 as n;
+    create function wipe() returns int language sql as 'delete from kept returning n'`);
+  expect(await loader.failure({ source: from(query), table: 't' })).toMatchObject({
+    code: 'SOURCE_UNREADABLE',
+  });
+  expect(await loader.db.rows('table kept')).toEqual([[1]]);
+});
+
+test("a warehouse's connection runs no query", async () => {
+  const source = { query: 'select 1', connection: 'default' };
+  expect(await loader.failure({ source, table: 't' })).toMatchObject({
+    code: 'UNKNOWN_CONNECTION',
+  });
+});
