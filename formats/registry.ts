@@ -21,9 +21,12 @@ export function chooseFormat(head: Buffer, name: string, options: ReadOptions): 
 }
 
 async function formatOf(file: ByteReader, options: ReadOptions): Promise<Format> {
-  const chunks: Buffer[] = [];
-  for await (const chunk of file.read(0, Math.min(headBytes, file.size))) chunks.push(chunk);
-  return chooseFormat(Buffer.concat(chunks), file.name, options);
+  let head = Buffer.alloc(0);
+  for await (const chunk of file.read(0, Math.min(headBytes, file.size))) {
+    head = Buffer.concat([head, chunk.subarray(0, headBytes - head.length)]);
+    if (head.length === headBytes) break;
+  }
+  return chooseFormat(head, file.name, options);
 }
 
 export async function cutFile(

@@ -6,6 +6,7 @@ import { quoted } from '../../core/text.js';
 import { resultHeader, resultLine } from '../../formats/query-result/query-result.js';
 import { blockBytes } from '../../sources/hashed-reader.js';
 import { openDatabase } from '../../warehouse/database.js';
+import { serverErrorOf } from '../../warehouse/database-errors.js';
 import { type QueryResult, readQuery } from '../../warehouse/read-query.js';
 import { writeSpool } from '../../warehouse/staging/spool.js';
 import { newStagingName } from '../../warehouse/staging/staging-table.js';
@@ -38,8 +39,10 @@ export async function spoolQuery(
   const source = openDatabase(url, { maxConnections: 1 });
   const blameSource = (error: unknown): never => {
     if (!(error instanceof GapfreeError)) throw error;
+    // In a warehouse this state means a failover, which waiting cures.
+    const triedToWrite = serverErrorOf(error)?.code === '25006';
     throw new GapfreeError(
-      error.transient ? 'SOURCE_UNAVAILABLE' : 'SOURCE_UNREADABLE',
+      error.transient && !triedToWrite ? 'SOURCE_UNAVAILABLE' : 'SOURCE_UNREADABLE',
       `The query failed. ${error.problem}`,
       {
         remedy: `A source is one SELECT that changes nothing. Check it, and ${variable}.`,

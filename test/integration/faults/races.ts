@@ -37,6 +37,7 @@ export function zombie(loader, step, ...args) {
     workflow: { namespace: 'default', workflowId: 'zombie', runId: 'zombie', taskQueue: 'zombie' },
     signal: new AbortController().signal,
     probe: probes.probe,
+    measure() {},
   };
   const run = () => step(context, ...args);
   /** Resolves to a function that lets the attempt go on, and gives its outcome. */

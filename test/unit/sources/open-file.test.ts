@@ -116,9 +116,9 @@ describe('a file that changes', () => {
   test('differs between two reads', async () => {
     const { path, open } = await fileOf(content);
     const file = await open();
-    await buffer(file.read(0, 1));
+    await buffer(file.read(size - 1, size));
     writeFileSync(path, Buffer.alloc(size));
-    await expect(buffer(file.read(0, 1))).rejects.toMatchObject(changed);
+    await expect(buffer(file.read(size - 1, size))).rejects.toMatchObject(changed);
   });
 });
 
