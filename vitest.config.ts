@@ -1,9 +1,16 @@
+import { devNull } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 // No test may reach the developer's own servers, whether directly or through a child process.
 for (const name of Object.keys(process.env)) {
-  if (/^(DATABASE_URL$|PG[A-Z]|TEMPORAL_|GAPFREE_(?!TEST_))/.test(name)) delete process.env[name];
+  if (/^(DATABASE_URL$|PG[A-Z]|TEMPORAL_|AWS_|GAPFREE_(?!TEST_))/.test(name))
+    delete process.env[name];
 }
+Object.assign(process.env, {
+  AWS_CONFIG_FILE: devNull,
+  AWS_SHARED_CREDENTIALS_FILE: devNull,
+  AWS_EC2_METADATA_DISABLED: 'true',
+});
 
 const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };
 const withServers = { ...timeouts, globalSetup: 'test/support/global-setup.ts' };

@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import { parseDuration } from './duration.js';
 import type { InlineRow } from './inline-rows.js';
 import type { ReadOptions } from './read-options.js';
+import { refuseS3Credentials } from './s3-url.js';
 import { specSchema } from './spec.js';
 import { invalidSpec } from './spec-errors.js';
 
@@ -40,7 +41,9 @@ export function parseSpec(input: unknown): ParsedSpec {
   const checked = specSchema.safeParse(input, { reportInput: true });
   if (!checked.success) throw invalidSpec(checked.error.issues);
   const { source, key, ...rest } = checked.data;
-  return { ...rest, sources: parseSources(source), key: parseKey(key) };
+  const sources = parseSources(source);
+  for (const { files } of sources) files.forEach(refuseS3Credentials);
+  return { ...rest, sources, key: parseKey(key) };
 }
 
 function parseSources(source: Checked['source']): FileSource[] {

@@ -8,6 +8,8 @@ import { mapInBatches } from './batches.js';
 import { under } from './gate.js';
 import { isGlob } from './globs.js';
 import { inlineFile } from './inline.js';
+import { findObjects } from './s3/find-objects.js';
+import { isInS3 } from './s3/reach.js';
 import { locate, type Reached, Walk } from './walk.js';
 
 export interface Listing {
@@ -33,22 +35,29 @@ export async function listFiles(sources: FileSource[], access: SourceAccess): Pr
   const loops = new Set<string>();
   const unmatched: string[] = [];
 
-  const literals = mapInBatches(patterns, ({ pattern }) => locate(gate, under(gate.base, pattern)));
+  const literals = mapInBatches(patterns, async ({ pattern }) =>
+    isInS3(pattern, access) ? undefined : locate(gate, under(gate.base, pattern)),
+  );
   for await (const [{ pattern, source }, literal] of literals) {
     const found = new Map<string, SourceFile>();
     const { minAgeMs } = sources[source];
     const newest = minAgeMs ? Date.now() - minAgeMs : Infinity;
     let matched = false;
+    const take = (shown: string, file: SourceFile, modifiedMs: number): void => {
+      matched = true;
+      if (modifiedMs > newest) young.add(file.path);
+      else found.set(shown, file);
+      if (found.size > limits.files) throw tooManyFiles();
+    };
     const walk = new Walk(gate, {
-      file(file) {
-        matched = true;
-        if (file.stats.mtimeMs > newest) young.add(file.path);
-        else found.set(file.shown, describe(file, source));
-        if (found.size > limits.files) throw tooManyFiles();
-      },
+      file: (file) => take(file.shown, describe(file, source), Number(file.stats.mtimeMs)),
       loop: (shown) => loops.add(shown),
     });
-    if (literal) await walk.literal(literal);
+    if (isInS3(pattern, access)) {
+      for await (const { url, size, etag, modifiedMs } of findObjects(pattern, access)) {
+        take(url, { path: url, size, version: etag, source }, modifiedMs);
+      }
+    } else if (literal) await walk.literal(literal);
     else if (isGlob(pattern)) await walk.glob(pattern);
 
     if (!matched) unmatched.push(pattern);

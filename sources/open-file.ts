@@ -1,10 +1,12 @@
 import { constants, type FileHandle, open } from 'node:fs/promises';
 import type { SourceFile } from '../core/bytes.js';
+import { isS3Url } from '../core/s3-url.js';
 import { grouped } from '../core/text.js';
 import { gateFor, type SourceAccess } from './access.js';
 import { codeOf, diskError, fileChanged, isMissing } from './errors.js';
 import { type ByteStore, HashedReader, type OpenFile } from './hashed-reader.js';
 import { inlineStore } from './inline.js';
+import { objectStore } from './s3/object-store.js';
 
 export type { OpenFile };
 
@@ -13,6 +15,7 @@ const openFlags = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLO
 
 export async function openFile(file: SourceFile, access: SourceAccess): Promise<OpenFile> {
   if (file.content !== undefined) return new HashedReader(inlineStore(file));
+  if (isS3Url(file.path)) return new HashedReader(objectStore(file, access));
   const gate = await gateFor(access);
   let handle: FileHandle | undefined;
   try {

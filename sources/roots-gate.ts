@@ -1,6 +1,7 @@
 import { lstat, readlink, realpath, stat } from 'node:fs/promises';
 import { isAbsolute, join, resolve, sep } from 'node:path';
 import { GapfreeError } from '../core/errors.js';
+import { isS3Url } from '../core/s3-url.js';
 import { isMissing } from './errors.js';
 import { contains, type Gate, type Located } from './gate.js';
 
@@ -20,17 +21,21 @@ interface Root {
 export class RootsGate implements Gate {
   readonly base: string;
 
-  private constructor(private readonly roots: Root[]) {
+  private constructor(
+    private readonly roots: Root[],
+    private readonly isUnset: boolean,
+  ) {
     this.base = roots[0]?.canonical ?? sep;
   }
 
-  static async around(folders: string[]): Promise<RootsGate> {
+  static async around(all: string[]): Promise<RootsGate> {
+    const folders = all.filter((root) => !isS3Url(root));
     const roots = folders.map(async (folder) => {
       const given = resolve(folder);
       // One root that is not mounted yet must not stop loads from the others.
       return { given, canonical: await realpath(given).catch(() => given) };
     });
-    return new RootsGate(await Promise.all(roots));
+    return new RootsGate(await Promise.all(roots), all.length === 0);
   }
 
   async locate(path: string): Promise<Located | undefined> {
@@ -92,10 +97,9 @@ export class RootsGate implements Gate {
   }
 
   private forbidden(file: string): GapfreeError {
-    const problem =
-      this.roots.length === 0
-        ? 'This worker may read no files, because GAPFREE_SOURCE_ROOTS is not set.'
-        : 'This path leads outside the folders that this worker may read.';
+    const problem = this.isUnset
+      ? 'This worker may read no files, because GAPFREE_SOURCE_ROOTS is not set.'
+      : 'This path leads outside the folders that this worker may read.';
     return new GapfreeError('SOURCE_FORBIDDEN', problem, {
       where: { file },
       remedy: "Name a file in one of the worker's GAPFREE_SOURCE_ROOTS, or add its folder to them.",

@@ -3,6 +3,7 @@ import { parseDuration } from '../core/duration.js';
 import { GapfreeError } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import { defaultConnection, defaultTaskQueue } from '../core/names.js';
+import { isPlainS3Url, isS3Url } from '../core/s3-url.js';
 import { type ListenAddress, parseListenAddress } from './address.js';
 
 export interface Settings {
@@ -37,10 +38,7 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
     connections: readConnections(env, connectionName),
     sourceConnections: readConnections(env, sourceConnectionName),
     taskQueue: env.GAPFREE_TASK_QUEUE || defaultTaskQueue,
-    sourceRoots: (env.GAPFREE_SOURCE_ROOTS ?? '')
-      .split(',')
-      .map((root) => root.trim())
-      .filter(Boolean),
+    sourceRoots: readSourceRoots(env),
     home: readHome(env),
     retryDeadlineMs: readDuration(env, 'GAPFREE_RETRY_DEADLINE') ?? limits.retryDeadlineMs,
     concurrency: readConcurrency(env),
@@ -56,6 +54,19 @@ export function readHome(env: NodeJS.ProcessEnv = process.env): string {
 /** The variable that holds a connection's URL. */
 export function connectionVariable(name: string): string {
   return name === defaultConnection ? 'DATABASE_URL' : connectionPrefix + name.toUpperCase();
+}
+
+function readSourceRoots(env: NodeJS.ProcessEnv): string[] {
+  const roots = (env.GAPFREE_SOURCE_ROOTS ?? '')
+    .split(',')
+    .map((root) => root.trim())
+    .filter(Boolean);
+  if (roots.filter(isS3Url).every(isPlainS3Url)) return roots;
+  throw new GapfreeError(
+    'INVALID_SETTING',
+    'An s3:// root in GAPFREE_SOURCE_ROOTS holds credentials, or names no bucket.',
+    { remedy: 'Write it as s3://BUCKET or s3://BUCKET/PREFIX.' },
+  );
 }
 
 function readConcurrency(env: NodeJS.ProcessEnv): number {

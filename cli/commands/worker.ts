@@ -16,7 +16,7 @@ interface WorkerFlags {
 
 const epilogue = `
 Settings:
-  GAPFREE_SOURCE_ROOTS       Comma-separated folders that it may read. Unset: none
+  GAPFREE_SOURCE_ROOTS       Comma-separated folders and s3:// prefixes to allow. Unset: none
   GAPFREE_TASK_QUEUE         The queue that it polls (default: gapfree)
   GAPFREE_CONNECTION_<NAME>  Warehouses other than DATABASE_URL
   GAPFREE_CONCURRENCY        Steps at once, and the size of each pool (default: 16)
