@@ -17,6 +17,14 @@ export const limits = {
   nesting: 200,
   /** A record is held whole. This also ends the search for a quote that never closes. */
   recordBytes: 32 * MiB,
+  /** A zstd window is held in memory. Level 19 needs 8 MiB. */
+  zstdWindowBytes: 32 * MiB,
+  /** A workbook is held in memory, still packed. */
+  workbookBytes: 64 * MiB,
+  /** A sheet's XML. It is streamed, so this bounds only the time that a small file can cost. */
+  sheetBytes: 512 * MiB,
+  /** The XML of any other part. The shared strings are held in memory. */
+  workbookPartBytes: 64 * MiB,
   /** PostgreSQL's 1,600, less the key and the row's position in staging. */
   columns: 1598,
   /** PostgreSQL cuts longer names. */

@@ -3,7 +3,10 @@ import { valueOptionsSchema } from './value-options.js';
 
 /** How to read the files of one source. Whatever is absent is detected. */
 export const readOptionsSchema = z.strictObject({
-  format: z.enum(['csv']).optional(),
+  format: z.enum(['csv', 'xlsx']).optional(),
+  compression: z.enum(['gzip', 'zstd', 'none']).optional(),
+  /** The name of a workbook's sheet. */
+  sheet: z.string().min(1).optional(),
   encoding: z.enum(['utf-8', 'utf-16', 'utf-16le', 'utf-16be', 'windows-1252']).optional(),
   delimiter: z
     .string()

@@ -1,13 +1,18 @@
-import type { ByteReader } from '../core/bytes.js';
+import { type ByteReader, isFile } from '../core/bytes.js';
 import type { ReadOptions } from '../core/read-options.js';
+import { refuseArchive } from './compression/archives.js';
+import { codecOf } from './compression/codecs.js';
+import { compressed } from './compression/compressed.js';
 import { csv } from './csv/csv.js';
 import type { Counted, Format, Piece, PieceReader } from './format.js';
 import { laterReader } from './piece-reader.js';
 import { queryResult } from './query-result/query-result.js';
+import { xlsx } from './xlsx/xlsx.js';
 
 /** By the name that `format` gives it, in the order in which they are asked to recognise a file. */
 const formats: Record<string, Format> = {
   queryResult,
+  xlsx,
 
   csv,
 };
@@ -16,6 +21,7 @@ export const headBytes = 4096;
 
 /** The format that the options name, or else the first that recognises the content. */
 export function chooseFormat(head: Buffer, name: string, options: ReadOptions): Format {
+  if (isFile({ path: name })) refuseArchive(name, head);
   if (options.format) return formats[options.format];
   return Object.values(formats).find((format) => format.recognises(head, name)) ?? csv;
 }
@@ -26,6 +32,8 @@ async function formatOf(file: ByteReader, options: ReadOptions): Promise<Format>
     head = Buffer.concat([head, chunk.subarray(0, headBytes - head.length)]);
     if (head.length === headBytes) break;
   }
+  const codec = isFile({ path: file.name }) && codecOf(head, options);
+  if (codec) return compressed(codec, { headBytes, chooseFormat });
   return chooseFormat(head, file.name, options);
 }
 

@@ -1,3 +1,6 @@
+import { gzipSync } from 'node:zlib';
+import { workbook } from '../support/workbook.js';
+import { zstdFrame } from '../support/zstd.js';
 import type { Row } from './conformance.js';
 
 export interface FormatCase {
@@ -16,4 +19,12 @@ export function csvOf(rows: Row[]): string {
 /** Every format has an entry here. */
 export const formats: FormatCase[] = [
   { name: 'CSV', splits: true, write: csvOf, damage: (bytes) => Buffer.from(`${bytes}61,"open`) },
+  { name: 'gzip', splits: false, write: (rows) => gzipSync(csvOf(rows)) },
+  { name: 'zstd', splits: false, write: (rows) => zstdFrame(csvOf(rows)) },
+  {
+    name: 'xlsx',
+    splits: false,
+    write: (rows) =>
+      workbook({ sheets: { Rows: [['n', 'memo'], ...rows.map(({ n, memo }) => [n, memo])] } }),
+  },
 ];
