@@ -25,6 +25,10 @@ export const limits = {
   sheetBytes: 512 * MiB,
   /** The XML of any other part. The shared strings are held in memory. */
   workbookPartBytes: 64 * MiB,
+  /** A Parquet page is decoded whole, and one is held for each column. Writers aim at 1 MiB. */
+  parquetPageBytes: 128 * MiB,
+  /** A Parquet footer is parsed whole by every partition of its file. */
+  parquetFooterBytes: 16 * MiB,
   /** PostgreSQL's 1,600, less the key and the row's position in staging. */
   columns: 1598,
   /** PostgreSQL cuts longer names. */

@@ -5,6 +5,7 @@ import { codecOf } from './compression/codecs.js';
 import { compressed } from './compression/compressed.js';
 import { csv } from './csv/csv.js';
 import type { Counted, Format, Piece, PieceReader } from './format.js';
+import { parquet } from './parquet/parquet.js';
 import { laterReader } from './piece-reader.js';
 import { queryResult } from './query-result/query-result.js';
 import { xlsx } from './xlsx/xlsx.js';
@@ -12,6 +13,7 @@ import { xlsx } from './xlsx/xlsx.js';
 /** By the name that `format` gives it, in the order in which they are asked to recognise a file. */
 const formats: Record<string, Format> = {
   queryResult,
+  parquet,
   xlsx,
 
   csv,

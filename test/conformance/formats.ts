@@ -1,4 +1,5 @@
 import { gzipSync } from 'node:zlib';
+import { parquetWriteBuffer } from 'hyparquet-writer';
 import { workbook } from '../support/workbook.js';
 import { zstdFrame } from '../support/zstd.js';
 import type { Row } from './conformance.js';
@@ -18,6 +19,17 @@ export function csvOf(rows: Row[]): string {
 
 /** Every format has an entry here. */
 export const formats: FormatCase[] = [
+  {
+    name: 'Parquet',
+    splits: true,
+    write(rows) {
+      const columnData = [
+        { name: 'n', type: 'INT32' as const, data: rows.map(({ n }) => n) },
+        { name: 'memo', type: 'STRING' as const, data: rows.map(({ memo }) => memo) },
+      ];
+      return Buffer.from(parquetWriteBuffer({ columnData, rowGroupSize: 7 }));
+    },
+  },
   { name: 'CSV', splits: true, write: csvOf, damage: (bytes) => Buffer.from(`${bytes}61,"open`) },
   { name: 'gzip', splits: false, write: (rows) => gzipSync(csvOf(rows)) },
   { name: 'zstd', splits: false, write: (rows) => zstdFrame(csvOf(rows)) },

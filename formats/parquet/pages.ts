@@ -1,0 +1,130 @@
+import zlib from 'node:zlib';
+import type { Compressors, DecodedArray, PageHeader, SchemaTree } from 'hyparquet';
+import { parquetHeader } from 'hyparquet/src/column.js';
+import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
+import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
+import { readPlain } from 'hyparquet/src/plain.js';
+import { compressors as portable } from 'hyparquet-compressors';
+import { limits } from '../../core/limits.js';
+import type { ByteWindow } from './byte-window.js';
+import { tooLarge } from './errors.js';
+import type { Chunk } from './footer.js';
+
+/** A value as it is stored. The library's own conversions round decimals and times. */
+export type Stored = number | bigint | boolean | Uint8Array;
+
+export interface Page {
+  /** Entries: values, nulls and empty lists. */
+  length: number;
+  /** Empty where the schema allows only one level. */
+  definitionLevels: ArrayLike<number>;
+  repetitionLevels: ArrayLike<number>;
+  /** Without the nulls. */
+  values: ArrayLike<Stored>;
+}
+
+/** Node's own codecs are faster, and its gzip checks what it reads. */
+const compressors: Compressors = {
+  ...portable,
+  GZIP: (input, length) => ownMemory(zlib.gunzipSync(input, { maxOutputLength: length + 1 })),
+  BROTLI: (input, length) =>
+    ownMemory(zlib.brotliDecompressSync(input, { maxOutputLength: length + 1 })),
+};
+
+/** The decoders stop only at the end of an array's memory, so nothing else may lie in it. */
+const ownMemory = (bytes: Uint8Array): Uint8Array => new Uint8Array(bytes);
+
+const viewOf = (bytes: Uint8Array): { view: DataView; offset: number } => ({
+  view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
+  offset: 0,
+});
+
+/** Decodes a chunk page by page, so that a row group is never held whole. */
+export async function* readPages(
+  window: ByteWindow,
+  { start, end, codec }: Chunk,
+  schemaPath: SchemaTree[],
+): AsyncGenerator<Page, void> {
+  const leaf = schemaPath[schemaPath.length - 1];
+  // As an integer, an INT96 with negative nanoseconds loses its day.
+  const element =
+    leaf.element.type === 'INT96'
+      ? { ...leaf.element, type: 'FIXED_LEN_BYTE_ARRAY' as const, type_length: 12 }
+      : leaf.element;
+  const { type } = element;
+  if (!type) throw new Error('a column has no type');
+  const decoder = {
+    type,
+    element,
+    schemaPath,
+    codec,
+    compressors,
+    pathInSchema: leaf.path,
+    parsers: DEFAULT_PARSERS,
+  };
+  let dictionary: DecodedArray = [];
+
+  for (let at = start; at < end; ) {
+    const { header, bodyStart } = await readHeader(window, at, end);
+    at = bodyStart + header.compressed_page_size;
+    if (!(at >= bodyStart && at <= end)) throw new Error('a page lies outside its column');
+    const described =
+      header.data_page_header ?? header.data_page_header_v2 ?? header.dictionary_page_header;
+    if (header.type === 'INDEX_PAGE') continue;
+    if (!described) throw new Error('a page has no header');
+    const length = described.num_values;
+    refuseLargePage(header, length);
+    const body = ownMemory(await window.slice(bodyStart, at));
+    // zlib has crc32 from Node 20.15.
+    if (header.crc !== undefined && zlib.crc32 && zlib.crc32(body) !== header.crc >>> 0) {
+      throw new Error('a page does not match its checksum');
+    }
+    if (length === 0) continue;
+
+    const plain = (): Uint8Array =>
+      decompressPage(body, header.uncompressed_page_size, codec, compressors);
+    if (header.type === 'DICTIONARY_PAGE') {
+      dictionary = readPlain(viewOf(plain()), type, length, element.type_length);
+      continue;
+    }
+    const { definitionLevels, repetitionLevels, dataPage } = header.data_page_header
+      ? readDataPage(plain(), header.data_page_header, decoder)
+      : readDataPageV2(body, header, decoder);
+    const indexed = described.encoding.endsWith('_DICTIONARY');
+    const values = indexed ? lookUp(dataPage, dictionary) : dataPage;
+    yield { length, definitionLevels, repetitionLevels, values };
+  }
+}
+
+function lookUp(indexes: DecodedArray, dictionary: DecodedArray): Stored[] {
+  const values: Stored[] = new Array(indexes.length);
+  for (let at = 0; at < values.length; at++) values[at] = dictionary[indexes[at]];
+  return values;
+}
+
+function refuseLargePage(header: PageHeader, entries: number): void {
+  const decodedEntryBytes = 8;
+  const { compressed_page_size: stored, uncompressed_page_size: plain } = header;
+  if (Math.max(stored, plain, entries * decodedEntryBytes) > limits.parquetPageBytes) {
+    throw tooLarge('A page', limits.parquetPageBytes, 'Write it with smaller pages or row groups.');
+  }
+}
+
+/** A header does not say how long it is, and its statistics may hold whole values. */
+async function readHeader(
+  window: ByteWindow,
+  start: number,
+  end: number,
+): Promise<{ header: PageHeader; bodyStart: number }> {
+  for (let length = 1024; ; length *= 8) {
+    const bytes = await window.slice(start, Math.min(end, start + length));
+    const last = start + length >= end || length >= limits.parquetPageBytes;
+    const reader = viewOf(bytes);
+    try {
+      const header = parquetHeader(reader);
+      if (last || reader.offset < length) return { header, bodyStart: start + reader.offset };
+    } catch (error) {
+      if (last) throw error;
+    }
+  }
+}
