@@ -3,7 +3,7 @@ import { valueOptionsSchema } from './value-options.js';
 
 /** How to read the files of one source. Whatever is absent is detected. */
 export const readOptionsSchema = z.strictObject({
-  format: z.enum(['csv', 'xlsx', 'parquet']).optional(),
+  format: z.enum(['csv', 'jsonl', 'json', 'xlsx', 'parquet']).optional(),
   compression: z.enum(['gzip', 'zstd', 'none']).optional(),
   /** The name of a workbook's sheet. */
   sheet: z.string().min(1).optional(),

@@ -6,6 +6,7 @@ import { compressed } from './compression/compressed.js';
 import { csv } from './csv/csv.js';
 import type { Counted, Format, Piece, PieceReader } from './format.js';
 import { parquet } from './parquet/parquet.js';
+import { json, jsonl } from './json/json.js';
 import { laterReader } from './piece-reader.js';
 import { queryResult } from './query-result/query-result.js';
 import { xlsx } from './xlsx/xlsx.js';
@@ -16,6 +17,8 @@ const formats: Record<string, Format> = {
   parquet,
   xlsx,
 
+  jsonl,
+  json,
   csv,
 };
 

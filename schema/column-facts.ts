@@ -72,7 +72,12 @@ export const textFacts: ColumnFacts = { ...noFacts, forms: Form.text };
 export const mostStrays = 20_000;
 
 export function isGivenUp({ forms, counts }: ColumnFacts): boolean {
-  return forms === Form.text && counts.text === undefined;
+  return (forms & Form.text) !== 0 && counts.text === undefined;
+}
+
+/** A single nested value makes a column jsonb, so that much is remembered. */
+export function givenUp(forms: number): ColumnFacts {
+  return forms & Form.json ? { ...textFacts, forms: Form.text | Form.json } : textFacts;
 }
 
 /** Whether every value has one of these forms. */
@@ -93,7 +98,7 @@ export function mainKind({ counts }: ColumnFacts): { kind: Kind; count: number; 
 }
 
 export function combineFacts(a: ColumnFacts, b: ColumnFacts): ColumnFacts {
-  if (isGivenUp(a) || isGivenUp(b)) return textFacts;
+  if (isGivenUp(a) || isGivenUp(b)) return givenUp(a.forms | b.forms);
   const counts = { ...a.counts };
   for (const name of Object.keys(b.counts) as (keyof typeof counts)[]) {
     counts[name] = (counts[name] ?? 0) + (b.counts[name] ?? 0);
@@ -106,5 +111,5 @@ export function combineFacts(a: ColumnFacts, b: ColumnFacts): ColumnFacts {
     counts,
     examples: { ...b.examples, ...a.examples },
   };
-  return mainKind(both).strays > mostStrays ? textFacts : both;
+  return mainKind(both).strays > mostStrays ? givenUp(both.forms) : both;
 }

@@ -217,6 +217,13 @@ export class FactReader {
   }
 }
 
+export function holdsNested({ rows, columns, flags, flaws }: RecordBatch, column: number): boolean {
+  for (let row = 0; row < rows; row++) {
+    if (flags[row * columns.length + column] & FIELD_JSON && !flaws.has(row)) return true;
+  }
+  return false;
+}
+
 /** A shortcut for the commonest value: the length of an ordinary, short integer, else 0. */
 function plainDigits(bytes: Buffer, start: number, end: number): number {
   const first = bytes[start] === MINUS ? start + 1 : start;

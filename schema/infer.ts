@@ -14,6 +14,7 @@ import { highestBigint, type ValueType } from './values/value-type.js';
 /** The SQL type of a created column: the narrowest that loses nothing. */
 export function inferType(facts: ColumnFacts, decision: Decision, hasZone: boolean): string {
   const { forms } = facts;
+  if (forms & Form.json) return 'jsonb';
   if (forms === 0 || decision.mixed) return 'text';
   if (allAre(numberForms, facts)) {
     if (forms & Form.address && !facts.counts[','] && !(forms & Form.numeric)) return 'text';
@@ -22,7 +23,6 @@ export function inferType(facts: ColumnFacts, decision: Decision, hasZone: boole
   if (allAre(booleanForms, facts))
     return forms === Form.yes || forms === Form.no ? 'text' : 'boolean';
   if (forms === Form.uuid) return 'uuid';
-  if (forms === Form.json) return 'jsonb';
   if (forms === Form.date) return 'date';
   if (allAre(hasZone ? momentForms : Form.timestamptz, facts)) return 'timestamptz';
   // Times with and without an offset stay text: either type would have to guess a zone.

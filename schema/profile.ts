@@ -3,9 +3,16 @@ import { limits } from '../core/limits.js';
 import type { RecordBatch, SourceColumn } from '../core/records.js';
 import { grouped } from '../core/text.js';
 import type { ValueOptions } from '../core/value-options.js';
-import { type ColumnFacts, combineFacts, isGivenUp, noFacts } from './column-facts.js';
+import {
+  type ColumnFacts,
+  combineFacts,
+  Form,
+  givenUp,
+  isGivenUp,
+  noFacts,
+} from './column-facts.js';
 import { type ColumnRules, optionsOfHeader } from './column-rules.js';
-import { FactReader } from './fact-reader.js';
+import { FactReader, holdsNested } from './fact-reader.js';
 import { perHeader } from './header.js';
 import type { NamedColumn } from './names.js';
 
@@ -58,8 +65,12 @@ export function createProfiler(rules: ColumnRules = {}, sources: ValueOptions[] 
   return {
     add(batch, file, source = 0) {
       locate(batch.columns, file, source).forEach(({ column, reader }, position) => {
-        if (batch.columns[position].type || isGivenUp(column.facts)) return;
-        column.facts = combineFacts(column.facts, reader.read(batch, position));
+        if (batch.columns[position].type) return;
+        if (!isGivenUp(column.facts)) {
+          column.facts = combineFacts(column.facts, reader.read(batch, position));
+        } else if (column.optional && holdsNested(batch, position)) {
+          column.facts = givenUp(Form.json);
+        }
       });
     },
     addColumns(columns, file, source = 0) {

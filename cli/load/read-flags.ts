@@ -5,7 +5,10 @@ const list = (word: string, earlier: string[] = []): string[] => [...earlier, wo
 /** The flags that set a field of every source, each named like its field. */
 export function readFlags(): Option[] {
   return [
-    new Option('--format <format>', 'how to read the files: csv, xlsx (default: detected)'),
+    new Option(
+      '--format <format>',
+      'how to read the files: csv, jsonl, json, xlsx (default: detected)',
+    ),
     new Option('--compression <codec>', 'gzip, zstd or none (default: detected)'),
     new Option('--sheet <name>', 'the sheet of a workbook (default: the first)'),
     new Option('--encoding <name>', 'utf-8, utf-16 or windows-1252 (default: detected)'),

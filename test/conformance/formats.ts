@@ -39,4 +39,10 @@ export const formats: FormatCase[] = [
     write: (rows) =>
       workbook({ sheets: { Rows: [['n', 'memo'], ...rows.map(({ n, memo }) => [n, memo])] } }),
   },
+  {
+    name: 'JSON Lines',
+    splits: true,
+    write: (rows) => rows.map((row) => `${JSON.stringify(row)}\n`).join(''),
+  },
+  { name: 'a JSON array', splits: false, write: (rows) => JSON.stringify(rows, null, 2) },
 ];

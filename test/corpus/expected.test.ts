@@ -4,7 +4,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { useLoader } from '../support/loader.js';
 import { applyCheck, checkAllValues, checkEpochs } from './checks.js';
 
-const extensions = ['.csv', '.tsv', '.xlsx', '.parquet'];
+const extensions = ['.csv', '.tsv', '.jsonl', '.xlsx', '.parquet'];
 
 const data = process.env.GAPFREE_TEST_DATA;
 const { files, sp500 } = JSON.parse(readFileSync(join(data, 'expected.json'), 'utf8'));

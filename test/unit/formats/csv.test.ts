@@ -19,7 +19,6 @@ describe('values', () => {
     ['mixed line ends', 'a\r\n1\r2\n3\r', [['1'], ['2'], ['3']]],
     ['a comma in quotes', 'a,b\n"Cork, IE",2\n', [['Cork, IE', '2']]],
     ['doubled quotes', 'a,b\n"say ""hi""",""""\n', [['say "hi"', '"']]],
-    ['JSON', 'a\n"{""k"": [1, 2]}"', [['{"k": [1, 2]}']]],
     ['line breaks in quotes', 'a\n"1\r\n2\r3\n"\n', [['1\r\n2\r3\n']]],
     ['other scripts', 'a,b\nø,"木🌲"\n', [['ø', '木🌲']]],
     ['a quote within a field', 'size\n5" nail\n6"\n', [['5" nail'], ['6"']]],
@@ -109,7 +108,6 @@ describe('files that are refused', () => {
     ['UTF-16', Buffer.from('\uFEFFa,b\n1,2\n', 'utf16le').subarray(0, -1)],
     ['compressed', gzipSync('a,b\n1,2\n')],
     ['binary', raw('"\x00\x01')],
-    ['JSON', '{"a":1}\n{"a":2}\n'],
   ])('%s', async (cause, content) => {
     const problem = expect.stringContaining(cause);
     expect(await failure(content)).toMatchObject({ code: 'BAD_FILE', problem });

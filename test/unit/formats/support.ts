@@ -48,11 +48,12 @@ export async function collect(reader: PieceReader) {
       }
       const values = batch.columns.map((_, column) => {
         const entry = row * batch.columns.length + column;
+        if (batch.flags[entry] & FIELD_NULL) return null;
         const text = batch.bytes.toString('utf8', batch.starts[entry], batch.ends[entry]);
         if (/[\\\t\r\n]/.test(text) && !(batch.flags[entry] & FIELD_NEEDS_ESCAPE)) {
           expect.fail(`no escape flag on ${JSON.stringify(text)}`);
         }
-        return batch.flags[entry] & FIELD_NULL ? null : text;
+        return text;
       });
       rows.push({ ...place, values });
     }
