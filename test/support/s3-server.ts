@@ -11,6 +11,11 @@ import { findProgram } from '../../stack/programs.js';
 
 export const bucket = 'drop';
 
+const parts = ['s3', 'master', 'volume', 'filer'];
+
+/** A new server first refuses connections, then stalls or fails writes for 15 s. */
+const onceReady = (request) => vi.waitFor(request, { timeout: 60_000, interval: 200 });
+
 /** Points this process, and those that it starts, at a store on loopback. */
 export function useEndpoint(port: number) {
   Object.assign(process.env, {
@@ -29,7 +34,8 @@ export function useS3() {
     client: undefined as S3,
     /** Returns the object's URL. */
     async put(key, content) {
-      await s3.client.putObject({ Bucket: bucket, Key: key, Body: Buffer.from(content) });
+      const object = { Bucket: bucket, Key: key, Body: Buffer.from(content) };
+      await onceReady(() => s3.client.putObject(object));
       return `s3://${bucket}/${key}`;
     },
     async putAll(entries) {
@@ -45,14 +51,14 @@ export function useS3() {
     const folder = mkdtempSync(join(tmpdir(), 'gapfree-s3-'));
     const ports = [];
     const args = ['server', `-dir=${folder}`, `-ip=${loopback}`, `-ip.bind=${loopback}`, '-s3'];
-    for (const part of ['s3', 'master', 'volume', 'filer']) {
+    for (const part of parts) {
       for (const flag of ['port', 'port.grpc']) {
         ports.push(await choosePort([], ports));
         args.push(`-${part}.${flag}=${ports.at(-1)}`);
       }
     }
     args.push('-master.telemetry=false', '-s3.port.iceberg=0');
-    // With the default of eight volumes, a write waits for one to come free.
+    // By default the number of volumes, of 30 GB each, depends on the free disk space.
     args.push('-volume.max=100', '-master.volumeSizeLimitMB=64');
     args.push(`-filer.localSocket=${folder}/filer.sock`, `-s3.localSocket=${folder}/s3.sock`);
     useEndpoint(ports[0]);
@@ -66,12 +72,12 @@ export function useS3() {
       kill();
       await exited;
       rmSync(folder, { recursive: true });
+      for (const [at, part] of parts.entries()) {
+        rmSync(`/tmp/seaweedfs-${part}-grpc-${ports[2 * at + 1]}.sock`, { force: true });
+      }
     };
     s3.client = new S3({ forcePathStyle: true, requestChecksumCalculation: 'WHEN_REQUIRED' });
-    await vi.waitFor(() => s3.client.createBucket({ Bucket: bucket }), {
-      timeout: 60_000,
-      interval: 200,
-    });
+    await onceReady(() => s3.client.createBucket({ Bucket: bucket }));
   });
   return s3;
 }
