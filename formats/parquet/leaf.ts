@@ -1,5 +1,5 @@
 import type { SchemaTree } from 'hyparquet';
-import type { Page, Stored } from './pages.js';
+import type { Page, Stored, Values } from './page-values.js';
 
 const noPage: Page = { length: 0, definitionLevels: [], repetitionLevels: [], values: [] };
 
@@ -31,7 +31,7 @@ export class Leaf {
 
   take(): Stored {
     this.entry++;
-    const value = this.page.values[this.value++];
+    const value = this.page.values.at(this.value++);
     if (value === undefined) throw new Error('a page lacks some of its values');
     return value;
   }
@@ -66,7 +66,7 @@ export class Leaf {
       length: page.length - entry + next.length,
       definitionLevels: joined(page.definitionLevels, entry, next.definitionLevels),
       repetitionLevels: joined(page.repetitionLevels, entry, next.repetitionLevels),
-      values: joined(page.values, value, next.values),
+      values: rest(page.values, value).concat(rest(next.values, 0)),
     };
   }
 }
@@ -75,4 +75,8 @@ function joined<T>(first: ArrayLike<T>, from: number, second: ArrayLike<T>): T[]
   const all: T[] = Array.prototype.slice.call(first, from);
   for (let at = 0; at < second.length; at++) all.push(second[at]);
   return all;
+}
+
+function rest(values: Values, from: number): Stored[] {
+  return Array.from({ length: values.length - from }, (_, at) => values.at(from + at) as Stored);
 }

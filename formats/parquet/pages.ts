@@ -1,27 +1,13 @@
 import zlib from 'node:zlib';
-import type { Compressors, DecodedArray, PageHeader, SchemaTree } from 'hyparquet';
+import type { Compressors, PageHeader, SchemaTree } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
-import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
-import { readPlain } from 'hyparquet/src/plain.js';
 import { compressors as portable } from 'hyparquet-compressors';
 import { limits } from '../../core/limits.js';
 import type { ByteWindow } from './byte-window.js';
 import { tooLarge } from './errors.js';
 import type { Chunk } from './footer.js';
-
-/** A value as it is stored. The library's own conversions round decimals and times. */
-export type Stored = number | bigint | boolean | Uint8Array;
-
-export interface Page {
-  /** Entries: values, nulls and empty lists. */
-  length: number;
-  /** Empty where the schema allows only one level. */
-  definitionLevels: ArrayLike<number>;
-  repetitionLevels: ArrayLike<number>;
-  /** Without the nulls. */
-  values: ArrayLike<Stored>;
-}
+import { decodeDictionary, decodePage, type Page, type Values, viewOf } from './page-values.js';
 
 /** Node's own codecs are faster, and its gzip checks what it reads. */
 const compressors: Compressors = {
@@ -33,11 +19,6 @@ const compressors: Compressors = {
 
 /** The decoders stop only at the end of an array's memory, so nothing else may lie in it. */
 const ownMemory = (bytes: Uint8Array): Uint8Array => new Uint8Array(bytes);
-
-const viewOf = (bytes: Uint8Array): { view: DataView; offset: number } => ({
-  view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
-  offset: 0,
-});
 
 /** Decodes a chunk page by page, so that a row group is never held whole. */
 export async function* readPages(
@@ -62,7 +43,7 @@ export async function* readPages(
     pathInSchema: leaf.path,
     parsers: DEFAULT_PARSERS,
   };
-  let dictionary: DecodedArray = [];
+  let dictionary: Values = [];
 
   for (let at = start; at < end; ) {
     const { header, bodyStart } = await readHeader(window, at, end);
@@ -81,25 +62,9 @@ export async function* readPages(
     }
     if (length === 0) continue;
 
-    const plain = (): Uint8Array =>
-      decompressPage(body, header.uncompressed_page_size, codec, compressors);
-    if (header.type === 'DICTIONARY_PAGE') {
-      dictionary = readPlain(viewOf(plain()), type, length, element.type_length);
-      continue;
-    }
-    const { definitionLevels, repetitionLevels, dataPage } = header.data_page_header
-      ? readDataPage(plain(), header.data_page_header, decoder)
-      : readDataPageV2(body, header, decoder);
-    const indexed = described.encoding.endsWith('_DICTIONARY');
-    const values = indexed ? lookUp(dataPage, dictionary) : dataPage;
-    yield { length, definitionLevels, repetitionLevels, values };
+    if (header.type === 'DICTIONARY_PAGE') dictionary = decodeDictionary(body, header, decoder);
+    else yield decodePage(body, header, decoder, dictionary);
   }
-}
-
-function lookUp(indexes: DecodedArray, dictionary: DecodedArray): Stored[] {
-  const values: Stored[] = new Array(indexes.length);
-  for (let at = 0; at < values.length; at++) values[at] = dictionary[indexes[at]];
-  return values;
 }
 
 function refuseLargePage(header: PageHeader, entries: number): void {
@@ -119,7 +84,7 @@ async function readHeader(
   for (let length = 1024; ; length *= 8) {
     const bytes = await window.slice(start, Math.min(end, start + length));
     const last = start + length >= end || length >= limits.parquetPageBytes;
-    const reader = viewOf(bytes);
+    const reader = { view: viewOf(bytes), offset: 0 };
     try {
       const header = parquetHeader(reader);
       if (last || reader.offset < length) return { header, bodyStart: start + reader.offset };

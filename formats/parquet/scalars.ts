@@ -2,7 +2,7 @@ import type { SchemaElement } from 'hyparquet';
 import { parseFloat16 } from 'hyparquet/src/convert.js';
 import { FIELD_CANONICAL, FIELD_NEEDS_ESCAPE, FIELD_STRING } from '../../core/records.js';
 import { copyJson, copyText } from './copy-text.js';
-import type { Stored } from './pages.js';
+import type { Stored } from './page-values.js';
 import { doubleText, floatText, signedInteger, spellScaled } from './spell-numbers.js';
 import { int96Nanos, spellDate, spellTime, spellTimestamp } from './spell-times.js';
 import type { TextBuffer } from './text-buffer.js';
