@@ -100,7 +100,8 @@ function timeText(serial: number, style: NumberStyle, from1904: boolean): string
   const epoch = from1904 ? Date.UTC(1904, 0, 1) : Date.UTC(1899, 11, days < 60 ? 31 : 30);
   if (epoch + ms >= Date.UTC(10_000, 0, 1)) return undefined;
   const date = new Date(epoch + ms).toISOString().slice(0, 10);
-  return style === 'date' && ms % dayMs === 0 ? date : `${date} ${clock(ms % dayMs)}`;
+  // Exports often give plain dates a format with a time, so the value decides.
+  return ms % dayMs === 0 ? date : `${date} ${clock(ms % dayMs)}`;
 }
 
 function clock(ms: number): string {

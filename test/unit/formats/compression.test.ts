@@ -94,10 +94,13 @@ test('a huge zstd window is refused', async () => {
 test('a zstd bomb is read no further than one record may reach, and lets timers run', async () => {
   const runOfA = raw('\x02\x00\x10a');
   const bomb = Buffer.concat([raw('\x28\xb5\x2f\xfd\x00\x38'), ...Array(100_000).fill(runOfA)]);
+  const blocks = decompress(memoryFile(bomb), 'zstd');
+  await blocks.next();
   let ticked = false;
-  setTimeout(() => (ticked = true));
-  await expect(read(memoryFile(bomb))).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
+  setImmediate(() => (ticked = true));
+  for (let count = 0; count < 10; count++) await blocks.next();
   expect(ticked).toBe(true);
+  await expect(read(memoryFile(bomb))).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
 });
 
 test('`compression` overrides what the content shows', async () => {
