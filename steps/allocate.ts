@@ -1,4 +1,5 @@
 import { isFile } from '../core/bytes.js';
+import { GapfreeError } from '../core/errors.js';
 import { assertKeysFit, firstKeyAfter, runningOffsets, sum } from '../core/keys.js';
 import type { CountedFile, Plan } from '../core/plan.js';
 import { allowed } from '../core/spec-fields.js';
@@ -75,6 +76,7 @@ async function decide(
   if (shape && mapping.columns.some(({ added }) => added)) await checkMayAlter(tx, shape);
 
   const counts = partitions.map(({ tally }) => recordsOf(tally));
+  if (mapping.columns.length === 0 && sum(counts) > 0) throw noUsableRecord(files[0].path);
   const highest = shape && (await highestKey(tx, table, key.name));
   const firstKey = firstKeyAfter(highest, BigInt(spec.key.start));
   assertKeysFit(key, formatTableName(table), firstKey, sum(counts));
@@ -96,6 +98,14 @@ async function decide(
     loadedAt: new Date().toISOString(),
     warnings,
   };
+}
+
+/** Where records name their own fields, bad ones alone leave a load without a column. */
+function noUsableRecord(file: string): GapfreeError {
+  return new GapfreeError('BAD_FILE', 'Every record is bad, so the load has no column.', {
+    where: { file },
+    remedy: 'Load it without maxRejects and dryRun to see what is wrong with the first.',
+  });
 }
 
 function summarise({ firstKey, counts }: Allocation): Allocated {

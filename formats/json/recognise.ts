@@ -29,6 +29,7 @@ export function layoutOf(head: Buffer, name: string): Layout | undefined {
   if (/\}\s*\{/.test(skeleton)) return 'document';
   const isOpen = skeleton.split(/[{[]/).length > skeleton.split(/[}\]]/).length;
   if (!isOpen || first === text) return 'lines';
+  if (isNamedAsLines(name) && !/[{[]$/.test(first)) return 'lines';
   // A whole object that is no element of a list shows that the first line is merely cut short.
   return isWholeLine && !first.endsWith('[') ? 'lines' : 'document';
 }

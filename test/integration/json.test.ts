@@ -38,3 +38,8 @@ test('rows that are all flawed fail the load at the first, which is line 1', asy
   const failure = await loader.failure({ source: { rows: [{ '\0': 1 }] }, table: 'flawed' });
   expect(failure.message).toMatch(/line 1\b.*\\u0000/s);
 });
+
+test('a load with no good record fails, even where rejects are allowed', async () => {
+  const spec = { source: { rows: [{ '\0': 1 }] }, table: 'flawed', maxRejects: 5 };
+  expect((await loader.failure(spec)).message).toContain('Every record is bad');
+});

@@ -19,6 +19,7 @@ describe('values', () => {
     ['mixed line ends', 'a\r\n1\r2\n3\r', [['1'], ['2'], ['3']]],
     ['a comma in quotes', 'a,b\n"Cork, IE",2\n', [['Cork, IE', '2']]],
     ['doubled quotes', 'a,b\n"say ""hi""",""""\n', [['say "hi"', '"']]],
+    ['JSON', 'a\n"{""k"": [1, 2]}"', [['{"k": [1, 2]}']]],
     ['line breaks in quotes', 'a\n"1\r\n2\r3\n"\n', [['1\r\n2\r3\n']]],
     ['other scripts', 'a,b\nø,"木🌲"\n', [['ø', '木🌲']]],
     ['a quote within a field', 'size\n5" nail\n6"\n', [['5" nail'], ['6"']]],

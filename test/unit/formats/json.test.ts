@@ -178,3 +178,8 @@ test('agrees with JSON.parse on lines, whole and damaged', async () => {
 test('JSON that is stated to be CSV is refused', async () => {
   await expect(readText(lines, { format: 'csv' })).rejects.toThrow('looks like JSON');
 });
+
+test('a file named as JSON Lines may begin with several broken lines', async () => {
+  const { rows } = await read({ ...memoryFile(`{"a\n{"b\n${lines}`), name: 'log.jsonl' });
+  expect(rows.map(({ flaw }) => !flaw)).toEqual([false, false, true, true]);
+});
