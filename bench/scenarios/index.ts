@@ -1,5 +1,6 @@
 import type { Scenario } from '../scenario.js';
 import { append } from './append.js';
+import { formats, workbook } from './formats.js';
 import { messy } from './messy.js';
 
-export const scenarios: Scenario[] = [append, messy];
+export const scenarios: Scenario[] = [append, messy, formats, workbook];
