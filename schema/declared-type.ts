@@ -20,11 +20,14 @@ export function declaredType({
 function commonType(a: string, b: string): string {
   const [x, y] = [a, b].map((type) => canonicalType(type) ?? type);
   if (x === y) return a;
+  if (x.endsWith('[]') || y.endsWith('[]')) return 'text';
   const rungs = [x, y].map((type) => ladder.findIndex((rung) => rung.test(type)));
   if (rungs.every((rung) => rung >= 0))
     return ['smallint', 'integer', 'bigint', 'numeric'][Math.max(...rungs)];
   const among = (pattern: RegExp): boolean => pattern.test(x) && pattern.test(y);
-  if (among(/^(real|double|smallint|integer|bigint|numeric)/)) return 'double precision';
+  if (among(/^(real|double|smallint|integer)/)) return 'double precision';
+  // A double would round the digits of a bigint or a numeric.
+  if (among(/^(real|double|bigint|numeric)/)) return 'numeric';
   if (among(/^(date|timestamp.* without)/)) return 'timestamp';
   if (among(/^timestamp.* with time/)) return 'timestamptz';
   return among(/^json/) ? 'jsonb' : 'text';

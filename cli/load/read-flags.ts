@@ -7,7 +7,7 @@ export function readFlags(): Option[] {
   return [
     new Option(
       '--format <format>',
-      'how to read the files: csv, jsonl, json, xlsx (default: detected)',
+      'how to read the files: csv, jsonl, json, parquet or xlsx (default: detected)',
     ),
     new Option('--compression <codec>', 'gzip, zstd or none (default: detected)'),
     new Option('--sheet <name>', 'the sheet of a workbook (default: the first)'),

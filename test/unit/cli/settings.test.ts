@@ -6,6 +6,7 @@ import { readSettings } from '../../../workers/settings.js';
 test('empty variables count as unset', () => {
   expect(readSettings({ DATABASE_URL: '', GAPFREE_HOME: '', GAPFREE_TASK_QUEUE: '' })).toEqual({
     connections: new Map(),
+    sourceConnections: new Map(),
     taskQueue: 'gapfree',
     concurrency: 16,
     retryDeadlineMs: 3_600_000,
