@@ -2,6 +2,8 @@
 export type GapCause =
   /** A load began at `key.start`, above the highest key. */
   | 'keyStart'
+  /** A load with the strategy `sparse` passed over them, as it is meant to. */
+  | 'sparse'
   /** No load issued them. Another writer's sequence skipped them, or its rows are gone. */
   | 'otherWriters'
   /** A load published them, and something other than gapfree has deleted or renumbered the rows. */

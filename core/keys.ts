@@ -8,6 +8,12 @@ export interface KeyColumn {
   max: string;
 }
 
+/** Both ends are included. */
+export interface KeySpan {
+  first: bigint;
+  last: bigint;
+}
+
 export const bigintMax = 2n ** 63n - 1n;
 
 /** The highest key of a type, or undefined if the type cannot hold keys. */
@@ -38,8 +44,25 @@ export function sum(counts: readonly number[]): number {
   return counts.reduce((total, count) => total + count, 0);
 }
 
-export function assertKeysFit(key: KeyColumn, table: string, first: bigint, rows: number): void {
-  const last = first + BigInt(rows) - 1n;
+/** As in Spark's `monotonically_increasing_id`, each partition has this many keys to itself. */
+const sparseStride = 2n ** 33n;
+
+/** The first key of each partition, and the lowest and highest keys if there is any row. */
+export function layOutKeys(
+  counts: readonly number[],
+  first: bigint,
+  sparse: boolean,
+): { starts: bigint[]; keys: KeySpan | null } {
+  const starts = runningOffsets(counts).map(
+    (offset, partition) => first + (sparse ? BigInt(partition) * sparseStride : BigInt(offset)),
+  );
+  const [low, high] = [counts.findIndex(Boolean), counts.findLastIndex(Boolean)];
+  const keys =
+    low < 0 ? null : { first: starts[low], last: starts[high] + BigInt(counts[high] - 1) };
+  return { starts, keys };
+}
+
+export function assertKeysFit(key: KeyColumn, table: string, last: bigint, rows: number): void {
   if (rows === 0 || last <= BigInt(key.max)) return;
   const widen = `Widen it:\n  ALTER TABLE ${table} ALTER COLUMN ${quoted(key.name)} TYPE bigint;`;
   throw new GapfreeError(

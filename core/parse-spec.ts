@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { parseDuration } from './duration.js';
 import type { InlineRow } from './inline-rows.js';
+import { type KeySpec, parseKey } from './key-spec.js';
 import type { ReadOptions } from './read-options.js';
 import { refuseS3Credentials } from './s3-url.js';
 import { specSchema } from './spec.js';
@@ -20,12 +21,6 @@ export interface FileSource {
 export interface QuerySource {
   query: string;
   connection: string;
-}
-
-export interface KeySpec {
-  column?: string;
-  strategy: 'dense';
-  start: string;
 }
 
 type Checked = z.output<typeof specSchema>;
@@ -54,13 +49,4 @@ function parseSources(source: Checked['source']): FileSource[] {
     const { files, minAge, ...options } = entry;
     return { files: [files].flat(), options, ...(minAge && { minAgeMs: parseDuration(minAge) }) };
   });
-}
-
-function parseKey(key: Checked['key'] = {}): KeySpec {
-  const given = typeof key === 'string' ? { column: key } : key;
-  return {
-    column: given.column,
-    strategy: given.strategy ?? 'dense',
-    start: BigInt(given.start ?? 1).toString(),
-  };
 }

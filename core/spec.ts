@@ -2,9 +2,10 @@ import { z } from 'zod';
 import { columnsSchema } from './columns-spec.js';
 import { durationPattern } from './duration.js';
 import { inlineRowsSchema } from './inline-rows.js';
+import { keySchema } from './key-spec.js';
 import { limits } from './limits.js';
 import { readOptionsSchema } from './read-options.js';
-import { allowance, columnName, tableName, text } from './spec-fields.js';
+import { allowance, tableName, text } from './spec-fields.js';
 
 const connectionName = z
   .string()
@@ -19,19 +20,11 @@ const querySource = z.strictObject({ query: text, connection: connectionName });
 
 const oneSource = z.union([text, filesSource]);
 
-const key = z.strictObject({
-  column: columnName.optional(),
-  strategy: z.enum(['dense']).optional(),
-  start: z
-    .union([z.int().min(0), z.string().regex(/^\d{1,19}$/, 'must be a whole number')])
-    .optional(),
-});
-
 /** What users write. `parseSpec` checks it and fills in the defaults. */
 export const specSchema = z.strictObject({
   source: z.union([text, z.array(oneSource).min(1), filesSource, inlineRowsSchema, querySource]),
   table: tableName,
-  key: z.union([columnName, key]).optional(),
+  key: keySchema.optional(),
   mode: z.enum(['append']).default('append'),
   columns: columnsSchema.optional(),
   exclude: z.array(text).optional(),

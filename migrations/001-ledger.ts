@@ -34,6 +34,7 @@ export async function up(knex: Knex): Promise<void> {
       publication bigint,
       key_column text,
       key_start bigint,
+      sparse boolean not null default false,
       highest_key_before bigint,
       first_key bigint,
       rows_added bigint,
@@ -112,9 +113,11 @@ export async function up(knex: Knex): Promise<void> {
       last_key bigint not null,
       live_until bigint not null,
       first_ordinal bigint not null,
+      ordinals bigint[],
       primary key (load_id, first_key)
     );
+    alter table gapfree.key_ranges alter ordinals set storage external;
     comment on table gapfree.key_ranges is
-      'Consecutive keys given to consecutive records. Keys above live_until are retired.';
+      'Consecutive keys given to consecutive records, or to those in ordinals. Keys above live_until are retired.';
   `);
 }

@@ -5,12 +5,12 @@ import type { ValueOptions } from '../core/value-options.js';
 import { type BadRow, flawError, misfitError, nullError } from './bad-row.js';
 import { perHeader } from './header.js';
 import { KeyCounter } from './key-counter.js';
-import type { MappedColumn, Mapping } from './mapping.js';
+import type { MappedColumn, Mapping, StagedOrigin } from './mapping.js';
 import { ascii } from './values/ascii.js';
 import { type Converter, converterFor } from './values/converter.js';
 import type { Widening } from './widen.js';
 
-const { BACKSLASH, CR, LF, TAB } = ascii;
+const { BACKSLASH, CR, LF, TAB, ZERO } = ascii;
 
 export interface CopyEncoderOptions {
   /** Not negative. */
@@ -29,7 +29,14 @@ export interface BatchPlace {
   source: number;
   /** Of its first record, among those of the file, from 1. */
   firstRow: number;
+  /** The same among the records of the load, from 0. */
+  firstOrdinal?: number;
+  /** Those two for each row, where rows are not consecutive records. */
+  rows?: ArrayLike<number>;
+  ordinals?: ArrayLike<number>;
 }
+
+type OriginPart = 'row' | 'ordinal' | Buffer;
 
 export interface CopyEncoder {
   /** One line of COPY text for each accepted row: its key, then the mapping's columns. */
@@ -73,10 +80,9 @@ class Encoder implements CopyEncoder {
     file: string,
     source: number,
   ) => Slot[];
-  private readonly origins: Origin[];
-  /** The batch's origin columns, between which the row's number goes. */
-  private originParts: Buffer[] = [];
-  private firstRow = 1;
+  private readonly origins: StagedOrigin[];
+  private originParts: OriginPart[] = [];
+  private place: BatchPlace = { source: 0, firstRow: 1 };
   private out = Buffer.allocUnsafe(slack);
   private outView = viewOf(this.out);
   private length = 0;
@@ -98,10 +104,10 @@ class Encoder implements CopyEncoder {
     );
   }
 
-  encode(batch: RecordBatch, file: string, place = { source: 0, firstRow: 1 }): Buffer {
+  encode(batch: RecordBatch, file: string, place = this.place): Buffer {
     if (batch.rows === 0) return Buffer.alloc(0);
     const slots = this.slotsFor(batch.columns, file, place.source);
-    this.firstRow = place.firstRow;
+    this.place = place;
     if (this.origins.length > 0)
       this.originParts = originParts(this.origins, { ...this.options.load, file });
     const source = viewOf(batch.bytes);
@@ -194,11 +200,15 @@ class Encoder implements CopyEncoder {
   }
 
   private writeOrigins(from: number, row: number): number {
+    const { firstRow, firstOrdinal = 0, rows, ordinals } = this.place;
     let at = from;
-    for (const [index, part] of this.originParts.entries()) {
-      if (at + part.length + slack > this.out.length) this.grow(at + part.length + slack);
-      if (index > 0) at += this.out.write(String(this.firstRow + row), at, 'latin1');
-      at += part.copy(this.out, at);
+    for (const part of this.originParts) {
+      if (at + 2 * part.length + slack > this.out.length) this.grow(at + 2 * part.length + slack);
+      this.out[at++] = TAB;
+      if (part === 'row') at = writeWhole(rows ? rows[row] : firstRow + row, this.out, at);
+      else if (part === 'ordinal')
+        at = writeWhole(ordinals ? ordinals[row] : firstOrdinal + row, this.out, at);
+      else at = writeEscaped(part, 0, part.length, this.out, at);
     }
     return at;
   }
@@ -211,14 +221,24 @@ class Encoder implements CopyEncoder {
   }
 }
 
-function originParts(origins: Origin[], values: Partial<Record<Origin, string>>): Buffer[] {
-  const escaped = (text = ''): string =>
-    text.replace(/[\\\t\n\r]/g, (c) => `\\${String.fromCharCode(escapes[c.charCodeAt(0)])}`);
-  const line = origins.map((origin) => `\t${origin === 'row' ? '\0' : escaped(values[origin])}`);
-  return line
-    .join('')
-    .split('\0')
-    .map((part) => Buffer.from(part));
+function originParts(
+  origins: StagedOrigin[],
+  values: Partial<Record<Origin, string>>,
+): OriginPart[] {
+  return origins.map((origin) =>
+    origin === 'row' || origin === 'ordinal' ? origin : Buffer.from(values[origin] ?? ''),
+  );
+}
+
+function writeWhole(value: number, out: Buffer, to: number): number {
+  let end = to + 1;
+  for (let bound = 10; bound <= value; bound *= 10) end++;
+  for (let at = end - 1, rest = value; at >= to; at--) {
+    const tens = Math.floor(rest / 10);
+    out[at] = ZERO + rest - 10 * tens;
+    rest = tens;
+  }
+  return end;
 }
 
 function slotFor(column: MappedColumn, position: number, options: ColumnOptions): Slot {

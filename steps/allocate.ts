@@ -1,6 +1,6 @@
 import { isFile } from '../core/bytes.js';
 import { GapfreeError } from '../core/errors.js';
-import { assertKeysFit, firstKeyAfter, runningOffsets, sum } from '../core/keys.js';
+import { assertKeysFit, firstKeyAfter, layOutKeys, runningOffsets, sum } from '../core/keys.js';
 import type { CountedFile, Plan } from '../core/plan.js';
 import { allowed } from '../core/spec-fields.js';
 import type { Allocated, PlanRef } from '../core/steps.js';
@@ -17,6 +17,7 @@ import { checkMayAlter } from '../warehouse/target/add-columns.js';
 import { describeTable } from '../warehouse/target/describe-table.js';
 import { highestKey } from '../warehouse/target/highest-key.js';
 import { countedFiles, emptyRowsPassedOver, repeatedContent } from './allocation/counted-files.js';
+import { publishNeeds } from './allocation/publish-needs.js';
 import { type SettledPartition, settleBoundaries } from './allocation/settle-boundaries.js';
 import type { StepContext } from './context.js';
 import { type Allocation, allocatedLoad, currentLoad } from './current-load.js';
@@ -71,6 +72,7 @@ async function decide(
     tableName: table,
     keyColumn: key.name,
     rules: spec,
+    ...publishNeeds(plan),
     sources: spec.sources.map(({ options }) => options),
   });
   if (shape && mapping.columns.some(({ added }) => added)) await checkMayAlter(tx, shape);
@@ -79,7 +81,8 @@ async function decide(
   if (mapping.columns.length === 0 && sum(counts) > 0) throw noUsableRecord(files[0].path);
   const highest = shape && (await highestKey(tx, table, key.name));
   const firstKey = firstKeyAfter(highest, BigInt(spec.key.start));
-  assertKeysFit(key, formatTableName(table), firstKey, sum(counts));
+  const { keys } = layOutKeys(counts, firstKey, spec.key.strategy === 'sparse');
+  if (keys) assertKeysFit(key, formatTableName(table), keys.last, sum(counts));
 
   const digests = files.map((file) => file.digest);
   const known = shape ? await recallContents(tx, shape.oid, digests) : new Map<string, string>();

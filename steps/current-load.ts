@@ -33,4 +33,4 @@ export async function allocatedLoad(
   return { ...load, allocation };
 }
 
-export type AllocatedLoad = Awaited<ReturnType<typeof allocatedLoad>>;
+export type AllocatedLoad = Pick<Awaited<ReturnType<typeof allocatedLoad>>, 'plan' | 'allocation'>;

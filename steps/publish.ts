@@ -3,16 +3,16 @@ import type { Finished, Lost, PlanRef } from '../core/steps.js';
 import { boundWarnings } from '../core/warnings.js';
 import { recordNoOp, recordPublication } from '../warehouse/ledger/finish-load.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
-import { type Receipt, readReceipts, voidReceipts } from '../warehouse/ledger/receipts.js';
-import type { Session } from '../warehouse/session.js';
+import { readReceipts, voidReceipts } from '../warehouse/ledger/receipts.js';
 import { findLostPartitions } from '../warehouse/staging/lost-partitions.js';
 import { findKeySequence, moveSequence } from '../warehouse/target/key-sequence.js';
 import type { StepContext } from './context.js';
-import { type AllocatedLoad, allocatedLoad } from './current-load.js';
+import { allocatedLoad } from './current-load.js';
 import { appendRows } from './publishing/append-rows.js';
 import { excessOfRejects } from './publishing/check-rejects.js';
 import { claimTable } from './publishing/claim-table.js';
 import { preview } from './publishing/preview.js';
+import { type Publishing, visibleColumns } from './publishing/publishing.js';
 import { noOpResult, stagedResult } from './results.js';
 
 /** One transaction: the rows and the load's record commit together, or neither does. */
@@ -35,7 +35,7 @@ export async function publish(context: StepContext, ref: PlanRef): Promise<Finis
         return { kind: 'lost', partitions: lost };
       }
 
-      const result = await publishStaged(context, tx, ref, allocated, receipts);
+      const result = await publishStaged({ context, tx, ref, ...allocated, receipts });
       if (result.status === 'published') rowsPublished = result.rows.inserted;
       await probe('publish.beforeCommit', ref);
       return { kind: 'finished', result };
@@ -47,22 +47,17 @@ export async function publish(context: StepContext, ref: PlanRef): Promise<Finis
   return outcome;
 }
 
-async function publishStaged(
-  { probe, measure }: StepContext,
-  tx: Session,
-  ref: PlanRef,
-  load: AllocatedLoad,
-  receipts: Receipt[],
-): Promise<LoadResult> {
+async function publishStaged(publishing: Publishing): Promise<LoadResult> {
+  const { context, tx, ref, plan, allocation, receipts } = publishing;
+  const { probe, measure } = context;
   const { loadId } = ref;
-  const { plan, allocation } = load;
-  const { columns } = allocation.mapping;
-  const staged = stagedResult(loadId, load, receipts);
-  const nothingToCreate = columns.length === 0 && !plan.shape;
+  const columns = visibleColumns(allocation.mapping);
+  const staged = stagedResult(loadId, publishing, receipts);
+  const nothingToCreate = allocation.mapping.columns.length === 0 && !plan.shape;
   if (nothingToCreate || plan.spec.dryRun) {
     const result = nothingToCreate
       ? noOpResult(loadId, plan, ['Every file is empty, so no table was created.'])
-      : await preview(tx, staged, load, receipts);
+      : await preview(publishing, staged);
     await recordNoOp(tx, result);
     return result;
   }
@@ -75,7 +70,7 @@ async function publishStaged(
     measure('lockWaitSeconds', (performance.now() - asked) / 1000),
   );
   await probe('publish.locked', ref);
-  const appended = await appendRows(tx, { ref, plan, tableOid, columns, receipts });
+  const appended = await appendRows(publishing, tableOid);
   const { keys, rows, highestBefore } = appended;
 
   const result: LoadResult = {
@@ -86,7 +81,7 @@ async function publishStaged(
   };
   await recordPublication(tx, result, {
     tableOid,
-    keyStart: plan.spec.key.start,
+    key: plan.spec.key,
     highestBefore,
     rowsAdded: rows,
   });

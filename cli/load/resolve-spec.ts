@@ -33,7 +33,7 @@ export function resolveSpec(sources: string[], flags: SpecFlags, file?: SpecFile
 }
 
 function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
-  const { key, keyStart, keyStrategy, ...others } = flags;
+  const { key, keyStart, keyStrategy, orderBy, ...others } = flags;
   const ofSource = readFlags().map((flag) => flag.attributeName());
   const pick = (wanted: boolean): Fields =>
     Object.fromEntries(
@@ -43,7 +43,10 @@ function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
     ...base,
     ...defined(pick(false)),
     source: withReadOptions(withFiles(base.source, sources), defined(pick(true))),
-    key: withKeyFields(base.key, defined({ column: key, start: keyStart, strategy: keyStrategy })),
+    key: withKeyFields(
+      base.key,
+      defined({ column: key, start: keyStart, strategy: keyStrategy, orderBy }),
+    ),
   });
 }
 

@@ -11,7 +11,12 @@ export function addSpecFlags(command: Command): Command {
     .option('--table <name>', 'name or schema.name; created if missing')
     .option('--key <column>', "the key (default: the table's integer primary key, else sk)")
     .option('--key-start <key>', 'the lowest key to use (default: 1)')
-    .option('--key-strategy <name>', 'how keys are given: dense')
+    .option('--key-strategy <name>', 'how keys are given: dense (default), ordered, sparse')
+    .option(
+      '--order-by <column>',
+      'give keys in this order, as "age" or "age desc"; repeat for more',
+      repeated,
+    )
     .option('--mode <mode>', 'what the load does to the table: append')
     .option('--exclude <column>', 'a source column to leave out; repeat for more', repeated)
     .option('--new-columns <action>', 'if the table lacks a column: fail (default), add, ignore')

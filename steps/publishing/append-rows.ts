@@ -1,54 +1,36 @@
-import { assertKeysFit, firstKeyAfter, sum } from '../../core/keys.js';
-import type { Plan, TargetColumn } from '../../core/plan.js';
-import type { PlanRef } from '../../core/steps.js';
-import { formatTableName } from '../../core/table-name.js';
+import { firstKeyAfter, type KeySpan } from '../../core/keys.js';
 import { grouped } from '../../core/text.js';
-import { recordKeyRanges, retireKeysFrom } from '../../warehouse/ledger/key-ranges.js';
-import type { Receipt } from '../../warehouse/ledger/receipts.js';
-import type { Session } from '../../warehouse/session.js';
-import { denseMoves, stagedRows } from '../../warehouse/staging/staged-rows.js';
+import { retireKeysFrom } from '../../warehouse/ledger/key-ranges.js';
 import { checkNewKeys } from '../../warehouse/target/check-keys.js';
 import { highestKey } from '../../warehouse/target/highest-key.js';
 import { moveRows } from '../../warehouse/target/move-rows.js';
-
-export interface Appending {
-  ref: PlanRef;
-  plan: Plan;
-  tableOid: number;
-  columns: readonly TargetColumn[];
-  receipts: Receipt[];
-}
+import { keyRows } from './key-rows.js';
+import { type Publishing, visibleColumns } from './publishing.js';
 
 export interface Appended {
   highestBefore: bigint | null;
   /** Null if there was no row. */
-  keys: { first: bigint; last: bigint } | null;
+  keys: KeySpan | null;
   rows: number;
   warnings: string[];
 }
 
-/** Under the table's lock: shifts each partition to its true offset, and moves its rows. */
-export async function appendRows(tx: Session, appending: Appending): Promise<Appended> {
-  const { ref, plan, tableOid, columns, receipts } = appending;
+/** Under the table's lock: gives the rows their true keys, and moves them. */
+export async function appendRows(publishing: Publishing, tableOid: number): Promise<Appended> {
+  const { tx, plan, allocation } = publishing;
   const { table, key } = plan;
   const highestBefore = await highestKey(tx, table, key.name);
-  const counts = receipts.map((receipt) => receipt.rows);
-  const rows = sum(counts);
-  if (rows === 0) return { highestBefore, keys: null, rows, warnings: [] };
-
   const firstKey = firstKeyAfter(highestBefore, BigInt(plan.spec.key.start));
-  const lastKey = firstKey + BigInt(rows) - 1n;
-  assertKeysFit(key, formatTableName(table), firstKey, rows);
+  const { query, rows, keys, record } = await keyRows(publishing, firstKey);
+  if (!keys) return { highestBefore, keys, rows, warnings: [] };
 
-  const staged = stagedRows(columns, denseMoves(receipts, firstKey));
-  const inserted = await moveRows(tx, table, key.name, columns, staged);
-  await checkNewKeys(tx, table, key.name, { highestBefore, firstKey, rows, inserted });
+  const inserted = await moveRows(tx, table, key.name, visibleColumns(allocation.mapping), query);
+  await checkNewKeys(tx, table, key.name, { highestBefore, keys, rows, inserted });
 
   const retired = await retireKeysFrom(tx, tableOid, key.name, firstKey);
-  const records = rows + sum(receipts.map(({ rejected }) => rejected));
-  await recordKeyRanges(tx, ref, [{ firstKey, firstOrdinal: 0, records }]);
+  await record();
   const warnings = retired === undefined ? [] : [keysReissued(firstKey, retired)];
-  return { highestBefore, keys: { first: firstKey, last: lastKey }, rows, warnings };
+  return { highestBefore, keys, rows, warnings };
 }
 
 function keysReissued(first: bigint, highestRetired: bigint): string {

@@ -4,35 +4,31 @@ import type { LoadResult, Preview } from '../../core/result.js';
 import { canonicalType } from '../../core/sql-type.js';
 import { excerpt } from '../../core/text.js';
 import type { MappedColumn } from '../../schema/mapping.js';
-import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import { readRejects } from '../../warehouse/ledger/rejects.js';
-import type { Session } from '../../warehouse/session.js';
-import { denseMoves, firstRowsOf, stagedRows } from '../../warehouse/staging/staged-rows.js';
+import { firstRowsOf } from '../../warehouse/staging/staged-rows.js';
 import { highestKey } from '../../warehouse/target/highest-key.js';
-import type { AllocatedLoad } from '../current-load.js';
 import { excessOfRejects } from './check-rejects.js';
+import { keyRows } from './key-rows.js';
+import { type Publishing, visibleColumns } from './publishing.js';
 
 /** What a dry run does in place of publishing. It takes no lock on the table, and writes nothing. */
-export async function preview(
-  tx: Session,
-  staged: LoadResult,
-  { plan, allocation }: AllocatedLoad,
-  receipts: Receipt[],
-): Promise<LoadResult> {
-  const { columns } = allocation.mapping;
+export async function preview(publishing: Publishing, staged: LoadResult): Promise<LoadResult> {
+  const { tx, plan, allocation } = publishing;
+  const columns = allocation.mapping.columns.filter(({ hidden }) => !hidden);
   const highest = plan.shape && (await highestKey(tx, plan.table, plan.key.name));
-  const firstKey = firstKeyAfter(highest, BigInt(plan.spec.key.start));
-  const rows = stagedRows(columns, denseMoves(receipts, firstKey));
+  const { query, keys } = await keyRows(
+    publishing,
+    firstKeyAfter(highest, BigInt(plan.spec.key.start)),
+  );
   const rejects = await readRejects(tx, staged.loadId, { limit: 20 });
-  const { inserted } = staged.rows;
   return {
     ...staged,
-    firstKey: inserted > 0 ? String(firstKey) : null,
-    lastKey: inserted > 0 ? String(firstKey + BigInt(inserted - 1)) : null,
+    firstKey: keys && String(keys.first),
+    lastKey: keys && String(keys.last),
     preview: {
       dialects: allocation.dialects,
       columns: Object.fromEntries(columns.map((column) => [column.name, asSpec(column)])),
-      firstRows: await firstRowsOf(tx, rows, plan.key.name, columns),
+      firstRows: await firstRowsOf(tx, query, plan.key.name, visibleColumns(allocation.mapping)),
       rejects: rejects.map((reject) => ({ ...rejectOf(reject), raw: excerpt(reject.raw) })),
       wouldFail: (await excessOfRejects(tx, staged, allocation.rejectsAllowed))?.toJSON(),
     },
@@ -40,6 +36,6 @@ export async function preview(
 }
 
 function asSpec({ from, type, origin, own }: MappedColumn): Preview['columns'][string] {
-  if (origin) return { origin };
+  if (origin && origin !== 'ordinal') return { origin };
   return { from, ...own, type: canonicalType(type) && type };
 }

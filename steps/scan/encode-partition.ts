@@ -45,7 +45,10 @@ export async function* encodePartition(job: EncodeJob): AsyncIterable<Encoded> {
   let size = 0;
   for await (current of reread(job, job.counted)) {
     const { batch, file } = current;
-    const chunk = encoder.encode(withRefusals(batch, ordinal, job.refused), file, current);
+    const chunk = encoder.encode(withRefusals(batch, ordinal, job.refused), file, {
+      ...current,
+      firstOrdinal: ordinal,
+    });
     ordinal += batch.rows;
     gathered.push(chunk);
     size += chunk.length;

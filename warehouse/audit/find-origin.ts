@@ -19,7 +19,9 @@ export async function findOrigin(
      from (${loadsOfKey}) load
      join gapfree.key_ranges range on range.load_id = load.id
        and $3::numeric between range.first_key and live_until
-     cross join lateral (select range.first_ordinal + $3 - range.first_key as ordinal) record
+     cross join lateral (
+       select case when ordinals is null then range.first_ordinal + $3 - range.first_key
+                   else ordinals[$3 - range.first_key + 1] end as ordinal) record
      join gapfree.files file on file.load_id = load.id
        and ordinal >= file.first_ordinal and ordinal < file.first_ordinal + records
      order by publication desc, position limit 1`,

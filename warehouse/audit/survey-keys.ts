@@ -23,7 +23,7 @@ export async function surveyKeys(
   const key = identifier(keyColumn);
   const [survey] = await db.query<Survey>(
     `with loads as (${loadsOfKey}),
-     ranges as (select range.* from loads join gapfree.key_ranges range on load_id = loads.id),
+     ranges as (select load_id, range.first_key, live_until from loads join gapfree.key_ranges range on load_id = loads.id),
      totals as (
        select count(*) as rows, count(${key}) as keyed, min(${key}) as low, max(${key}) as high
        from ${qualified(table)}),
@@ -41,15 +41,20 @@ export async function surveyKeys(
           where first_key is not null and key_start - 1 > highest_key_before) as before_start,
          (select ${spans('expected', 'first_key - 1')}
           from loads, greatest(highest_key_before::numeric + 1, key_start) expected
-          where first_key > expected) as skipped),
+          where first_key > expected and not sparse) as skipped,
+         (select ${spans('expected', 'last')}
+          from loads, greatest(highest_key_before::numeric + 1, key_start) expected,
+            lateral (select max(live_until) as last from ranges where load_id = loads.id) ends
+          where sparse and last >= expected) as sparse),
      gaps as (
        select cause, lower(gap) as first, upper(gap) - 1 as last,
               row_number() over (partition by cause order by gap) as position
        from sets, lateral (values
          ('deleted', issued - (extent - holes)),
          ('skipped', (holes - issued) * skipped),
-         ('keyStart', (holes - issued - skipped) * before_start),
-         ('otherWriters', holes - issued - skipped - before_start)) causes (cause, keys),
+         ('sparse', (holes - issued - skipped) * sparse),
+         ('keyStart', (holes - issued - skipped - sparse) * before_start),
+         ('otherWriters', holes - issued - skipped - sparse - before_start)) causes (cause, keys),
        unnest(keys) gap)
      select rows::float8, low::text as "lowestKey", high::text as "highestKey",
        (rows - keyed)::float8 as "nullKeys",

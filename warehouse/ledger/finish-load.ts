@@ -1,10 +1,11 @@
+import type { KeySpec } from '../../core/key-spec.js';
 import type { LoadResult } from '../../core/result.js';
 import type { Session } from '../session.js';
 
 /** What `verify` needs to know about a load, beyond its result. */
 export interface Publication {
   tableOid: number;
-  keyStart: string;
+  key: KeySpec;
   highestBefore: bigint | null;
   rowsAdded: number;
 }
@@ -13,7 +14,7 @@ export interface Publication {
 export async function recordPublication(
   tx: Session,
   result: LoadResult,
-  { tableOid, keyStart, highestBefore, rowsAdded }: Publication,
+  { tableOid, key, highestBefore, rowsAdded }: Publication,
 ): Promise<void> {
   await tx.execute(
     `with seen as (
@@ -30,7 +31,7 @@ export async function recordPublication(
      ), target as (table known union all table added)
      update gapfree.loads load
      set state = 'published', result = $2, finished_at = clock_timestamp(), key_column = $4,
-         key_start = $5, highest_key_before = $6, first_key = $7, rows_added = $8,
+         key_start = $5, highest_key_before = $6, first_key = $7, rows_added = $8, sparse = $9,
          target_id = target.id, publication = target.publications
      from target where load.id = $1`,
     [
@@ -38,10 +39,11 @@ export async function recordPublication(
       JSON.stringify(result),
       tableOid,
       result.keyColumn,
-      keyStart,
+      key.start,
       highestBefore,
       result.firstKey,
       rowsAdded,
+      key.strategy === 'sparse',
     ],
   );
 }

@@ -61,3 +61,22 @@ export async function retireKeysFrom(
   );
   return highest === null ? undefined : BigInt(highest);
 }
+
+/**
+ * Records where each key came from, for rows that do not follow their records one for one.
+ * `rows` is a query for the key `k` and the column `ordinal`. Keys may jump only between blocks
+ * of 4,096 from `firstKey`, as sparse ones do.
+ */
+export async function recordKeyOrigins(
+  tx: Session,
+  loadId: string,
+  { rows, ordinal, firstKey }: { rows: string; ordinal: string; firstKey: bigint },
+): Promise<void> {
+  await tx.execute(
+    `insert into gapfree.key_ranges (load_id, first_key, last_key, live_until, first_ordinal, ordinals)
+     select $1, min(k), max(k), max(k), min(ordinal), array_agg(ordinal order by k)
+     from (select k, ${ordinal} as ordinal from (${rows}) staged) keyed
+     group by (k - (${firstKey})) / 4096`,
+    [loadId],
+  );
+}

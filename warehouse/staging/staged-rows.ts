@@ -1,31 +1,24 @@
-import { runningOffsets } from '../../core/keys.js';
 import type { TargetColumn } from '../../core/plan.js';
 import type { Receipt } from '../ledger/receipts.js';
 import type { Session } from '../session.js';
 import { stagingColumn, stagingTable } from './staging-table.js';
 
-export interface Move {
-  stagingTable: string;
-  /** The true offset less the planned one. */
-  shift: bigint;
+/** A column of the table, and the column of a query that fills it. */
+export interface FilledColumn extends TargetColumn {
+  staged: string;
 }
 
-/** Shifts each partition so that its keys follow on from those of the one before. */
-export function denseMoves(receipts: readonly Receipt[], firstKey: bigint): Move[] {
-  return runningOffsets(receipts.map(({ rows }) => rows)).map((offset, at) => ({
-    stagingTable: receipts[at].stagingTable,
-    shift: firstKey + BigInt(offset) - BigInt(receipts[at].firstKey),
-  }));
-}
-
-/** A query for the rows of these partitions, in order: the shifted key `k`, then `c0` and so on. */
-export function stagedRows(columns: readonly unknown[], moves: readonly Move[]): string {
-  const values = columns.map((_, index) => `, ${stagingColumn(index)}`).join('');
-  return moves
-    .map(
-      (move) => `select k + (${move.shift}) as k${values} from ${stagingTable(move.stagingTable)}`,
-    )
-    .join(' union all ');
+/**
+ * A query for the rows of these partitions, in order: the key `k`, then `c0` and so on. Each
+ * partition is shifted from its planned first key to the one in `starts`.
+ */
+export function stagedRows(width: number, receipts: readonly Receipt[], starts: bigint[]): string {
+  const values = Array.from({ length: width }, (_, at) => `, ${stagingColumn(at)}`).join('');
+  const select = (receipt: Receipt, at: number): string => {
+    const shift = starts[at] - BigInt(receipt.firstKey);
+    return `select k + (${shift}) as k${values} from ${stagingTable(receipt.stagingTable)}`;
+  };
+  return receipts.map(select).join(' union all ');
 }
 
 /** The first rows of such a query, as text. */
@@ -33,10 +26,10 @@ export async function firstRowsOf(
   tx: Session,
   rows: string,
   keyColumn: string,
-  columns: readonly TargetColumn[],
+  columns: readonly FilledColumn[],
 ): Promise<Record<string, string | null>[]> {
   const names = [keyColumn, ...columns.map(({ name }) => name)];
-  const values = ['k', ...columns.map((_, index) => stagingColumn(index))];
+  const values = ['k', ...columns.map(({ staged }) => staged)];
   // Few enough that the widest table's fit a Temporal payload.
   const count = columns.length > 200 ? 1 : 5;
   const found = await tx.query<{ row: (string | null)[] }>(`

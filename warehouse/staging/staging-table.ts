@@ -12,7 +12,7 @@ export function stagingPrefix(loadId: string): string {
 /** Each attempt has a table of its own, so a stalled one blocks nobody. */
 export function newStagingName(
   { loadId, generation }: PlanRef,
-  partition: number | 'query',
+  partition: number | 'query' | 'work',
 ): string {
   return `${stagingPrefix(loadId)}${generation}_${partition}_${randomBytes(4).toString('hex')}`;
 }

@@ -1,4 +1,5 @@
 import { GapfreeError } from '../../core/errors.js';
+import type { KeySpan } from '../../core/keys.js';
 import { formatTableName } from '../../core/table-name.js';
 import type { TableName } from '../../core/table-shape.js';
 import { counted, grouped } from '../../core/text.js';
@@ -7,7 +8,7 @@ import { identifier, qualified } from '../sql.js';
 
 export interface NewKeys {
   highestBefore: bigint | null;
-  firstKey: bigint;
+  keys: KeySpan;
   rows: number;
   /** What the INSERT reported. */
   inserted: number;
@@ -18,7 +19,7 @@ export async function checkNewKeys(
   tx: Session,
   table: TableName,
   keyColumn: string,
-  { highestBefore, firstKey, rows, inserted }: NewKeys,
+  { highestBefore, keys: { first: firstKey, last: lastKey }, rows, inserted }: NewKeys,
 ): Promise<void> {
   await tx.execute('set constraints all immediate');
   const key = identifier(keyColumn);
@@ -30,7 +31,6 @@ export async function checkNewKeys(
     `select ${counts}, min(${key})::text as low, max(${key})::text as high
      from ${qualified(table)} where ${key} ${highestBefore === null ? 'is not null' : `> (${highestBefore})`}`,
   );
-  const lastKey = firstKey + BigInt(rows) - 1n;
   const exact = found.low === String(firstKey) && found.high === String(lastKey);
   if (exact && found.rows === rows && found.keys === rows) return;
 

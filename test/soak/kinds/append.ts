@@ -2,9 +2,9 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Random } from '../random.js';
 import type { Evidence, Findings, Kind, PlannedLoad, Query, Scenario } from './kind.js';
 
-type Row = [file: string, line: string, note: string];
+export type Row = [file: string, line: string, note: string];
 
-interface SourceFile {
+export interface SourceFile {
   path: string;
   rows: Row[];
 }
@@ -18,10 +18,27 @@ interface AppendLoad extends PlannedLoad {
 const outsider = 'outside';
 const notes = ['plain', 'a,b', 'say "hi"', 'two\nlines', '\\.', 'tab\there', 'żółć €', '"\n"x,1,'];
 
-/** Dense keys, appended from CSV files. Each row names its file and line. */
-export const append: Kind = { name: 'append', weight: 1, generate };
+/** How a kind of append differs from the plain one. */
+export interface Variant {
+  name: string;
+  /** May add files. Each path starts with the table's name. */
+  spec?(plain, load: { sources: SourceFile[]; files: Map<string, string> }): object;
+  /** What a load makes of the rows of the files that it takes, in key order. */
+  rows?(read: Row[]): Row[];
+  /** Keys may jump by a multiple of 2^33 from the load's first. */
+  sparse?: boolean;
+}
 
-function generate(random: Random, table: string): Scenario {
+/** Appends from CSV files. Each row names its file and line. */
+export function appending(variant: Variant, weight = 1): Kind {
+  return {
+    name: variant.name,
+    weight,
+    generate: (random, table) => generate(random, table, variant),
+  };
+}
+
+function generate(random: Random, table: string, variant: Variant): Scenario {
   const shape = random.pick(['new', 'plain', 'identity']);
   const start = random.pick([1n, 1n, 1000n, 2n ** 53n]);
   const files = new Map<string, string>();
@@ -39,13 +56,14 @@ function generate(random: Random, table: string): Scenario {
     if (random.chance(0.3)) sources.splice(random.int(0, sources.length), 0, random.pick(shared));
     const bytes = sources.reduce((sum, { path }) => sum + Buffer.byteLength(files.get(path)), 0);
     const changedRows = makeRows(random, own.path).map(([f, l, n]): Row => [f, l, `${n}!`]);
-    const spec = {
+    const plain = {
       table,
       source: sources.map(({ path }) => path),
       key: { column: 'id', start: String(start) },
       partitionBytes: Math.ceil(bytes / random.pick([0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 1.5, 3])),
       parallelism: random.int(1, 4),
     };
+    const spec = variant.spec?.(plain, { sources, files }) ?? plain;
     return { spec, sources, changedRows, ownFile: { path: own.path, changed: csv(changedRows) } };
   };
   const waves = Array.from({ length: random.int(1, 3) }, () =>
@@ -68,7 +86,7 @@ function generate(random: Random, table: string): Scenario {
     waves,
     outsideWrites: Array.from({ length: random.pick([0, 4, 12]) }, (_, line) => insert(line)),
     read: `select count(*), max(id) from ${table}`,
-    audit: (query, evidence) => audit(query, evidence, table, start, shape === 'identity'),
+    audit: (query, evidence) => audit(query, evidence, table, start, shape === 'identity', variant),
   };
 }
 
@@ -89,6 +107,7 @@ async function audit(
   table: string,
   start: bigint,
   hasSequence: boolean,
+  variant: Variant,
 ): Promise<Findings> {
   const [{ found }] = await query('select to_regclass($1) as found', [table]);
   const rows = found
@@ -96,10 +115,17 @@ async function audit(
     : [];
   const violations: string[] = [];
 
+  const strideFromAFirstKey = (id: string): boolean =>
+    published.some(
+      ({ result: { firstKey } }) =>
+        firstKey !== null &&
+        BigInt(id) > BigInt(firstKey) &&
+        (BigInt(id) - BigInt(firstKey)) % 2n ** 33n === 0n,
+    );
   let holes = 0;
   for (const [at, row] of rows.entries()) {
     const expected = at === 0 ? start : BigInt(rows[at - 1].id) + 1n;
-    if (BigInt(row.id) === expected) continue;
+    if (BigInt(row.id) === expected || (variant.sparse && strideFromAFirstKey(row.id))) continue;
     if (BigInt(row.id) < expected) violations.push(`duplicate: key ${row.id}`);
     else if (row.file === outsider && hasSequence && sequenceMaySkip) holes++;
     else violations.push(`gap: key ${row.id} stands where ${expected} should`);
@@ -121,10 +147,14 @@ async function audit(
         taken.flatMap((file) => (file.path === ownFile.path ? changedRows : file.rows)),
       );
     }
-    if (!versions.some((version) => isDeepStrictEqual(version, actual))) {
+    if (
+      !versions.some((version) => isDeepStrictEqual(variant.rows?.(version) ?? version, actual))
+    ) {
       violations.push(`lost, changed or misordered rows: keys ${first} to ${last}`);
     }
-    const claimed = [last - first + 1n, result.rows.read, result.rows.inserted].map(Number);
+    const { read, inserted, added = 0, dropped = 0 } = result.rows;
+    const span = variant.sparse ? [] : [Number(last - first + 1n)];
+    const claimed = [...span, read + added - dropped, inserted];
     const files = { loaded: taken.length, skipped: sources.length - taken.length };
     if (claimed.some((n) => n !== range.length) || !isDeepStrictEqual(result.files, files)) {
       violations.push(`wrong counts: ${range.length} rows for ${JSON.stringify(result)}`);

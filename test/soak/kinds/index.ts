@@ -1,4 +1,9 @@
-import { append } from './append.js';
+import { appending } from './append.js';
 import type { Kind } from './kind.js';
+import { ordered, sparse } from './strategies.js';
 
-export const kinds: Kind[] = [append];
+export const kinds: Kind[] = [
+  appending({ name: 'append' }, 4),
+  appending(ordered),
+  appending(sparse),
+];

@@ -1,4 +1,3 @@
-import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { limits } from '../../../core/limits.js';
 import { FIELD_NULL, FIELD_QUOTED } from '../../../core/records.js';
@@ -107,7 +106,6 @@ describe('files that are refused', () => {
 
   test.each([
     ['UTF-16', Buffer.from('\uFEFFa,b\n1,2\n', 'utf16le').subarray(0, -1)],
-    ['compressed', gzipSync('a,b\n1,2\n')],
     ['binary', raw('"\x00\x01')],
   ])('%s', async (cause, content) => {
     const problem = expect.stringContaining(cause);

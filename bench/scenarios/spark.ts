@@ -1,0 +1,31 @@
+import { gapfreeLoad } from '../commands.js';
+import { cleanCsv } from '../csv-writer.js';
+import { dataset } from '../dataset.js';
+import { checkOrders, createOrders } from '../orders.js';
+import type { Entrant, Scenario } from '../scenario.js';
+
+export const numbering: Scenario = {
+  name: 'numbering',
+  title: 'the same table, by each way of numbering',
+  async entrants(rows) {
+    const { folder } = await dataset(cleanCsv, rows);
+    const withKey = (name: string, key: object, order: string): Entrant => ({
+      name,
+      setUp: [createOrders()],
+      command: gapfreeLoad({ source: folder, table: 'orders', key }),
+      async check(db) {
+        const misplaced = await db.query(
+          `SELECT FROM (SELECT sk, lag(sk) OVER (ORDER BY ${order}) AS before FROM orders) pairs
+           WHERE sk <= before OR (sk <> before + 1 AND ${name !== 'sparse'}) LIMIT 1`,
+        );
+        if (misplaced.rowCount) throw new Error('The keys are not in order.');
+        return checkOrders(db, { rows, key: 'sk' });
+      },
+    });
+    return [
+      withKey('dense', {}, 'seq'),
+      withKey('ordered', { orderBy: ['customer'] }, 'customer, seq'),
+      withKey('sparse', { strategy: 'sparse' }, 'seq'),
+    ];
+  },
+};

@@ -1,0 +1,12 @@
+import type { TableColumn } from '../core/table-shape.js';
+
+/** A source column that publish reads, whether or not the table gets it. */
+export interface Need {
+  /** The field of the spec that names it. */
+  field: string;
+  from: string;
+  /** It must be staged with this column's type. By default, any will do. */
+  like?: TableColumn;
+  /** Whether the table gets it too, unless the spec's `columns` or `exclude` say. */
+  loaded: 'asUsual' | 'unlessTableLacksIt' | 'ifTableHasIt';
+}

@@ -1,0 +1,37 @@
+import type { PlanRef } from '../../core/steps.js';
+import type { Session } from '../session.js';
+import { newStagingName, stagingTable } from './staging-table.js';
+
+export interface Scratch {
+  /** Ready for SQL. */
+  table: string;
+  rows: number;
+}
+
+/**
+ * Keeps a query's result for the rest of a publish. It is a staging table, which clean-up drops: a
+ * temporary one would need another privilege, and could not be read in parallel.
+ */
+export async function scratch(tx: Session, ref: PlanRef, query: string): Promise<Scratch> {
+  const table = stagingTable(newStagingName(ref, 'work'));
+  const rows = await tx.execute(`
+    select set_config('work_mem', '64MB', true)
+    where pg_size_bytes(current_setting('work_mem')) < pg_size_bytes('64MB');
+    create unlogged table ${table} with (autovacuum_enabled = off) as ${query}`);
+  return { table, rows };
+}
+
+/** Numbers a query's rows from `firstKey` in this order, with their key `k` breaking ties. */
+export function numberRows(
+  tx: Session,
+  ref: PlanRef,
+  {
+    rows,
+    columns,
+    order,
+    firstKey,
+  }: { rows: string; columns: string[]; order: string[]; firstKey: bigint },
+): Promise<Scratch> {
+  const key = `(${firstKey - 1n}) + row_number() over (order by ${[...order, 'k']}) as k`;
+  return scratch(tx, ref, `select ${[key, ...columns]} from (${rows}) staged`);
+}
