@@ -9,6 +9,7 @@ import type { StepContext } from '../steps/context.js';
 import { count } from '../steps/count.js';
 import { plan } from '../steps/plan.js';
 import { publish } from '../steps/publish.js';
+import { publishEarly } from '../steps/publish-early.js';
 import { stage } from '../steps/stage.js';
 import type { Database } from '../warehouse/database.js';
 import { attempt } from './attempt.js';
@@ -63,6 +64,7 @@ export function createActivities(dependencies: ActivityDependencies): Steps {
     allocate: (ref) => run(ref, (context) => allocate(context, ref)),
     stage: (ref, partition) => run(ref, (context) => stage(context, ref, partition)),
     publish: (ref) => run(ref, (context) => publish(context, ref)),
+    publishEarly: (ref) => run(ref, (context) => publishEarly(context, ref)),
     abandon: (load, reason, table) => run(load, (context) => abandon(context, load, reason, table)),
     cleanUp: (load) => run(load, (context) => cleanUp(context, load)),
   };

@@ -49,6 +49,8 @@ export const limits = {
   filesPerPartition: 1000,
   /** Above `deadlock_timeout`, so that autovacuum gives way before the wait ends. */
   lockWaitMs: 5000,
+  /** How long a publish that holds the table's lock waits for the next partition to be staged. */
+  stagingWaitMs: 3000,
   /** A frozen worker loses its locks after this long. */
   idleInTransactionMs: 15_000,
   /** Staging tables dropped per transaction, each of which takes about six locks. */

@@ -24,6 +24,8 @@ export interface Allocated {
   rows: number;
   /** The planned first key of each partition. Publish shifts them if the table has moved on. */
   offsets: string[];
+  /** Set if publish may begin beside staging: how many partitions to stage at once meanwhile. */
+  lanesBesidePublish?: number;
 }
 
 export interface Finished {
@@ -37,6 +39,11 @@ export interface Lost {
   partitions: number[];
 }
 
+/** An early publish gave up, and changed nothing. */
+export interface Behind {
+  kind: 'behind';
+}
+
 export interface Abandoned {
   kind: 'abandoned';
 }
@@ -48,6 +55,7 @@ export interface Steps {
   allocate(plan: PlanRef): Promise<Allocated>;
   stage(plan: PlanRef, partition: number): Promise<{ rows: number }>;
   publish(plan: PlanRef): Promise<Finished | Lost>;
+  publishEarly(plan: PlanRef): Promise<Finished | Behind>;
   abandon(load: LoadRef, reason: ErrorReport, table?: string): Promise<Finished | Abandoned>;
   cleanUp(load: LoadRef): Promise<void>;
 }

@@ -20,10 +20,12 @@ CREATE TABLE gapfree.key_ranges (
     first_key bigint NOT NULL,
     last_key bigint NOT NULL,
     live_until bigint NOT NULL,
-    first_ordinal bigint NOT NULL
+    first_ordinal bigint NOT NULL,
+    ordinals bigint[]
 );
+ALTER TABLE ONLY gapfree.key_ranges ALTER COLUMN ordinals SET STORAGE EXTERNAL;
 
-COMMENT ON TABLE gapfree.key_ranges IS 'Consecutive keys given to consecutive records. Keys above live_until are retired.';
+COMMENT ON TABLE gapfree.key_ranges IS 'Consecutive keys given to consecutive records, or to those in ordinals. Keys above live_until are retired.';
 
 CREATE TABLE gapfree.loads (
     id uuid NOT NULL,
@@ -44,6 +46,7 @@ CREATE TABLE gapfree.loads (
     publication bigint,
     key_column text,
     key_start bigint,
+    sparse boolean DEFAULT false NOT NULL,
     highest_key_before bigint,
     first_key bigint,
     rows_added bigint,

@@ -17,6 +17,7 @@ import { checkMayAlter } from '../warehouse/target/add-columns.js';
 import { describeTable } from '../warehouse/target/describe-table.js';
 import { highestKey } from '../warehouse/target/highest-key.js';
 import { countedFiles, emptyRowsPassedOver, repeatedContent } from './allocation/counted-files.js';
+import { lanesBesidePublish } from './allocation/overlap.js';
 import { publishNeeds } from './allocation/publish-needs.js';
 import { type SettledPartition, settleBoundaries } from './allocation/settle-boundaries.js';
 import type { StepContext } from './context.js';
@@ -30,7 +31,7 @@ import { distinctDialects, recordsOf, type Tally } from './scan/tally.js';
 export async function allocate(context: StepContext, ref: PlanRef): Promise<Allocated> {
   const { db, signal, probe } = context;
   const { plan, allocation: earlier } = await currentLoad(db, ref);
-  if (earlier) return summarise(earlier);
+  if (earlier) return summarise(plan, earlier);
 
   const partitions = await settleBoundaries(
     await readPartitions<Tally>(db, ref),
@@ -55,7 +56,7 @@ export async function allocate(context: StepContext, ref: PlanRef): Promise<Allo
     { signal },
   );
   await probe('allocate.committed', ref);
-  return summarise(stored);
+  return summarise(plan, stored);
 }
 
 async function decide(
@@ -111,7 +112,11 @@ function noUsableRecord(file: string): GapfreeError {
   });
 }
 
-function summarise({ firstKey, counts }: Allocation): Allocated {
+function summarise(plan: Plan, { firstKey, counts, mapping }: Allocation): Allocated {
   const offsets = runningOffsets(counts).map((offset) => BigInt(firstKey) + BigInt(offset));
-  return { rows: sum(counts), offsets: offsets.map(String) };
+  return {
+    rows: sum(counts),
+    offsets: offsets.map(String),
+    lanesBesidePublish: lanesBesidePublish(plan, mapping),
+  };
 }

@@ -1,18 +1,16 @@
 import type { LoadResult } from '../core/result.js';
 import type { Finished, Lost, PlanRef } from '../core/steps.js';
-import { boundWarnings } from '../core/warnings.js';
-import { recordNoOp, recordPublication } from '../warehouse/ledger/finish-load.js';
+import { recordNoOp } from '../warehouse/ledger/finish-load.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
 import { readReceipts, voidReceipts } from '../warehouse/ledger/receipts.js';
 import { findLostPartitions } from '../warehouse/staging/lost-partitions.js';
-import { findKeySequence, moveSequence } from '../warehouse/target/key-sequence.js';
 import type { StepContext } from './context.js';
 import { allocatedLoad } from './current-load.js';
 import { appendRows } from './publishing/append-rows.js';
-import { excessOfRejects } from './publishing/check-rejects.js';
-import { claimTable } from './publishing/claim-table.js';
+import { assertFewRejects } from './publishing/check-rejects.js';
 import { preview } from './publishing/preview.js';
-import { type Publishing, visibleColumns } from './publishing/publishing.js';
+import type { Publishing } from './publishing/publishing.js';
+import { writeTable } from './publishing/write-table.js';
 import { noOpResult, stagedResult } from './results.js';
 
 /** One transaction: the rows and the load's record commit together, or neither does. */
@@ -48,45 +46,16 @@ export async function publish(context: StepContext, ref: PlanRef): Promise<Finis
 }
 
 async function publishStaged(publishing: Publishing): Promise<LoadResult> {
-  const { context, tx, ref, plan, allocation, receipts } = publishing;
-  const { probe, measure } = context;
-  const { loadId } = ref;
-  const columns = visibleColumns(allocation.mapping);
-  const staged = stagedResult(loadId, publishing, receipts);
+  const { tx, ref, plan, allocation, receipts } = publishing;
+  const staged = stagedResult(ref.loadId, publishing, receipts);
   const nothingToCreate = allocation.mapping.columns.length === 0 && !plan.shape;
   if (nothingToCreate || plan.spec.dryRun) {
     const result = nothingToCreate
-      ? noOpResult(loadId, plan, ['Every file is empty, so no table was created.'])
+      ? noOpResult(ref.loadId, plan, ['Every file is empty, so no table was created.'])
       : await preview(publishing, staged);
     await recordNoOp(tx, result);
     return result;
   }
-  const excess = await excessOfRejects(tx, staged, allocation.rejectsAllowed);
-  if (excess) throw excess;
-
-  await probe('publish.beforeLock', ref);
-  const asked = performance.now();
-  const tableOid = await claimTable(tx, loadId, plan, columns).finally(() =>
-    measure('lockWaitSeconds', (performance.now() - asked) / 1000),
-  );
-  await probe('publish.locked', ref);
-  const appended = await appendRows(publishing, tableOid);
-  const { keys, rows, highestBefore } = appended;
-
-  const result: LoadResult = {
-    ...staged,
-    firstKey: keys && String(keys.first),
-    lastKey: keys && String(keys.last),
-    warnings: boundWarnings([...appended.warnings, ...staged.warnings]),
-  };
-  await recordPublication(tx, result, {
-    tableOid,
-    key: plan.spec.key,
-    highestBefore,
-    rowsAdded: rows,
-  });
-
-  const sequence = await findKeySequence(tx, tableOid, plan.key.name);
-  if (sequence && keys) await moveSequence(tx, sequence, keys.last);
-  return result;
+  await assertFewRejects(tx, staged, allocation.rejectsAllowed);
+  return writeTable(publishing, appendRows);
 }

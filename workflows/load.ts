@@ -8,6 +8,7 @@ import { eachPartition } from './each-partition.js';
 import { isStale, planKeepsChanging, stagingKeepsVanishing } from './failures.js';
 import { giveUp } from './give-up.js';
 import { ProgressTracker } from './progress.js';
+import { publishEarly } from './publish-early.js';
 import { decisiveStep, optionalStep, step } from './steps.js';
 
 /** One load. The spec arrives as anyone may have typed it; the plan step validates it. */
@@ -50,9 +51,15 @@ async function carryOut(
   plan: Planned,
   progress: ProgressTracker,
 ): Promise<LoadResult> {
-  const pass = (name: 'count' | 'stage', verb: string, partitions: number[]): Promise<void> => {
+  const most = plan.parallelism;
+  const pass = (
+    name: 'count' | 'stage',
+    verb: string,
+    partitions: number[],
+    now = () => most,
+  ): Promise<void> => {
     progress.beginPass(name, partitions);
-    return eachPartition(partitions, plan.parallelism, async (partition) => {
+    return eachPartition(partitions, { most, now }, async (partition) => {
       const { rows } = await step(`${verb} ${plan.partitions[partition].label}`)[name](
         ref,
         partition,
@@ -65,13 +72,27 @@ async function carryOut(
   await pass('count', 'Count', pending);
 
   progress.enter('allocate');
-  const { rows } = await step("Plan offsets from the table's highest key").allocate(ref);
+  const { rows, lanesBesidePublish } = await step(
+    "Plan offsets from the table's highest key",
+  ).allocate(ref);
   progress.allocated(rows);
+
+  const label = `Publish ${counted(rows, 'row')}`;
+  if (lanesBesidePublish) {
+    progress.mayHavePublished = true;
+    const early = publishEarly(ref, `${label} as they are staged`);
+    const staging = pass('stage', 'Stage', pending, () =>
+      early.running ? lanesBesidePublish : most,
+    );
+    const result = await early.beside(staging.then(() => progress.enter('publish')));
+    if (result) return result;
+    pending = [];
+  }
 
   for (let round = 1; round <= limits.stageRounds; round++) {
     await pass('stage', 'Stage', pending);
     progress.enter('publish');
-    const outcome = await decisiveStep(`Publish ${counted(rows, 'row')}`).publish(ref);
+    const outcome = await decisiveStep(label).publish(ref);
     if (outcome.kind === 'finished') return outcome.result;
     pending = outcome.partitions; // a crash of PostgreSQL emptied these
   }

@@ -16,6 +16,11 @@ const patient: ActivityOptions = {
 /** For work that the sweeper can do later, so a database that is down must not hold up the result. */
 const brief: ActivityOptions = { ...patient, retry: { ...patient.retry, maximumAttempts: 4 } };
 
+const decisive: ActivityOptions = {
+  ...patient,
+  cancellationType: ActivityCancellationType.WAIT_CANCELLATION_COMPLETED,
+};
+
 /** The summary is the activity's label in the Temporal UI, which renders it as Markdown. */
 function proxy(options: ActivityOptions, summary: string): Steps {
   return proxyActivities<Steps>({ ...options, summary: escapeMarkdown(summary) });
@@ -27,8 +32,12 @@ export function step(summary: string): Steps {
 
 /** A cancelled workflow waits for this one, so that it has stopped before abandon asks the ledger. */
 export function decisiveStep(summary: string): Steps {
-  const cancellationType = ActivityCancellationType.WAIT_CANCELLATION_COMPLETED;
-  return proxy({ ...patient, cancellationType }, summary);
+  return proxy(decisive, summary);
+}
+
+/** Like a decisive step, for work that another step does over if it fails. */
+export function singleAttempt(summary: string): Steps {
+  return proxy({ ...decisive, retry: { maximumAttempts: 1 } }, summary);
 }
 
 export function optionalStep(summary: string): Steps {

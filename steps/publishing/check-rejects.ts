@@ -14,3 +14,12 @@ export async function excessOfRejects(
   const [first] = await readRejects(db, loadId, { limit: 1 });
   return tooManyRejects(allowed, errorOfReject(first));
 }
+
+export async function assertFewRejects(
+  db: Queryable,
+  result: LoadResult,
+  allowed: number,
+): Promise<void> {
+  const excess = await excessOfRejects(db, result, allowed);
+  if (excess) throw excess;
+}

@@ -56,3 +56,12 @@ export async function runsUserCode(db: Queryable, table: TableName): Promise<boo
   );
   return runs;
 }
+
+/** Whether several INSERTs do what one would. Triggers, and keys into the table itself, can tell. */
+export async function takesRowsInParts(db: Queryable, table: TableName): Promise<boolean> {
+  const refersToItself = await db.query(
+    `select from pg_constraint where contype = 'f' and conrelid = $1::regclass and confrelid = conrelid`,
+    [qualified(table)],
+  );
+  return refersToItself.length === 0 && !(await runsUserCode(db, table));
+}
