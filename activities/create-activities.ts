@@ -1,6 +1,7 @@
 import { parseSpec } from '../core/parse-spec.js';
 import type { Probe } from '../core/probes.js';
 import type { LoadRef, Steps } from '../core/steps.js';
+import type { Transforms } from '../core/transform.js';
 import type { SourceAccess } from '../sources/access.js';
 import { abandon } from '../steps/abandon.js';
 import { allocate } from '../steps/allocate.js';
@@ -20,13 +21,14 @@ export interface ActivityDependencies {
   /** The warehouse of that name, with its ledger up to date. */
   warehouse(connection: string): Promise<Database>;
   sourceConnections?: ReadonlyMap<string, string>;
+  transforms?: Transforms;
   access: SourceAccess;
   retryDeadlineMs: number;
   probe: Probe;
 }
 
 export function createActivities(dependencies: ActivityDependencies): Steps {
-  const { warehouse, sourceConnections, access, retryDeadlineMs, probe } = dependencies;
+  const { warehouse, sourceConnections, transforms, access, retryDeadlineMs, probe } = dependencies;
 
   function run<T>(
     load: LoadRef,
@@ -41,6 +43,7 @@ export function createActivities(dependencies: ActivityDependencies): Steps {
       return step({
         db: await warehouse(load.connection),
         sourceConnections,
+        transforms,
         access,
         workflow,
         signal,

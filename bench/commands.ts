@@ -5,10 +5,10 @@ const main = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 const reportPeakMemory = new URL('report-peak-memory.js', import.meta.url).href;
 
 /** `gapfree load` of a spec. It prints the result as JSON. */
-export function gapfreeLoad(spec: object): Command {
+export function gapfreeLoad(spec: object, ...flags: string[]): Command {
   return {
     program: process.execPath,
-    args: ['--import', reportPeakMemory, main, 'load', '--spec', '-', '--json'],
+    args: ['--import', reportPeakMemory, main, 'load', '--spec', '-', '--json', ...flags],
     input: JSON.stringify(spec),
   };
 }

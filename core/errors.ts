@@ -4,6 +4,7 @@ export const errorKinds = {
   INVALID_USAGE: 'usage',
   INVALID_SETTING: 'usage',
   UNKNOWN_CONNECTION: 'usage',
+  UNKNOWN_TRANSFORM: 'usage',
 
   NO_FILES: 'terminal',
   SOURCE_FORBIDDEN: 'terminal',
@@ -13,6 +14,7 @@ export const errorKinds = {
   BAD_ROW: 'terminal',
   BAD_VALUE: 'terminal',
   AMBIGUOUS_VALUE: 'terminal',
+  TRANSFORM_FAILED: 'terminal',
   TOO_MANY_REJECTS: 'terminal',
   LIMIT_EXCEEDED: 'terminal',
 

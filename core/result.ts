@@ -3,13 +3,17 @@ import type { ErrorReport } from './errors.js';
 import type { ReadOptions } from './read-options.js';
 import type { Reject } from './rejects.js';
 
-/** Each record once: the other four add up to `read`. */
+/** Each record once: `read` and `added` add up to the rest. */
 export interface RowCounts {
   read: number;
   inserted: number;
   updated: number;
   unchanged: number;
   rejected: number;
+  /** With a transform: rows beyond the first that it made of a record. */
+  added?: number;
+  /** With a transform: records of which it made nothing. */
+  dropped?: number;
 }
 
 /** What a dry run found. */

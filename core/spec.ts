@@ -33,6 +33,9 @@ export const specSchema = z.strictObject({
   onChangedFile: z.enum(['fail', 'skip', 'append']).default('fail'),
   reload: z.boolean().default(false),
   allowEmpty: z.boolean().default(false),
+  transform: z
+    .strictObject({ name: text, options: z.record(z.string(), z.json()).optional() })
+    .optional(),
   connection: connectionName.default('default'),
   idempotencyKey: text.max(limits.idempotencyKeyLength).optional(),
   dryRun: z.boolean().default(false),

@@ -74,6 +74,8 @@ export async function up(knex: Knex): Promise<void> {
       first_key bigint not null,
       rows bigint not null,
       rejected bigint not null,
+      added bigint not null default 0,
+      dropped bigint not null default 0,
       staged_at timestamptz not null default now(),
       primary key (load_id, generation, partition)
     );

@@ -111,6 +111,8 @@ CREATE TABLE gapfree.receipts (
     first_key bigint NOT NULL,
     rows bigint NOT NULL,
     rejected bigint NOT NULL,
+    added bigint DEFAULT 0 NOT NULL,
+    dropped bigint DEFAULT 0 NOT NULL,
     staged_at timestamp with time zone DEFAULT now() NOT NULL
 );
 

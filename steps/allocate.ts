@@ -6,7 +6,7 @@ import { allowed } from '../core/spec-fields.js';
 import type { Allocated, PlanRef } from '../core/steps.js';
 import { formatTableName } from '../core/table-name.js';
 import { boundWarnings } from '../core/warnings.js';
-import { mapColumns } from '../schema/mapping.js';
+import { type MappingInput, mapColumns } from '../schema/mapping.js';
 import { mergeProfiles } from '../schema/profile.js';
 import { recallContents } from '../warehouse/ledger/file-memory.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
@@ -26,6 +26,8 @@ import { assertSameTable } from './same-table.js';
 import { countPartition } from './scan/count-partition.js';
 import { scanJob } from './scan/scan-job.js';
 import { distinctDialects, recordsOf, type Tally } from './scan/tally.js';
+import { mapTransformed } from './transform/map-transformed.js';
+import { findTransform } from './transform/registry.js';
 
 /** Freezes counts, boundaries and types, and plans each partition's keys. Reserves nothing. */
 export async function allocate(context: StepContext, ref: PlanRef): Promise<Allocated> {
@@ -44,7 +46,7 @@ export async function allocate(context: StepContext, ref: PlanRef): Promise<Allo
 
   const stored = await db.transaction(
     async (tx) => {
-      const allocation = await decide(tx, plan, partitions, files);
+      const allocation = await decide(tx, context, plan, partitions, files);
       assertCurrent(await lockLoad(tx, ref.loadId), ref);
       if (!(await storeAllocation(tx, ref.loadId, allocation, files))) {
         return (await allocatedLoad(tx, ref)).allocation;
@@ -61,13 +63,14 @@ export async function allocate(context: StepContext, ref: PlanRef): Promise<Allo
 
 async function decide(
   tx: Session,
+  { transforms }: StepContext,
   plan: Plan,
   partitions: SettledPartition[],
   files: CountedFile[],
 ): Promise<Allocation> {
   const { spec, table, shape, key } = plan;
   assertSameTable(plan, await describeTable(tx, table));
-  const mapping = mapColumns({
+  const load: MappingInput = {
     profile: mergeProfiles(partitions.map(({ tally }) => tally.profile)),
     table: shape,
     tableName: table,
@@ -75,7 +78,10 @@ async function decide(
     rules: spec,
     ...publishNeeds(plan),
     sources: spec.sources.map(({ options }) => options),
-  });
+  };
+  const { mapping, transform } = spec.transform
+    ? mapTransformed(load, spec.transform.name, findTransform(transforms, spec.transform.name))
+    : { mapping: mapColumns(load), transform: undefined };
   if (shape && mapping.columns.some(({ added }) => added)) await checkMayAlter(tx, shape);
 
   const counts = partitions.map(({ tally }) => recordsOf(tally));
@@ -99,6 +105,7 @@ async function decide(
     rejectsAllowed: allowed(spec.maxRejects, sum(counts)),
     dialects: distinctDialects(partitions.flatMap(({ tally }) => tally.dialects)),
     mapping,
+    transform,
     loadedAt: new Date().toISOString(),
     warnings,
   };

@@ -1,5 +1,6 @@
 import type { WorkflowPlace } from '../core/load-record.js';
 import type { Probe } from '../core/probes.js';
+import type { Transforms } from '../core/transform.js';
 import type { SourceAccess } from '../sources/access.js';
 import type { Database } from '../warehouse/database.js';
 
@@ -12,6 +13,7 @@ export interface StepContext {
   access: SourceAccess;
   /** The databases that a query may read, by lower-case name. */
   sourceConnections?: ReadonlyMap<string, string>;
+  transforms?: Transforms;
   workflow: WorkflowPlace;
   /** Aborts when the attempt is cancelled or timed out, or its worker stops. */
   signal: AbortSignal;

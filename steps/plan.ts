@@ -14,6 +14,7 @@ import { drawPlan } from './planning/draw-plan.js';
 import { claimOf, lockKey, resultUnderKey } from './planning/idempotency.js';
 import { noOpResult } from './results.js';
 import { sweep } from './sweep.js';
+import { findTransform } from './transform/registry.js';
 
 /** Makes the plan that follows `afterGeneration`, or returns the one that another attempt made. */
 export async function plan(
@@ -33,6 +34,7 @@ export async function plan(
   const repeated = claim && (await resultUnderKey(db, loadId, claim));
   if (repeated) return repeated;
 
+  if (spec.transform) findTransform(context.transforms, spec.transform.name);
   const generation = afterGeneration + 1;
   const { plan, partitions } = await drawPlan(context, { ...load, generation }, spec);
   const outcome = await db.transaction<Planned | Finished>(

@@ -1,6 +1,6 @@
 import { sum } from '../core/keys.js';
 import type { Plan } from '../core/plan.js';
-import type { LoadResult } from '../core/result.js';
+import type { LoadResult, RowCounts } from '../core/result.js';
 import { formatTableName } from '../core/table-name.js';
 import { boundWarnings } from '../core/warnings.js';
 import type { Receipt } from '../warehouse/ledger/receipts.js';
@@ -15,7 +15,14 @@ export function noOpResult(loadId: string, plan: Plan, warnings: string[] = []):
     keyColumn: plan.key.name,
     firstKey: null,
     lastKey: null,
-    rows: { read: 0, inserted: 0, updated: 0, unchanged: 0, rejected: 0 },
+    rows: {
+      read: 0,
+      inserted: 0,
+      updated: 0,
+      unchanged: 0,
+      rejected: 0,
+      ...transformCounts(plan, []),
+    },
     files: { loaded: 0, skipped: plan.files.skipped },
     partitions: plan.partitions.length,
     warnings: boundWarnings([...plan.warnings, ...warnings]),
@@ -33,7 +40,25 @@ export function stagedResult(
   return {
     ...noOpResult(loadId, plan, allocation.warnings),
     status: plan.spec.dryRun ? 'dry-run' : 'published',
-    rows: { read: sum(allocation.counts), inserted, updated: 0, unchanged: 0, rejected },
+    rows: {
+      read: sum(allocation.counts),
+      inserted,
+      updated: 0,
+      unchanged: 0,
+      rejected,
+      ...transformCounts(plan, receipts),
+    },
     files: { loaded: plan.files.toLoad, skipped: plan.files.skipped },
+  };
+}
+
+function transformCounts(
+  { spec }: Plan,
+  receipts: readonly Receipt[],
+): Pick<RowCounts, 'added' | 'dropped'> {
+  if (!spec.transform) return {};
+  return {
+    added: sum(receipts.map(({ added }) => added)),
+    dropped: sum(receipts.map(({ dropped }) => dropped)),
   };
 }

@@ -15,13 +15,14 @@ import { scanJob } from './scan/scan-job.js';
 import type { Tally } from './scan/tally.js';
 import { type Copying, copyPartition, Refused } from './staging/copy-partition.js';
 import { explainRefusal } from './staging/explain-refusal.js';
+import { transformJob } from './transform/transform-partition.js';
 
 /** Thrown to roll an attempt back when another has the receipt. */
 class AlreadyStaged extends Error {}
 
-type Work = Pick<Copying, 'here' | 'job' | 'rejects'> & { records: number };
+type Work = Pick<Copying, 'here' | 'job' | 'transform' | 'rejects'> & { records: number };
 
-const aboutData = /^(BAD_FILE|BAD_ROW|BAD_VALUE|TOO_MANY_REJECTS)$/;
+const aboutData = /^(BAD_FILE|BAD_ROW|BAD_VALUE|TOO_MANY_REJECTS|TRANSFORM_FAILED)$/;
 
 /** Numbers a partition's rows and copies them to staging. Rows and receipt commit together. */
 export async function stage(
@@ -52,9 +53,10 @@ export async function stage(
     : { allowed, left: allowed - sum(receipts.map(({ rejected }) => rejected)), kept: Infinity };
 
   const here = { ...ref, partition };
+  const transform = transformJob(context, plan.spec, allocation.transform, here);
   await probe('stage.started', here);
   try {
-    const rows = await copyAroundRefusals(context, { here, job, rejects, records });
+    const rows = await copyAroundRefusals(context, { here, job, transform, rejects, records });
     context.measure('rowsStaged', rows);
     context.measure('bytesStaged', plan.partitions[partition].bytes);
     await probe('stage.committed', here);
@@ -93,8 +95,9 @@ function copyAndRecord({ db, signal, probe }: StepContext, work: Work): Promise<
     async (tx) => {
       const table = newStagingName(here, here.partition);
       await createStaging(tx, table, job.mapping.columns);
-      const { rows, rejected } = await copyPartition(tx, { ...work, table, onChunk });
-      if (rows + rejected !== records) {
+      const { rows, rejected, used } = await copyPartition(tx, { ...work, table, onChunk });
+      const [added, dropped] = [rows + rejected - used, records - used];
+      if (work.transform ? added < 0 : dropped !== 0) {
         throw new GapfreeError(
           'INTERNAL',
           `PostgreSQL took ${rows} rows of ${records - rejected}.`,
@@ -103,7 +106,15 @@ function copyAndRecord({ db, signal, probe }: StepContext, work: Work): Promise<
       await probe('stage.beforeReceipt', here);
       // Only now, so that an attempt that stalls while copying blocks nobody.
       assertCurrent(await lockLoad(tx, here.loadId, 'share'), here);
-      const receipt = { ...here, stagingTable: table, firstKey: job.firstKey, rows, rejected };
+      const receipt = {
+        ...here,
+        stagingTable: table,
+        firstKey: job.firstKey,
+        rows,
+        rejected,
+        added,
+        dropped,
+      };
       if (!(await recordReceipt(tx, here, receipt))) throw new AlreadyStaged();
       await probe('stage.beforeCommit', here);
       return rows;

@@ -1,11 +1,23 @@
 import { readTemporalSettings } from '../client/temporal-settings.js';
 import { GapfreeError } from '../core/errors.js';
 import { defaultConnection } from '../core/names.js';
+import type { Transforms } from '../core/transform.js';
 import { ensureRuntime } from './runtime.js';
 import { connectionVariable, readSettings, stopGraceMs } from './settings.js';
 import { startWorker as startConfiguredWorker } from './worker.js';
 
 export { type ErrorCode, GapfreeError } from '../core/errors.js';
+export {
+  type ColumnTypes,
+  defineTransform,
+  type InputRow,
+  type OutputRow,
+  type OutputValue,
+  type PartitionContext,
+  type Transform,
+  type TransformContext,
+  type Transforms,
+} from '../core/transform.js';
 
 /** What is left out comes from the environment, as it does for `gapfree worker`. */
 export interface WorkerOptions {
@@ -17,6 +29,8 @@ export interface WorkerOptions {
   sourceConnections?: Record<string, string>;
   /** The folders that specs may read, in place of `GAPFREE_SOURCE_ROOTS`. */
   sourceRoots?: string[];
+  /** What a spec's `transform` may name. */
+  transforms?: Transforms;
   taskQueue?: string;
   /** Each field overrides its `TEMPORAL_*` variable. */
   temporal?: TemporalOptions;
@@ -79,6 +93,7 @@ export async function startWorker(options: WorkerOptions = {}): Promise<GapfreeW
     taskQueue,
     connections,
     sourceConnections: settings.sourceConnections,
+    transforms: options.transforms,
     concurrency,
     retryDeadlineMs,
     graceMs,

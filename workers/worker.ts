@@ -6,7 +6,9 @@ import { GapfreeError, messageOf } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import { defaultConnection } from '../core/names.js';
 import type { Probe } from '../core/probes.js';
+import type { Transforms } from '../core/transform.js';
 import type { SourceAccess } from '../sources/access.js';
+import { checkTransforms } from '../steps/transform/registry.js';
 import { openDatabase } from '../warehouse/database.js';
 import type { ListenAddress } from './address.js';
 import { type HealthServer, serveHealth } from './health.js';
@@ -22,6 +24,7 @@ export interface WorkerOptions {
   connections: ReadonlyMap<string, string>;
   /** The databases that a query may read, by lower-case name. */
   sourceConnections?: ReadonlyMap<string, string>;
+  transforms?: Transforms;
   access: SourceAccess;
   /** Steps at once. This also bounds each pool. */
   concurrency?: number;
@@ -54,6 +57,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     probe = () => {},
   } = options;
   const { retryDeadlineMs = limits.retryDeadlineMs, graceMs = 0 } = options;
+  checkTransforms(options.transforms);
   const connection = await connect(temporal.connectionOptions);
   // Staging a query's result reads it on a second connection.
   const warehouses = new Warehouses(options.connections, 2 * concurrency);
@@ -83,6 +87,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       warehouse: (name) => warehouses.get(name),
       access,
       sourceConnections: options.sourceConnections,
+      transforms: options.transforms,
       retryDeadlineMs,
       probe,
     }),

@@ -1,8 +1,11 @@
+import { fileURLToPath } from 'node:url';
 import { gapfreeLoad } from '../commands.js';
 import { cleanCsv } from '../csv-writer.js';
 import { dataset } from '../dataset.js';
 import { checkOrders, createOrders } from '../orders.js';
 import type { Entrant, Scenario } from '../scenario.js';
+
+const transforms = fileURLToPath(new URL('transforms.js', import.meta.url));
 
 export const numbering: Scenario = {
   name: 'numbering',
@@ -26,6 +29,14 @@ export const numbering: Scenario = {
       withKey('dense', {}, 'seq'),
       withKey('ordered', { orderBy: ['customer'] }, 'customer, seq'),
       withKey('sparse', { strategy: 'sparse' }, 'seq'),
+      {
+        ...withKey('transformed', {}, 'seq'),
+        command: gapfreeLoad(
+          { source: folder, table: 'orders', transform: { name: 'copy' } },
+          '--transforms',
+          transforms,
+        ),
+      },
     ];
   },
 };

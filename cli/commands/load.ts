@@ -1,13 +1,16 @@
 import type { Command } from 'commander';
+import { GapfreeError } from '../../core/errors.js';
 import { Interruption } from '../load/interruption.js';
 import type { SpecFlags } from '../load/resolve-spec.js';
 import { addSpecFlags, specOfFlags } from '../load/spec-flags.js';
 import { type LogLevel, logLevelOption } from '../options.js';
 import type { Output } from '../output/output.js';
+import { importTransforms, transformsOption } from '../transforms-file.js';
 
 interface LoadFlags extends SpecFlags {
   spec?: string;
   remote?: boolean;
+  transforms?: string;
   logLevel: LogLevel;
 }
 
@@ -29,13 +32,19 @@ export function addLoad(program: Command, output: Output): void {
     .option('--idempotency-key <key>', 'loads with the same key and table are one load')
     .option('--dry-run', 'check everything and show the plan; change nothing')
     .option('--remote', 'leave the load to the workers of GAPFREE_TASK_QUEUE, and their files')
+    .addOption(transformsOption())
     .addOption(logLevelOption('error'))
     .addHelpText('after', epilogue)
     .action((sources: string[], flags: LoadFlags) => load(sources, flags, output));
 }
 
 async function load(sources: string[], flags: LoadFlags, output: Output): Promise<void> {
-  const { logLevel, remote, ...fields } = flags;
+  const { logLevel, remote, transforms: file, ...fields } = flags;
+  if (remote && file !== undefined) {
+    throw new GapfreeError('INVALID_USAGE', 'With --remote, the workers run the transform.', {
+      remedy: 'Give --transforms to gapfree worker instead.',
+    });
+  }
   const interruption = new Interruption(output);
   const resolved = await specOfFlags(sources, fields);
 
@@ -43,6 +52,7 @@ async function load(sources: string[], flags: LoadFlags, output: Output): Promis
     const { runRemoteLoad } = await import('../load/run-remote-load.js');
     return runRemoteLoad(resolved, { output, interruption });
   }
+  const transforms = await importTransforms(file);
   const { runLoad } = await import('../load/run-load.js');
-  await runLoad(resolved, { output, interruption, logLevel });
+  await runLoad(resolved, { output, interruption, logLevel, transforms });
 }

@@ -8,10 +8,12 @@ import { type LogLevel, logLevelOption } from '../options.js';
 import type { Output } from '../output/output.js';
 import type { Servers } from '../servers.js';
 import { onStopSignal } from '../signals.js';
+import { importTransforms, transformsOption } from '../transforms-file.js';
 
 interface WorkerFlags {
   logLevel: LogLevel;
   logFormat: LogFormat;
+  transforms?: string;
 }
 
 const epilogue = `
@@ -30,6 +32,7 @@ export function addWorker(program: Command, output: Output): void {
   program
     .command('worker')
     .description('Run the loads that others start through Temporal, until stopped')
+    .addOption(transformsOption())
     .addOption(logLevelOption('info'))
     .addOption(
       new Option('--log-format <format>', 'json prints one object a line')
@@ -40,11 +43,13 @@ export function addWorker(program: Command, output: Output): void {
     .action((flags: WorkerFlags) => work(flags, output));
 }
 
-async function work({ logLevel, logFormat }: WorkerFlags, output: Output): Promise<void> {
+async function work(flags: WorkerFlags, output: Output): Promise<void> {
+  const { logLevel, logFormat } = flags;
   if (logFormat === 'json') output.log = (level, message) => writeLog('json', { level, message });
   const stopAsked = new Promise<void>((resolve) => {
     onStopSignal(resolve, () => output.fail(leftEarly()));
   });
+  const transforms = await importTransforms(flags.transforms);
   const { Servers } = await import('../servers.js');
   const servers = new Servers(output);
   const { taskQueue, sourceRoots: roots, retryDeadlineMs } = servers.settings;
@@ -64,6 +69,7 @@ async function work({ logLevel, logFormat }: WorkerFlags, output: Output): Promi
       connections,
       sourceConnections: servers.settings.sourceConnections,
       access,
+      transforms,
     },
     { logFormat, metricsAddress },
   );

@@ -33,7 +33,7 @@ export function resolveSpec(sources: string[], flags: SpecFlags, file?: SpecFile
 }
 
 function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
-  const { key, keyStart, keyStrategy, orderBy, ...others } = flags;
+  const { key, keyStart, keyStrategy, orderBy, transform, ...others } = flags;
   const ofSource = readFlags().map((flag) => flag.attributeName());
   const pick = (wanted: boolean): Fields =>
     Object.fromEntries(
@@ -42,6 +42,9 @@ function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
   return defined({
     ...base,
     ...defined(pick(false)),
+    ...(transform !== undefined && {
+      transform: { ...(isFields(base.transform) && base.transform), name: transform },
+    }),
     source: withReadOptions(withFiles(base.source, sources), defined(pick(true))),
     key: withKeyFields(
       base.key,

@@ -1,4 +1,5 @@
 import { connectTemporal } from '../../client/connect.js';
+import type { Transforms } from '../../core/transform.js';
 import { launchWorker } from '../launch-worker.js';
 import { withLedger } from '../ledger.js';
 import type { LogLevel } from '../options.js';
@@ -14,6 +15,7 @@ export interface LoadContext {
   output: Output;
   interruption: Interruption;
   logLevel: LogLevel;
+  transforms?: Transforms;
 }
 
 /** Runs one load on a worker of its own, in this process, and prints its result. */
@@ -33,6 +35,7 @@ export async function runLoad(resolved: ResolvedSpec, context: LoadContext): Pro
         taskQueue: place.taskQueue,
         connections: new Map([[connection, url]]),
         sourceConnections: servers.settings.sourceConnections,
+        transforms: context.transforms,
         retryDeadlineMs: servers.settings.retryDeadlineMs,
         access: { kind: 'user', cwd: resolved.cwd },
       }),

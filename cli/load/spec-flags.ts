@@ -25,6 +25,7 @@ export function addSpecFlags(command: Command): Command {
       'bad rows to set aside: a count, or a share such as 1%',
       countOrShare,
     )
+    .option('--transform <name>', 'pass the rows through a registered transform')
     .option('--reload', 'append files even if they were loaded before')
     .option('--no-reload', "undo the spec's reload")
     .option('--on-changed-file <action>', 'if a loaded file changed: fail (default), skip, append')

@@ -42,6 +42,11 @@ export function resultText(result: LoadResult): string {
   return [
     `${load} ${loaded} into ${table}.${skipped}`,
     ...(rows.rejected > 0 ? [`${reject} ${counted(rows.rejected, 'row')}: ${listing}.`] : []),
+    ...(rows.added || rows.dropped
+      ? [
+          `The transform added ${counted(rows.added ?? 0, 'row')} and dropped ${grouped(rows.dropped ?? 0)}.`,
+        ]
+      : []),
     keys ? `Keys (${printable(result.keyColumn)}): ${keys}` : 'No key was used.',
   ].join('\n');
 }

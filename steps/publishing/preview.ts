@@ -14,7 +14,13 @@ import { type Publishing, visibleColumns } from './publishing.js';
 /** What a dry run does in place of publishing. It takes no lock on the table, and writes nothing. */
 export async function preview(publishing: Publishing, staged: LoadResult): Promise<LoadResult> {
   const { tx, plan, allocation } = publishing;
-  const columns = allocation.mapping.columns.filter(({ hidden }) => !hidden);
+  const { mapping, transform } = allocation;
+  // With a transform, a spec's `columns` describe its input.
+  const columns = (
+    transform
+      ? [...transform.reading.columns, ...mapping.columns.filter(({ origin }) => origin)]
+      : mapping.columns
+  ).filter(({ hidden }) => !hidden);
   const highest = plan.shape && (await highestKey(tx, plan.table, plan.key.name));
   const { query, keys } = await keyRows(
     publishing,

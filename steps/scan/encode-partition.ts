@@ -22,6 +22,10 @@ export interface EncodeJob extends ScanJob {
 export interface Encoded {
   lines: Buffer;
   rejects: { record: RejectedRecord; error: GapfreeError }[];
+  /** From a transform: each line's source record, among those of the partition. */
+  offsets?: Uint32Array;
+  /** In a transform's last chunk: how many records it did not drop. */
+  used?: number;
 }
 
 /** Small files are gathered up to this, so that each does not cost a write to the socket. */
@@ -59,7 +63,7 @@ export async function* encodePartition(job: EncodeJob): AsyncIterable<Encoded> {
   if (size > 0) yield { lines: Buffer.concat(gathered), rejects };
 }
 
-function withRefusals(
+export function withRefusals(
   batch: RecordBatch,
   first: number,
   refused: EncodeJob['refused'],

@@ -6,10 +6,13 @@ import type { Session } from '../../warehouse/session.js';
 import { type CopyRefusal, copyRefusalOf } from '../../warehouse/staging/copy-refusal.js';
 import { copyToStaging } from '../../warehouse/staging/staging-table.js';
 import { type EncodeJob, encodePartition } from '../scan/encode-partition.js';
+import { transformPartition } from '../transform/transform-partition.js';
+import type { TransformJob } from '../transform/transform-pass.js';
 
 export interface Copying {
   here: PlanRef & { partition: number };
   job: EncodeJob;
+  transform?: TransformJob;
   table: string;
   /** The load's limit on rejects, what is left of it, and how many of them to keep. */
   rejects: { allowed: number; left: number; kept: number };
@@ -32,9 +35,12 @@ const rejectBytes = 4 * 1024 * 1024;
 /** Fills a staging table, and records the rejects in the same transaction. */
 export async function copyPartition(
   tx: Session,
-  { here, job, table, rejects, onChunk }: Copying,
-): Promise<{ rows: number; rejected: number }> {
-  const chunks = encodePartition(job)[Symbol.asyncIterator]();
+  { here, job, transform, table, rejects, onChunk }: Copying,
+): Promise<{ rows: number; rejected: number; used: number }> {
+  const encoded = transform ? transformPartition(job, transform) : encodePartition(job);
+  const chunks = encoded[Symbol.asyncIterator]();
+  const offsets: Uint32Array[] = [];
+  let used: number | undefined;
   const rejected: number[] = [];
   let waiting: RejectedRecord[] = [];
   let ended = false;
@@ -45,6 +51,8 @@ export async function copyPartition(
       const { done, value } = await chunks.next();
       ended = done === true;
       if (done) return;
+      if (value.offsets) offsets.push(value.offsets);
+      used = value.used;
       for (const { record, error } of value.rejects) {
         const count = rejected.push(record.ordinal);
         if (count > rejects.left) throw tooManyRejects(rejects.allowed, error);
@@ -67,11 +75,22 @@ export async function copyPartition(
     const refusal =
       error instanceof GapfreeError && error.code !== 'LIMIT_EXCEEDED' && copyRefusalOf(error);
     if (!refusal) throw error;
+    if (transform)
+      throw new Refused(job.firstOrdinal + itemAt(offsets, rows + refusal.row), refusal);
     let ordinal = job.firstOrdinal + rows + refusal.row;
     for (const skipped of rejected) if (skipped <= ordinal) ordinal++;
     throw new Refused(ordinal, refusal);
   } finally {
     await chunks.return?.();
   }
-  return { rows, rejected: rejected.length };
+  return { rows, rejected: rejected.length, used: used ?? rows + rejected.length };
+}
+
+function itemAt(parts: Uint32Array[], index: number): number {
+  let left = index;
+  for (const part of parts) {
+    if (left < part.length) return part[left];
+    left -= part.length;
+  }
+  throw new GapfreeError('INTERNAL', `PostgreSQL refused row ${index}, which was never sent.`);
 }

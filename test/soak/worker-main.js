@@ -16,6 +16,18 @@ const worker = await startWorker({
   taskQueue,
   connections: new Map([['default', databaseUrl]]),
   access: { kind: 'user', cwd: folder },
+  transforms: {
+    reshape: {
+      input: { line: 'integer' },
+      columns: { file: 'text', line: 'integer', note: 'text' },
+      async *rows(rows, { options }) {
+        for await (const row of rows) {
+          if (row.line % 3 > 0) yield row;
+          if (row.line % 3 > 1) yield { ...row, note: row.note + options.mark };
+        }
+      },
+    },
+  },
   async probe(point) {
     const { workflowId } = Context.current().info.workflowExecution;
     if (!workflowId.endsWith(`@${point}`) || held.has(workflowId)) return;

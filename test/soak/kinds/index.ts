@@ -1,9 +1,11 @@
 import { appending } from './append.js';
 import type { Kind } from './kind.js';
 import { ordered, sparse } from './strategies.js';
+import { transformed } from './transformed.js';
 
 export const kinds: Kind[] = [
   appending({ name: 'append' }, 4),
   appending(ordered),
   appending(sparse),
+  appending(transformed),
 ];

@@ -1,0 +1,55 @@
+import type { Transform } from '../../core/transform.js';
+import { type Mapping, type MappingInput, mapColumns } from '../../schema/mapping.js';
+import { createProfiler } from '../../schema/profile.js';
+import { type Declared, declared } from './registry.js';
+
+/** What allocate freezes of a transform. */
+export interface TransformShape {
+  /** How the source fills the rows that the transform is given. */
+  reading: Mapping;
+  input: Declared;
+  columns: Declared;
+}
+
+/** The spec's column rules shape the transform's input. Its output and the origins fill the table. */
+export function mapTransformed(
+  load: MappingInput,
+  name: string,
+  transform: Transform,
+): { mapping: Mapping; transform: TransformShape } {
+  const [input, columns] = [declared(transform.input), declared(transform.columns)];
+  const entries = Object.entries(load.rules?.columns ?? {});
+  const origins = Object.fromEntries(entries.filter(([, entry]) => 'origin' in entry));
+  const read = Object.fromEntries(entries.filter(([, entry]) => !('origin' in entry)));
+  for (const [column, type] of input) read[column] = { ...read[column], type };
+
+  const reading = mapColumns({
+    profile: load.profile,
+    table: null,
+    tableName: load.tableName,
+    keyColumn: '',
+    rules: { ...load.rules, columns: read },
+    sources: load.sources,
+  });
+  const shape = { reading, input, columns };
+  if (reading.columns.length === 0) return { mapping: reading, transform: shape };
+
+  const profiler = createProfiler();
+  profiler.addColumns(
+    columns.map(([name, type]) => ({ name, type })),
+    `The transform ${name}`,
+  );
+  const output = mapColumns({
+    ...load,
+    profile: profiler.finish(),
+    rules: { columns: origins, newColumns: load.rules?.newColumns },
+    sources: [],
+  });
+  const mapping = {
+    ...output,
+    // A declared type is only a promise, so every value is checked.
+    columns: output.columns.map((c) => (c.sources.length > 0 ? { ...c, clean: false } : c)),
+    warnings: [...reading.warnings, ...output.warnings],
+  };
+  return { mapping, transform: shape };
+}
