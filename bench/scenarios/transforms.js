@@ -11,5 +11,6 @@ export const copy = {
     paid: 'boolean',
     ordered_at: 'timestamp',
   },
+  /** @param {object} row */
   row: (row) => ({ ...row }),
 };
