@@ -16,6 +16,7 @@ export const errorKinds = {
   AMBIGUOUS_VALUE: 'terminal',
   TRANSFORM_FAILED: 'terminal',
   TOO_MANY_REJECTS: 'terminal',
+  SIDES_DIFFER: 'terminal',
   LIMIT_EXCEEDED: 'terminal',
 
   COLUMN_MISMATCH: 'terminal',

@@ -16,6 +16,8 @@ export interface FileSource {
   /** In place of files. */
   rows?: InlineRow[];
   query?: QuerySource;
+  /** Its place in `sideBySide`. */
+  side?: 0 | 1;
 }
 
 export interface QuerySource {
@@ -42,8 +44,13 @@ export function parseSpec(input: unknown): ParsedSpec {
 }
 
 function parseSources(source: Checked['source']): FileSource[] {
-  return [source].flat().map((entry) => {
+  return [source].flat().flatMap((entry): FileSource | FileSource[] => {
     if (typeof entry === 'string') return { files: [entry], options: {} };
+    if ('sideBySide' in entry) {
+      return ([0, 1] as const).flatMap((side) =>
+        parseSources(entry.sideBySide[side]).map((parsed) => ({ ...parsed, side })),
+      );
+    }
     if ('rows' in entry) return { files: [], options: {}, rows: entry.rows };
     if ('query' in entry) return { files: [], options: {}, query: entry };
     const { files, minAge, ...options } = entry;

@@ -23,6 +23,8 @@ export interface SourceColumn {
    * PostgreSQL reads into that type unchanged, since a column of the same type takes it unchecked.
    */
   type?: string;
+  /** The entry of the spec's source whose options apply to it, if not that of its batch. */
+  source?: number;
 }
 
 /** Why a record cannot be loaded, whatever the table: it is ragged, or has bad bytes. */
@@ -59,6 +61,18 @@ export interface RecordBatch {
   flaws: ReadonlyMap<number, Flaw>;
   /** The record as the file has it, without its line end. */
   rawText(row: number): string;
+  /** Set where each row is a pair. `lines` and `rawText` then speak of the left record. */
+  right?: RightSide;
+}
+
+/** The records that fill the last columns of a batch of pairs, row for row. */
+export interface RightSide {
+  batch: RecordBatch;
+  file: string;
+  /** Of its first record, among those of the file, from 1. */
+  firstRow: number;
+  /** The table's columns that this side fills. */
+  targets: readonly string[];
 }
 
 /** Where a row is, for a message. */

@@ -20,9 +20,17 @@ const querySource = z.strictObject({ query: text, connection: connectionName });
 
 const oneSource = z.union([text, filesSource]);
 
+const fileSources = [text, z.array(oneSource).min(1), filesSource] as const;
+
+const sideBySide = z.strictObject({
+  sideBySide: z
+    .array(z.union(fileSources))
+    .refine((sides) => sides.length === 2, 'must be a list of two sources'),
+});
+
 /** What users write. `parseSpec` checks it and fills in the defaults. */
 export const specSchema = z.strictObject({
-  source: z.union([text, z.array(oneSource).min(1), filesSource, inlineRowsSchema, querySource]),
+  source: z.union([...fileSources, inlineRowsSchema, querySource, sideBySide]),
   table: tableName,
   key: keySchema.optional(),
   mode: z.enum(['append']).default('append'),

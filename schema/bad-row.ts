@@ -20,6 +20,8 @@ export interface FieldPlace {
 
 /** The error for a row that is in `batch.flaws`. */
 export function flawError(batch: RecordBatch, row: number, file: string): GapfreeError {
+  const { right } = batch;
+  if (right?.batch.flaws.has(row)) return flawError(right.batch, row, right.file);
   const flaw = batch.flaws.get(row);
   if (!flaw) throw new GapfreeError('INTERNAL', `Row ${row} of the batch has no flaw.`);
   const where: ErrorPlace = { file, ...placeOf(batch, row), value: excerpt(batch.rawText(row)) };
@@ -50,8 +52,10 @@ export function misfitError(
 
 export function nullError(place: FieldPlace, name: string): GapfreeError {
   if (place.column < 0) {
+    const { right } = place.batch;
+    const { batch, file } = right?.targets.includes(name) ? right : place;
     return new GapfreeError('BAD_VALUE', 'The record lacks this column, which is NOT NULL.', {
-      where: { file: place.file, ...placeOf(place.batch, place.row), column: name },
+      where: { file, ...placeOf(batch, place.row), column: name },
       remedy: 'Add the value, or let the column hold NULL.',
     });
   }
@@ -70,7 +74,7 @@ function badValue(
   remedy: string,
   code: ErrorCode = 'BAD_VALUE',
 ): GapfreeError {
-  const { batch, file, row, column } = place;
+  const { batch, file, row, column } = inItsFile(place);
   return new GapfreeError(code, problem, {
     where: {
       file,
@@ -80,6 +84,13 @@ function badValue(
     },
     remedy,
   });
+}
+
+function inItsFile(place: FieldPlace): FieldPlace {
+  const { right, columns } = place.batch;
+  if (!right) return place;
+  const column = place.column - (columns.length - right.batch.columns.length);
+  return column < 0 ? place : { batch: right.batch, file: right.file, row: place.row, column };
 }
 
 function columnLabel(batch: RecordBatch, column: number): string {

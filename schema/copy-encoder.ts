@@ -99,7 +99,8 @@ class Encoder implements CopyEncoder {
         .map((column) => {
           const position = header.findIndex(({ id }) => column.sources.includes(id));
           if (position < 0 && !column.optional) throw headerChanged(file);
-          return slotFor(column, position, { ...options.sources?.[source], ...column.own });
+          const ofSource = options.sources?.[header[position]?.source ?? source];
+          return slotFor(column, position, { ...ofSource, ...column.own });
         }),
     );
   }

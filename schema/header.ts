@@ -19,17 +19,21 @@ export function perHeader<T>(
 
 function named(columns: readonly SourceColumn[]): NamedColumn[] {
   return nameColumns(columns.map(({ name }) => name)).map((column, at) => {
-    const { name, optional, type } = columns[at];
+    const { name, optional, type, source } = columns[at];
     return {
       ...column,
       ...(optional && { id: `=${name}`, optional }),
       ...(type && { declared: type }),
+      ...(source !== undefined && { source }),
     };
   });
 }
 
 function sameHeader(a: readonly SourceColumn[], b: readonly SourceColumn[]): boolean {
-  const same = ({ name, optional, type }: SourceColumn, at: number): boolean =>
-    name === b[at].name && optional === b[at].optional && type === b[at].type;
+  const same = ({ name, optional, type, source }: SourceColumn, at: number): boolean =>
+    name === b[at].name &&
+    optional === b[at].optional &&
+    type === b[at].type &&
+    source === b[at].source;
   return a === b || (a.length === b.length && a.every(same));
 }

@@ -15,6 +15,8 @@ export interface NamedColumn {
   optional?: boolean;
   /** The type that its format gives it. */
   declared?: string;
+  /** As in `SourceColumn`. */
+  source?: number;
 }
 
 const systemColumns = new Set(['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid']);

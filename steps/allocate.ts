@@ -7,7 +7,6 @@ import type { Allocated, PlanRef } from '../core/steps.js';
 import { formatTableName } from '../core/table-name.js';
 import { boundWarnings } from '../core/warnings.js';
 import { type MappingInput, mapColumns } from '../schema/mapping.js';
-import { mergeProfiles } from '../schema/profile.js';
 import { recallContents } from '../warehouse/ledger/file-memory.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
 import { freezePartitions, readPartitions } from '../warehouse/ledger/partitions.js';
@@ -26,6 +25,8 @@ import { assertSameTable } from './same-table.js';
 import { countPartition } from './scan/count-partition.js';
 import { scanJob } from './scan/scan-job.js';
 import { distinctDialects, recordsOf, type Tally } from './scan/tally.js';
+import { pairingOf, profileOfSides } from './side-by-side/match-sides.js';
+import { bySide } from './side-by-side/sides.js';
 import { mapTransformed } from './transform/map-transformed.js';
 import { findTransform } from './transform/registry.js';
 
@@ -42,7 +43,7 @@ export async function allocate(context: StepContext, ref: PlanRef): Promise<Allo
       return countPartition(scanJob(plan.spec, pieces, context), signal);
     },
   );
-  const files = countedFiles(partitions);
+  const files = bySide(plan.spec, partitions).flatMap(countedFiles);
 
   const stored = await db.transaction(
     async (tx) => {
@@ -70,8 +71,9 @@ async function decide(
 ): Promise<Allocation> {
   const { spec, table, shape, key } = plan;
   assertSameTable(plan, await describeTable(tx, table));
+  const sides = bySide(spec, partitions);
   const load: MappingInput = {
-    profile: mergeProfiles(partitions.map(({ tally }) => tally.profile)),
+    profile: profileOfSides(sides),
     table: shape,
     tableName: table,
     keyColumn: key.name,
@@ -84,7 +86,7 @@ async function decide(
     : { mapping: mapColumns(load), transform: undefined };
   if (shape && mapping.columns.some(({ added }) => added)) await checkMayAlter(tx, shape);
 
-  const counts = partitions.map(({ tally }) => recordsOf(tally));
+  const counts = partitions.map(({ tally }, at) => (at < sides[0].length ? recordsOf(tally) : 0));
   if (mapping.columns.length === 0 && sum(counts) > 0) throw noUsableRecord(files[0].path);
   const highest = shape && (await highestKey(tx, table, key.name));
   const firstKey = firstKeyAfter(highest, BigInt(spec.key.start));
@@ -106,6 +108,7 @@ async function decide(
     dialects: distinctDialects(partitions.flatMap(({ tally }) => tally.dialects)),
     mapping,
     transform,
+    pairing: pairingOf(sides, transform?.reading ?? mapping),
     loadedAt: new Date().toISOString(),
     warnings,
   };

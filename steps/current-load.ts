@@ -3,6 +3,7 @@ import { type PlanRef, StalePlan } from '../core/steps.js';
 import type { Mapping } from '../schema/mapping.js';
 import { assertCurrent, type LoadRow, readLoad } from '../warehouse/ledger/load-row.js';
 import type { Queryable } from '../warehouse/session.js';
+import type { Pairing } from './side-by-side/match-sides.js';
 import type { TransformShape } from './transform/map-transformed.js';
 
 /** What allocate has frozen. Stored in the ledger, so running loads depend on it. */
@@ -14,6 +15,7 @@ export interface Allocation {
   dialects: Preview['dialects'];
   mapping: Mapping;
   transform?: TransformShape;
+  pairing?: Pairing;
   /** What the origin column `loadedAt` holds. */
   loadedAt: string;
   warnings: string[];

@@ -13,6 +13,7 @@ import type { EncodeJob } from './scan/encode-partition.js';
 import { assertUnchanged } from './scan/reread.js';
 import { scanJob } from './scan/scan-job.js';
 import type { Tally } from './scan/tally.js';
+import { pairedReading } from './side-by-side/paired-reading.js';
 import { type Copying, copyPartition, Refused } from './staging/copy-partition.js';
 import { explainRefusal } from './staging/explain-refusal.js';
 import { transformJob } from './transform/transform-partition.js';
@@ -46,6 +47,7 @@ export async function stage(
     firstKey: String(BigInt(allocation.firstKey) + BigInt(firstOrdinal)),
     firstOrdinal,
     refused: new Map(),
+    ...(await pairedReading(db, ref, allocation, partition)),
   };
   const allowed = allocation.rejectsAllowed;
   const rejects = plan.spec.dryRun
@@ -53,7 +55,9 @@ export async function stage(
     : { allowed, left: allowed - sum(receipts.map(({ rejected }) => rejected)), kept: Infinity };
 
   const here = { ...ref, partition };
-  const transform = transformJob(context, plan.spec, allocation.transform, here);
+  // The right side of pairs reads nothing, and needs no set-up.
+  const shape = job.pieces.length > 0 ? allocation.transform : undefined;
+  const transform = transformJob(context, plan.spec, shape, here);
   await probe('stage.started', here);
   try {
     const rows = await copyAroundRefusals(context, { here, job, transform, rejects, records });

@@ -56,7 +56,7 @@ function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
 /** Other files are still read in the way that the spec describes. */
 function withFiles(source: unknown, files: string[]): unknown {
   if (files.length === 0) return source;
-  if (isFields(source) && !['rows', 'query'].some((kind) => kind in source))
+  if (isFields(source) && !['rows', 'query', 'sideBySide'].some((kind) => kind in source))
     return { ...source, files };
   return files.length === 1 ? files[0] : { files };
 }
@@ -65,6 +65,9 @@ function withReadOptions(source: unknown, options: Fields): unknown {
   if (Object.keys(options).length === 0) return source;
   if (Array.isArray(source)) return source.map((entry) => withReadOptions(entry, options));
   if (typeof source === 'string') return { files: source, ...options };
+  if (isFields(source) && 'sideBySide' in source) {
+    return { ...source, sideBySide: withReadOptions(source.sideBySide, options) };
+  }
   return isFields(source) ? { ...source, ...options } : source;
 }
 

@@ -18,11 +18,12 @@ export async function cutPartitions(
   files: SourceFile[],
   wantedBytes: number,
   cut: Cutter,
+  most: number = limits.partitions,
 ): Promise<FilePiece[][]> {
   const total = sum(files.map((file) => file.size));
-  const smallest = Math.max(wantedBytes, Math.ceil(total / limits.partitions));
+  const smallest = Math.max(wantedBytes, Math.ceil(total / most));
   for (let target = smallest; ; target = Math.ceil(target * 1.5)) {
-    const partitions = await cutAt(files, target, cut);
+    const partitions = await cutAt(files, target, cut, most);
     if (partitions) return partitions;
   }
 }
@@ -31,6 +32,7 @@ async function cutAt(
   files: SourceFile[],
   target: number,
   cut: Cutter,
+  most: number,
 ): Promise<FilePiece[][] | undefined> {
   const partitions: FilePiece[][] = [];
   let room = 0;
@@ -49,7 +51,7 @@ async function cutAt(
       partitions[partitions.length - 1].push({ file, start: 0, end: file.size });
       room -= weight;
     }
-    if (partitions.length > limits.partitions) return undefined;
+    if (partitions.length > most) return undefined;
   }
   return partitions;
 }

@@ -17,6 +17,8 @@ import { isEmpty } from '../../warehouse/target/is-empty.js';
 import { resolveTableName } from '../../warehouse/target/resolve-name.js';
 import type { StepContext } from '../context.js';
 import { openInput } from '../scan/scan-job.js';
+import { assertAllOrNone, cutSides, listSides } from '../side-by-side/plan-sides.js';
+import { isSideBySide } from '../side-by-side/sides.js';
 import { chooseKey } from './choose-key.js';
 import { type Cutter, cutPartitions, describePartition } from './cut-partitions.js';
 import { selectFiles } from './select-files.js';
@@ -41,19 +43,23 @@ export async function drawPlan(
   await checkPrivileges(db, table, shape, key.name);
 
   const [{ query }] = spec.sources;
+  const paired = isSideBySide(spec);
   const listing = query
     ? { files: [await spoolQuery(context, ref, query)], warnings: [], unmatched: [] }
-    : await listFiles(spec.sources, access);
+    : await (paired ? listSides : listFiles)(spec.sources, access);
   if (listing.unmatched.length > 0 && !spec.allowEmpty) throw noFiles(listing.unmatched);
   await forgetDroppedTables(db);
   const publicationsSeen = shape ? await countPublications(db, shape.oid) : 0;
   const selection = await selectFiles(context, spec, shape?.oid, listing.files);
   const { toLoad, known, changedAndSkipped } = selection;
+  if (paired) assertAllOrNone(listing.files, toLoad);
 
   const parallelism = spec.parallelism ?? defaultParallelism();
   const partitionBytes =
     spec.partitionBytes ?? defaultPartitionBytes(sum(toLoad.map((f) => f.size)), parallelism);
-  const partitions = await cutPartitions(toLoad, partitionBytes, cutter(context, spec));
+  const partitions = paired
+    ? await cutSides(spec, toLoad, partitionBytes, cutter(context, spec))
+    : await cutPartitions(toLoad, partitionBytes, cutter(context, spec));
 
   const warnings = [...listing.warnings, ...selection.warnings];
   if (shape && known > 0)

@@ -1,15 +1,17 @@
-import type { GapfreeError } from '../../core/errors.js';
+import type { ErrorPlace, GapfreeError } from '../../core/errors.js';
 import { FIELD_NULL, type RecordBatch } from '../../core/records.js';
 import type { RejectedRecord } from '../../core/rejects.js';
 import type { FileBatch } from './reread.js';
 
 export function rejectedRecord(
-  { batch, file, firstRow }: FileBatch,
+  read: FileBatch,
   row: number,
   ordinal: number,
   { code, problem, parts }: GapfreeError,
 ): RejectedRecord {
-  const flaw = batch.flaws.get(row);
+  const { batch, file, firstRow } = sideAtFault(read, row, parts.where);
+  const whole = read.batch;
+  const flaw = whole.flaws.get(row);
   const raw = batch.rawText(row);
   return {
     file,
@@ -20,9 +22,22 @@ export function rejectedRecord(
     reason: problem,
     raw,
     ordinal,
-    header: batch.columns.map(({ name }) => name),
-    fields: flaw ? (flaw.fields ?? [raw]) : fieldsOf(batch, row),
+    header: whole.columns.map(({ name }) => name),
+    fields: flaw ? (flaw.fields ?? [raw]) : fieldsOf(whole, row),
   };
+}
+
+function sideAtFault(
+  read: FileBatch,
+  row: number,
+  { file, column }: ErrorPlace = {},
+): Omit<FileBatch, 'source'> {
+  const { right } = read.batch;
+  if (!right || file !== right.file) return read;
+  if (file !== read.file || right.batch.flaws.has(row)) return right;
+  // Both sides are in one file, as two sheets are.
+  const names = [...right.targets, ...right.batch.columns.map(({ name }) => name.trim())];
+  return column !== undefined && names.includes(column) ? right : read;
 }
 
 /** The values of a row that has no flaw. */

@@ -3,6 +3,7 @@ import type { FilePiece } from '../../core/plan.js';
 import type { RecordBatch } from '../../core/records.js';
 import type { BatchPlace } from '../../schema/copy-encoder.js';
 import type { OpenFile } from '../../sources/open-file.js';
+import { pairRows } from '../side-by-side/pair-rows.js';
 import { readBatches } from './read-batches.js';
 import { openInput, type ScanJob } from './scan-job.js';
 import type { PieceTally } from './tally.js';
@@ -15,7 +16,21 @@ export interface FileBatch extends BatchPlace {
 }
 
 /** Reads a partition again, and fails unless each piece is exactly what was counted. */
-export async function* reread(job: ScanJob, counted: PieceTally[]): AsyncIterable<FileBatch> {
+export function reread(job: ScanJob, counted: PieceTally[]): AsyncIterable<FileBatch> {
+  const { beside } = job;
+  const own = rereadPieces(job, counted);
+  if (!beside) return own;
+  const { pieces, skip, records } = beside;
+  return pairRows(own, rereadPieces({ ...job, pieces }, beside.counted, skip + records), beside);
+}
+
+/** Stops parsing once it has given `enough` records, but still checks all of that piece's bytes. */
+async function* rereadPieces(
+  job: ScanJob,
+  counted: PieceTally[],
+  enough = Infinity,
+): AsyncGenerator<FileBatch> {
+  let wanted = enough;
   for (const [at, piece] of job.pieces.entries()) {
     const file = await openInput(piece.file, job);
     try {
@@ -24,8 +39,13 @@ export async function* reread(job: ScanJob, counted: PieceTally[]): AsyncIterabl
         const firstRow = (piece.recordsBefore ?? 0) + records + 1;
         records += batch.rows;
         yield { batch, file: piece.file.path, source: piece.file.source, firstRow };
+        if (records >= wanted) break;
       }
-      if (records !== counted[at].records) throw changedAfterCounting(file.name);
+      const expected = counted[at].records;
+      if (records > expected || records < Math.min(expected, wanted)) {
+        throw changedAfterCounting(file.name);
+      }
+      wanted -= records;
       await assertSameBytes(file, piece, counted[at]);
     } finally {
       await file.close();
@@ -39,6 +59,8 @@ export async function assertUnchanged(job: ScanJob, counted: PieceTally[]): Prom
     const file = await openInput(piece.file, job);
     await assertSameBytes(file, piece, counted[at]).finally(() => file.close());
   }
+  const { beside, ...alone } = job;
+  if (beside) await assertUnchanged({ ...alone, pieces: beside.pieces }, beside.counted);
 }
 
 /** A later piece takes its column names from the file's beginning, which its checksum leaves out. */

@@ -8,6 +8,7 @@ import { blockBytes, HashedReader } from '../../sources/hashed-reader.js';
 import { type OpenFile, openFile } from '../../sources/open-file.js';
 import type { Queryable } from '../../warehouse/session.js';
 import { readSpoolBlock } from '../../warehouse/staging/spool.js';
+import type { PieceTally } from './tally.js';
 
 /** Where a load's input is. */
 export interface Reach {
@@ -23,6 +24,18 @@ export interface ScanJob extends Reach {
   rules: ColumnRules;
   /** Bad rows are left for stage to set aside. */
   tolerant: boolean;
+  beside?: Beside;
+}
+
+/** The records of the right side that pair with a partition of the left. */
+export interface Beside {
+  pieces: FilePiece[];
+  counted: PieceTally[];
+  /** Records of the first piece that pair with earlier partitions. */
+  skip: number;
+  records: number;
+  /** The table's columns that the right side fills. */
+  targets: string[];
 }
 
 export function scanJob(spec: ParsedSpec, pieces: FilePiece[], { access, db }: Reach): ScanJob {

@@ -16,7 +16,9 @@ export async function explainRefusal(
     remedy: `Correct ${column ? `the value of ${quoted(column.name)}` : 'the row'}.`,
   });
   let row = ordinal - job.firstOrdinal;
-  for await (const { batch, file } of reread(job, job.counted)) {
+  for await (const read of reread(job, job.counted)) {
+    const { right } = read.batch;
+    const { batch, file } = column && right?.targets.includes(column.name) ? right : read;
     if (row < batch.rows) {
       return error.with({ where: { file, ...placeOf(batch, row), column: column?.name } });
     }
