@@ -4,6 +4,7 @@ import { cleanCsv } from '../csv-writer.js';
 import { dataset } from '../dataset.js';
 import { checkOrders, createOrders } from '../orders.js';
 import type { Entrant, Scenario } from '../scenario.js';
+import { leftHalf, rightHalf } from '../writers/halves.js';
 
 const transforms = fileURLToPath(new URL('transforms.js', import.meta.url));
 
@@ -12,6 +13,7 @@ export const numbering: Scenario = {
   title: 'the same table, by each way of numbering',
   async entrants(rows) {
     const { folder } = await dataset(cleanCsv, rows);
+    const halves = [await dataset(leftHalf, rows), await dataset(rightHalf, rows, 5)];
     const withKey = (name: string, key: object, order: string): Entrant => ({
       name,
       setUp: [createOrders()],
@@ -36,6 +38,15 @@ export const numbering: Scenario = {
           '--transforms',
           transforms,
         ),
+      },
+      {
+        name: 'side by side',
+        setUp: [createOrders()],
+        command: gapfreeLoad({
+          source: { sideBySide: halves.map((half) => half.folder) },
+          table: 'orders',
+        }),
+        check: (db) => checkOrders(db, { rows }),
       },
     ];
   },

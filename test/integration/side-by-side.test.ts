@@ -75,6 +75,29 @@ test('a transform is given pairs', async () => {
   expect(setUp).toHaveBeenCalledOnce();
 });
 
+test.each([
+  [
+    { orderBy: ['m desc'] },
+    [
+      [1, 2],
+      [2, 1],
+    ],
+  ],
+  [
+    { strategy: 'sparse' },
+    [
+      [1, 1],
+      [2 ** 33 + 1, 2],
+    ],
+  ],
+])('pairs take the key %j', async (key, expected) => {
+  const left = [loader.write('a1.csv', 'n,x\n1,a\n'), loader.write('a2.csv', 'n,x\n2,b\n')];
+  const right = loader.write('b.csv', 'm,y\n1,a\n2,b\n');
+  const result = await loader.load(pair(left, right, { key, partitionBytes: 12 }));
+  expect(await table('sk, n')).toEqual(expected);
+  expect(result.lastKey).toBe(String(expected[1][0]));
+});
+
 test('refuses unequal counts and clashing names', async () => {
   const a = loader.write('a.csv', 'Order ID,x\n1,a\n2,b\n');
   expect(

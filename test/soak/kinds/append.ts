@@ -27,6 +27,8 @@ export interface Variant {
   rows?(read: Row[]): Row[];
   /** Keys may jump by a multiple of 2^33 from the load's first. */
   sparse?: boolean;
+  /** Files that `spec` pairs with the sources, which are then never shared and keep their length. */
+  partnerFiles?: number;
 }
 
 /** Appends from CSV files. Each row names its file and line. */
@@ -53,9 +55,11 @@ function generate(random: Random, table: string, variant: Variant): Scenario {
   const newLoad = (): AppendLoad => {
     const own = newFile();
     const sources = random.chance(0.3) ? [own, newFile()] : [own];
-    if (random.chance(0.3)) sources.splice(random.int(0, sources.length), 0, random.pick(shared));
+    if (random.chance(0.3) && !variant.partnerFiles)
+      sources.splice(random.int(0, sources.length), 0, random.pick(shared));
     const bytes = sources.reduce((sum, { path }) => sum + Buffer.byteLength(files.get(path)), 0);
-    const changedRows = makeRows(random, own.path).map(([f, l, n]): Row => [f, l, `${n}!`]);
+    const otherRows = variant.partnerFiles ? own.rows : makeRows(random, own.path);
+    const changedRows = otherRows.map(([f, l, n]): Row => [f, l, `${n}!`]);
     const plain = {
       table,
       source: sources.map(({ path }) => path),
@@ -155,7 +159,10 @@ async function audit(
     const { read, inserted, added = 0, dropped = 0 } = result.rows;
     const span = variant.sparse ? [] : [Number(last - first + 1n)];
     const claimed = [...span, read + added - dropped, inserted];
-    const files = { loaded: taken.length, skipped: sources.length - taken.length };
+    const files = {
+      loaded: taken.length + (variant.partnerFiles ?? 0),
+      skipped: sources.length - taken.length,
+    };
     if (claimed.some((n) => n !== range.length) || !isDeepStrictEqual(result.files, files)) {
       violations.push(`wrong counts: ${range.length} rows for ${JSON.stringify(result)}`);
     }

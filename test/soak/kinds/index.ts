@@ -1,5 +1,6 @@
 import { appending } from './append.js';
 import type { Kind } from './kind.js';
+import { sideBySide } from './side-by-side.js';
 import { ordered, sparse } from './strategies.js';
 import { transformed } from './transformed.js';
 
@@ -8,4 +9,5 @@ export const kinds: Kind[] = [
   appending(ordered),
   appending(sparse),
   appending(transformed),
+  appending(sideBySide),
 ];
