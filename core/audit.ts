@@ -48,6 +48,8 @@ export interface KeyOrigin {
   file: string;
   /** Among the file's records, from 1. The header and empty rows do not count. */
   row: number;
+  /** The same for the second source of `sideBySide`. */
+  pairedWith?: { file: string; row: number };
   /** False if the row has been deleted since. */
   present: boolean;
 }

@@ -32,12 +32,14 @@ async function trace(table: string, key: bigint, flags: TraceFlags, output: Outp
 }
 
 function originText(origin: KeyOrigin): string {
+  const { pairedWith } = origin;
   return aligned([
     ['Key', `${origin.key} in ${origin.table}${origin.present ? '' : ' (since deleted)'}`],
     ['Load', origin.loadId],
     ['Published', origin.publishedAt],
     ['File', origin.file],
     ['Row', grouped(origin.row)],
+    ...(pairedWith ? [['Paired with', `${pairedWith.file}, row ${grouped(pairedWith.row)}`]] : []),
   ]);
 }
 

@@ -38,7 +38,11 @@ test('pairs rows across files, formats, read options and partitions', async () =
   expect(result.partitions).toBeGreaterThan(7);
   const db = openDatabase(loader.db.url);
   const origin = await traceKey(db, { table: 't' }, 25_002n).finally(() => db.close());
-  expect(origin).toMatchObject({ file: `${loader.folder}/a/2.csv`, row: 24_995 });
+  expect(origin).toMatchObject({
+    file: `${loader.folder}/a/2.csv`,
+    row: 24_995,
+    pairedWith: { file: `${loader.folder}/b3.csv`, row: 2 },
+  });
   const good = `select count(*)::int from t where sk = n and n = m and note = E'x\\t' || n
     and price = 1.5 and cost is not distinct from case when n > 25000 then 1500 end`;
   expect(await loader.db.value(good)).toBe(60_000);

@@ -4,7 +4,7 @@ import { loadsOfKey } from '../ledger/loads-of-table.js';
 import type { Queryable } from '../session.js';
 import { identifier, isoTime, qualified } from '../sql.js';
 
-type Origin = Pick<KeyOrigin, 'loadId' | 'publishedAt' | 'file' | 'row'>;
+type Origin = Pick<KeyOrigin, 'loadId' | 'publishedAt' | 'file' | 'row' | 'pairedWith'>;
 
 /** The record that a key was last given to, unless the ledger has retired the key. */
 export async function findOrigin(
@@ -13,7 +13,7 @@ export async function findOrigin(
   keyColumn: string,
   key: bigint,
 ): Promise<Origin | undefined> {
-  const [origin] = await db.query<Origin>(
+  const [origin, next] = await db.query<Origin>(
     `select load.id as "loadId", ${isoTime('finished_at')} as "publishedAt", path as file,
        (ordinal - file.first_ordinal + 1)::float8 as row
      from (${loadsOfKey}) load
@@ -24,10 +24,12 @@ export async function findOrigin(
                    else ordinals[$3 - range.first_key + 1] end as ordinal) record
      join gapfree.files file on file.load_id = load.id
        and ordinal >= file.first_ordinal and ordinal < file.first_ordinal + records
-     order by publication desc, position limit 1`,
+     order by publication desc, position limit 2`,
     [table.oid, keyColumn, key],
   );
-  return origin;
+  // Only in a load of pairs do two files hold one ordinal.
+  if (!next || next.loadId !== origin.loadId) return origin;
+  return { ...origin, pairedWith: { file: next.file, row: next.row } };
 }
 
 export async function hasKey(
