@@ -24,14 +24,16 @@ type InputValue<Type extends string> =
 
 /** A column that `input` does not declare is text, whatever the load infers for it. */
 export type InputRow<Input extends ColumnTypes = Record<never, string>> = Sourced &
-  ([keyof Input] extends [never]
-    ? Record<string, string | null>
-    : { [Name in keyof Input]: InputValue<Input[Name]> | null });
+  Record<string, string | null> & { [Name in keyof Input]: InputValue<Input[Name]> | null };
 
 /** An object is a `Date`, bytes, or stored as JSON. */
 export type OutputValue = string | number | bigint | boolean | object | null;
 
 export type OutputRow<Columns extends ColumnTypes> = { [Name in keyof Columns]: OutputValue };
+
+/** TypeScript forgets the undeclared columns of a row that is spread. */
+type Spread<Columns extends ColumnTypes> = Partial<OutputRow<Columns>> & Sourced;
+type Made<Columns extends ColumnTypes> = OutputRow<Columns> | Spread<Columns>;
 
 export interface PartitionContext {
   loadId: string;
@@ -72,12 +74,12 @@ export interface Transform<
   row?(
     row: InputRow<Input>,
     context: TransformContext<State, Options>,
-  ): Awaitable<OutputRow<Columns> | OutputRow<Columns>[] | null>;
+  ): Awaitable<Made<Columns> | Made<Columns>[] | null>;
   /** Makes a partition's rows, each by spreading a source row or with `from`. */
   rows?(
     rows: AsyncIterable<InputRow<Input>>,
     context: TransformContext<State, Options>,
-  ): AsyncIterable<Partial<OutputRow<Columns>> & Sourced>;
+  ): AsyncIterable<Spread<Columns>>;
 }
 
 /** Returns its argument, whose functions get their types from `input`, `columns` and `setUp`. */

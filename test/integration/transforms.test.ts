@@ -121,6 +121,12 @@ test('a value that PostgreSQL refuses rejects its source record', async () => {
   expect(await table()).toBe('(1,::3) (2,::4) (3,::5) (4,::1) (5,::2)');
 });
 
+test('an output that PostgreSQL would round is a bad value', async () => {
+  const transform = { columns: { price: 'numeric(3,1)' }, row: () => ({ price: 1.25 }) };
+  const failure = await loader.failure(specOf(transform));
+  expect(failure).toMatchObject({ code: 'BAD_VALUE', line: 2, column: 'price', value: '1.25' });
+});
+
 const boom = () => {
   throw new Error('No luck at postgres://u:secret@h/db');
 };
