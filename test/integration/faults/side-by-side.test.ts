@@ -14,7 +14,7 @@ const csv = (header, note) =>
 function pairedSpec() {
   const sideBySide = [
     loader.write('a.csv', csv('n,x', 'left')),
-    loader.write('b.csv', csv('m,y', 'right!')),
+    loader.write('b.csv', csv('m,y', 'the right')),
   ];
   return { table: 't', source: { sideBySide }, partitionBytes: 100 };
 }
@@ -42,7 +42,7 @@ test('pairs survive a failed attempt and lost staging', async () => {
 
 test('a right side that changes after counting publishes nothing', async () => {
   const { handle, gate } = await heldAt(loader, pairedSpec(), 'allocate.committed');
-  const file = loader.write('b.csv', csv('m,y', 'wrong!'));
+  const file = loader.write('b.csv', csv('m,y', 'the wrong'));
   gate.release();
   expect(await failureOf(handle)).toMatchObject({ code: 'FILE_CHANGED', file });
   expect(await loader.db.value("select to_regclass('t')")).toBeNull();
