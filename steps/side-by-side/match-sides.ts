@@ -6,6 +6,7 @@ import { foldName } from '../../schema/names.js';
 import { mergeProfiles, type Profile } from '../../schema/profile.js';
 import type { SettledPartition } from '../allocation/settle-boundaries.js';
 import { recordsOf } from '../scan/tally.js';
+import { shiftedProfile, shiftOfRight } from './numbered-columns.js';
 
 /** What staging needs to know of the right side. */
 export interface Pairing {
@@ -13,15 +14,17 @@ export interface Pairing {
   counts: number[];
   /** The table's columns that it fills. */
   targets: string[];
+  /** Added to the number of each of its columns, where neither side has a header. */
+  shift?: number;
 }
 
 type Side = SettledPartition[];
 
 /** The profile of a load's rows. Throws unless two sides can be paired. */
 export function profileOfSides(sides: Side[]): Profile {
-  const profiles = sides.map((side) => mergeProfiles(side.map(({ tally }) => tally.profile)));
-  if (sides.length === 1) return profiles[0];
+  if (sides.length === 1) return profileOf(sides[0]);
   assertEqualCounts(sides);
+  const { profiles } = numberedOn(sides);
   assertDistinctNames(profiles);
   // Without their headers, neither side counts as lacking the other's columns.
   const { columns } = mergeProfiles(profiles.map(({ columns }) => ({ columns })));
@@ -29,11 +32,36 @@ export function profileOfSides(sides: Side[]): Profile {
   return { columns, firstHeader: (uneven ?? profiles[0]).firstHeader };
 }
 
-export function pairingOf([, right]: Side[], { columns }: Mapping): Pairing | undefined {
-  if (!right) return undefined;
-  const ids = new Set(right.flatMap(({ tally }) => tally.profile.columns.map(({ id }) => id)));
-  const filled = columns.filter(({ sources }) => sources.some((id) => ids.has(id)));
-  return { counts: countsOf(right), targets: filled.map(({ name }) => name) };
+export function pairingOf(sides: Side[], mapping: Mapping): Pairing | undefined {
+  if (sides.length === 1) return undefined;
+  const { profiles, shift } = numberedOn(sides);
+  if (shift > 0) assertNoOwnOptions(mapping);
+  const ids = new Set(profiles[1].columns.map(({ id }) => id));
+  const filled = mapping.columns.filter(({ sources }) => sources.some((id) => ids.has(id)));
+  return { counts: countsOf(sides[1]), targets: filled.map(({ name }) => name), shift };
+}
+
+function profileOf(side: Side): Profile {
+  return mergeProfiles(side.map(({ tally }) => tally.profile));
+}
+
+function numberedOn(sides: Side[]): { profiles: Profile[]; shift: number } {
+  const [left, right] = sides.map(profileOf);
+  const shift = shiftOfRight([left, right]);
+  return { profiles: [left, shiftedProfile(right, shift)], shift };
+}
+
+/** Values are judged before the right side is renumbered, so such options would meet the wrong column. */
+function assertNoOwnOptions({ columns }: Mapping): void {
+  for (const { name, from = name, own } of columns) {
+    const [option] = Object.keys(own).filter((key) => key !== 'type');
+    if (!option || !/^column\d+$/.test(foldName(from))) continue;
+    throw new GapfreeError(
+      'COLUMN_MISMATCH',
+      `Neither source of sideBySide has a header, so ${quoted(name)} cannot have its own ${option}.`,
+      { remedy: "Set it on that column's side instead, or give one side's files a header." },
+    );
+  }
 }
 
 function countsOf(side: Side): number[] {

@@ -2,12 +2,16 @@ import type { SourceColumn } from '../../core/records.js';
 import type { FileBatch } from '../scan/reread.js';
 import type { Beside } from '../scan/scan-job.js';
 import { BatchJoiner, sliceBatch } from './join-batches.js';
+import type { Pairing } from './match-sides.js';
+import { shiftedName } from './numbered-columns.js';
+
+export type RightSide = Beside & Pick<Pairing, 'shift'>;
 
 /** Streams two sides as batches of pairs. Each side checks its own count and bytes as it ends. */
 export async function* pairRows(
   lefts: AsyncIterable<FileBatch>,
   rights: AsyncGenerator<FileBatch>,
-  { skip, targets }: Beside,
+  { skip, targets, shift = 0 }: RightSide,
 ): AsyncIterable<FileBatch> {
   const joiner = new BatchJoiner();
   let right: FileBatch | undefined;
@@ -29,13 +33,19 @@ export async function* pairRows(
         const [a, b] = [sliceBatch(left.batch, done, rows), sliceBatch(right.batch, used, rows)];
         const { file, source, firstRow } = right;
         if (header?.left !== a.columns || header.right !== b.columns || header.source !== source) {
-          const columns = [...a.columns, ...b.columns.map((column) => ({ ...column, source }))];
+          const own = b.columns.map((c) => ({ ...c, name: shiftedName(c.name, shift), source }));
+          const columns = [...a.columns, ...own];
           header = { left: a.columns, right: b.columns, source, columns };
         }
         const batch = {
           ...joiner.join(a, b),
           columns: header.columns,
-          right: { batch: b, file, firstRow: firstRow + used, targets },
+          right: {
+            batch: { ...b, columns: header.columns.slice(a.columns.length) },
+            file,
+            firstRow: firstRow + used,
+            targets,
+          },
         };
         yield { ...left, batch, firstRow: left.firstRow + done };
         done += rows;

@@ -4,8 +4,8 @@ import { readPartitions } from '../../warehouse/ledger/partitions.js';
 import type { Queryable } from '../../warehouse/session.js';
 import type { Allocation } from '../current-load.js';
 import type { EncodeJob } from '../scan/encode-partition.js';
-import type { Beside } from '../scan/scan-job.js';
 import type { Tally } from '../scan/tally.js';
+import type { RightSide } from './pair-rows.js';
 
 /** How pairing changes a partition's job. The left side's partitions stage all the pairs. */
 export async function pairedReading(
@@ -22,7 +22,8 @@ export async function pairedReading(
   const from = sum(counts.slice(0, partition));
   const overlaps = (start: number, length: number): boolean =>
     Math.max(start, from) < Math.min(start + length, from + records);
-  const beside: Beside = { pieces: [], counted: [], skip: 0, records, targets: pairing.targets };
+  const { targets, shift } = pairing;
+  const beside: RightSide = { pieces: [], counted: [], skip: 0, records, targets, shift };
   for (const [at, offset] of runningOffsets(pairing.counts).entries()) {
     if (!overlaps(offset, pairing.counts[at])) continue;
     const [row] = await readPartitions<Tally>(db, ref, firstRight + at);

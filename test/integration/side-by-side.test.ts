@@ -117,6 +117,21 @@ test('refuses unequal counts and clashing names', async () => {
   });
 });
 
+test('numbers the columns of a second headerless side on from the first', async () => {
+  const a = { files: loader.write('a.csv', '1,a\n2,b\n'), header: false };
+  const b = { files: loader.write('b.csv', 'x,10\ny,20\n'), header: false };
+  expect(
+    await loader.failure(pair(a, b, { columns: { column_4: { nulls: ['10'] } } })),
+  ).toMatchObject({
+    problem: expect.stringContaining('"column_4" cannot have its own nulls'),
+  });
+  await loader.load(pair(a, b, { columns: { m: { from: 'column_4', type: 'integer' } } }));
+  expect(await table('column_1, column_2, column_3, m')).toEqual([
+    [1, 'a', 'x', 10],
+    [2, 'b', 'y', 20],
+  ]);
+});
+
 test('files load together or not at all', async () => {
   const a = loader.write('a.csv', 'n,x\n1,a\n');
   const b = loader.write('b.csv', 'm,y\n2,b\n');
