@@ -30,6 +30,9 @@ export const errorKinds = {
   LEDGER_VERSION: 'terminal',
 
   IDEMPOTENCY_CONFLICT: 'terminal',
+  SUPERSEDED: 'terminal',
+  DUPLICATE_MEMBER: 'terminal',
+  TOO_MANY_CLOSED: 'terminal',
   CANCELLED: 'terminal',
   ABANDONED: 'terminal',
   PLAN_UNSTABLE: 'terminal',

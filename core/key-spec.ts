@@ -14,6 +14,7 @@ const keyFields = z
     start: z
       .union([z.int().min(0), z.string().regex(/^\d{1,19}$/, 'must be a whole number')])
       .optional(),
+    reuse: z.boolean().optional(),
   })
   .refine(
     ({ strategy, orderBy }) => !strategy || (strategy === 'ordered') === (orderBy !== undefined),
@@ -34,6 +35,8 @@ export interface KeySpec {
   strategy: 'dense' | 'ordered' | 'sparse';
   orderBy?: SortKey[];
   start: string;
+  /** Keys may go to other rows although facts may still point at them. */
+  reuse?: boolean;
 }
 
 export function parseKey(key: z.output<typeof keySchema> = {}): KeySpec {
@@ -41,12 +44,14 @@ export function parseKey(key: z.output<typeof keySchema> = {}): KeySpec {
     column,
     strategy,
     orderBy,
+    reuse,
     start = 1,
   } = typeof key === 'string' ? keyFields.parse({ column: key }) : key;
   return {
     column,
     strategy: strategy ?? (orderBy ? 'ordered' : 'dense'),
     ...(orderBy && { orderBy: [orderBy].flat().map(parseSortKey) }),
+    ...(reuse && { reuse }),
     start: BigInt(start).toString(),
   };
 }

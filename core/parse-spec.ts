@@ -6,6 +6,7 @@ import type { ReadOptions } from './read-options.js';
 import { refuseS3Credentials } from './s3-url.js';
 import { specSchema } from './spec.js';
 import { invalidSpec } from './spec-errors.js';
+import { isDated } from './star-spec.js';
 
 export interface FileSource {
   /** Files, folders and globs, in the order given. */
@@ -40,7 +41,25 @@ export function parseSpec(input: unknown): ParsedSpec {
   const { source, key, ...rest } = checked.data;
   const sources = parseSources(source);
   for (const { files } of sources) files.forEach(refuseS3Credentials);
-  return { ...rest, sources, key: parseKey(key) };
+  const spec = { ...rest, sources, key: parseKey(key) };
+  const conflict = conflictIn(spec);
+  if (conflict) throw invalidSpec([{ code: 'custom', path: [conflict[0]], message: conflict[1] }]);
+  return spec;
+}
+
+/** A field that does not go with another, and what it must be. */
+function conflictIn({ mode, dimension, key, sources }: ParsedSpec): [string, string] | undefined {
+  if (mode === 'dimension' && !dimension)
+    return ['dimension', 'is required when mode is dimension'];
+  if (!dimension) return undefined;
+  if (mode !== 'dimension') return ['mode', 'must be "dimension" when dimension is given'];
+  if (key.strategy !== 'dense') return ['key', 'must be dense in a dimension'];
+  if (dimension.history === 'all' && dimension.fixed === 'all') {
+    return ['dimension', 'cannot have both history: all and fixed: all'];
+  }
+  const allFiles = sources.every(({ files, side }) => files.length > 0 && side === undefined);
+  if (isDated(dimension) && !allFiles) return ['source', 'must be files, for fromFileName'];
+  return undefined;
 }
 
 function parseSources(source: Checked['source']): FileSource[] {

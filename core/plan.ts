@@ -1,6 +1,7 @@
 import type { SourceFile } from './bytes.js';
 import type { KeyColumn } from './keys.js';
 import type { ParsedSpec } from './parse-spec.js';
+import type { Validity } from './star-spec.js';
 import type { TableName, TableShape } from './table-shape.js';
 
 /** What one generation of a load has decided. Stored in the ledger, so running loads depend on it. */
@@ -13,6 +14,7 @@ export interface Plan {
   /** How many loads the table had received when its file memory was read. */
   publicationsSeen: number;
   files: { toLoad: number; skipped: number };
+  dimension?: { validity: Validity | null };
   parallelism: number;
   partitions: { label: string; bytes: number }[];
   warnings: string[];

@@ -16,6 +16,24 @@ export interface RowCounts {
   dropped?: number;
 }
 
+/** `new`, `returned` and `changed` count records, and `closed` the members that left. */
+export interface DimensionCounts {
+  new: number;
+  returned: number;
+  changed: number;
+  closed: number;
+  rowsAdded: number;
+}
+
+export interface LookupCounts {
+  column: string;
+  /** Rows. */
+  matched: number;
+  missing: number;
+  /** Members. */
+  inferred: number;
+}
+
 /** What a dry run found. */
 export interface Preview {
   /** The ways in which files were read, each with the first file that was read so. */
@@ -43,5 +61,7 @@ export interface LoadResult {
   files: { loaded: number; skipped: number };
   partitions: number;
   warnings: string[];
+  dimension?: DimensionCounts;
+  lookups?: LookupCounts[];
   preview?: Preview;
 }

@@ -6,6 +6,7 @@ import { keySchema } from './key-spec.js';
 import { limits } from './limits.js';
 import { readOptionsSchema } from './read-options.js';
 import { allowance, tableName, text } from './spec-fields.js';
+import { dimensionSchema, lookupSchema } from './star-spec.js';
 
 const connectionName = z
   .string()
@@ -33,14 +34,16 @@ export const specSchema = z.strictObject({
   source: z.union([...fileSources, inlineRowsSchema, querySource, sideBySide]),
   table: tableName,
   key: keySchema.optional(),
-  mode: z.enum(['append']).default('append'),
+  mode: z.enum(['append', 'replace', 'dimension']).default('append'),
   columns: columnsSchema.optional(),
   exclude: z.array(text).optional(),
   newColumns: z.enum(['fail', 'add', 'ignore']).default('fail'),
   maxRejects: allowance.default(0),
-  onChangedFile: z.enum(['fail', 'skip', 'append']).default('fail'),
+  onChangedFile: z.enum(['fail', 'skip', 'append', 'replace']).default('fail'),
   reload: z.boolean().default(false),
   allowEmpty: z.boolean().default(false),
+  dimension: dimensionSchema.optional(),
+  lookups: z.array(lookupSchema).max(64).optional(),
   transform: z
     .strictObject({ name: text, options: z.record(z.string(), z.json()).optional() })
     .optional(),

@@ -9,7 +9,9 @@ export async function up(knex: Knex): Promise<void> {
       publications bigint not null,
       last_oid oid not null,
       last_name name not null,
-      ledger_oid oid not null
+      ledger_oid oid not null,
+      dimension json,
+      has_unknown boolean not null default false
     );
     create index on gapfree.targets (relation);
     comment on table gapfree.targets is
@@ -32,6 +34,8 @@ export async function up(knex: Knex): Promise<void> {
       error json,
       target_id bigint references gapfree.targets,
       publication bigint,
+      kind text,
+      parent_id uuid references gapfree.loads,
       key_column text,
       key_start bigint,
       sparse boolean not null default false,
@@ -102,12 +106,28 @@ export async function up(knex: Knex): Promise<void> {
       digest text not null,
       first_ordinal bigint not null,
       records bigint not null,
+      snapshot_at text,
       primary key (load_id, position)
     );
     create index on gapfree.files using hash (path);
     create index on gapfree.files (digest);
     comment on table gapfree.files is
       'The files of a load. Once it is published, they are its table''s file memory.';
+
+    create table gapfree.lookups (
+      dimension_id bigint not null references gapfree.targets,
+      fact_id bigint not null references gapfree.targets,
+      column_name text not null,
+      primary key (dimension_id, fact_id, column_name)
+    );
+    comment on table gapfree.lookups is 'A column of a table that has received keys of a dimension.';
+
+    create table gapfree.inferred (
+      target_id bigint not null references gapfree.targets,
+      key bigint not null,
+      primary key (target_id, key)
+    );
+    comment on table gapfree.inferred is 'Members that a lookup added, until a load fills them in.';
 
     create table gapfree.key_ranges (
       load_id uuid not null references gapfree.loads,

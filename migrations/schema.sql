@@ -10,10 +10,18 @@ CREATE TABLE gapfree.files (
     version text NOT NULL,
     digest text NOT NULL,
     first_ordinal bigint NOT NULL,
-    records bigint NOT NULL
+    records bigint NOT NULL,
+    snapshot_at text
 );
 
 COMMENT ON TABLE gapfree.files IS 'The files of a load. Once it is published, they are its table''s file memory.';
+
+CREATE TABLE gapfree.inferred (
+    target_id bigint NOT NULL,
+    key bigint NOT NULL
+);
+
+COMMENT ON TABLE gapfree.inferred IS 'Members that a lookup added, until a load fills them in.';
 
 CREATE TABLE gapfree.key_ranges (
     load_id uuid NOT NULL,
@@ -44,6 +52,8 @@ CREATE TABLE gapfree.loads (
     error json,
     target_id bigint,
     publication bigint,
+    kind text,
+    parent_id uuid,
     key_column text,
     key_start bigint,
     sparse boolean DEFAULT false NOT NULL,
@@ -58,6 +68,14 @@ CREATE TABLE gapfree.loads (
 );
 
 COMMENT ON TABLE gapfree.loads IS 'One row per load. Its lock decides between publishing and abandoning.';
+
+CREATE TABLE gapfree.lookups (
+    dimension_id bigint NOT NULL,
+    fact_id bigint NOT NULL,
+    column_name text NOT NULL
+);
+
+COMMENT ON TABLE gapfree.lookups IS 'A column of a table that has received keys of a dimension.';
 
 CREATE TABLE gapfree.migrations (
     id integer NOT NULL,
@@ -134,7 +152,9 @@ CREATE TABLE gapfree.targets (
     publications bigint NOT NULL,
     last_oid oid NOT NULL,
     last_name name NOT NULL,
-    ledger_oid oid NOT NULL
+    ledger_oid oid NOT NULL,
+    dimension json,
+    has_unknown boolean DEFAULT false NOT NULL
 );
 
 COMMENT ON TABLE gapfree.targets IS 'A table that was loaded. It is followed through renames; once dropped, it is forgotten.';
@@ -155,6 +175,9 @@ ALTER TABLE ONLY gapfree.migrations_lock ALTER COLUMN index SET DEFAULT nextval(
 ALTER TABLE ONLY gapfree.files
     ADD CONSTRAINT files_pkey PRIMARY KEY (load_id, "position");
 
+ALTER TABLE ONLY gapfree.inferred
+    ADD CONSTRAINT inferred_pkey PRIMARY KEY (target_id, key);
+
 ALTER TABLE ONLY gapfree.key_ranges
     ADD CONSTRAINT key_ranges_pkey PRIMARY KEY (load_id, first_key);
 
@@ -163,6 +186,9 @@ ALTER TABLE ONLY gapfree.loads
 
 ALTER TABLE ONLY gapfree.loads
     ADD CONSTRAINT loads_target_id_publication_key UNIQUE (target_id, publication);
+
+ALTER TABLE ONLY gapfree.lookups
+    ADD CONSTRAINT lookups_pkey PRIMARY KEY (dimension_id, fact_id, column_name);
 
 ALTER TABLE ONLY gapfree.migrations_lock
     ADD CONSTRAINT migrations_lock_pkey PRIMARY KEY (index);
@@ -200,11 +226,23 @@ CREATE INDEX targets_relation_idx ON gapfree.targets USING btree (relation);
 ALTER TABLE ONLY gapfree.files
     ADD CONSTRAINT files_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id) ON DELETE CASCADE;
 
+ALTER TABLE ONLY gapfree.inferred
+    ADD CONSTRAINT inferred_target_id_fkey FOREIGN KEY (target_id) REFERENCES gapfree.targets(id);
+
 ALTER TABLE ONLY gapfree.key_ranges
     ADD CONSTRAINT key_ranges_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id);
 
 ALTER TABLE ONLY gapfree.loads
+    ADD CONSTRAINT loads_parent_id_fkey FOREIGN KEY (parent_id) REFERENCES gapfree.loads(id);
+
+ALTER TABLE ONLY gapfree.loads
     ADD CONSTRAINT loads_target_id_fkey FOREIGN KEY (target_id) REFERENCES gapfree.targets(id);
+
+ALTER TABLE ONLY gapfree.lookups
+    ADD CONSTRAINT lookups_dimension_id_fkey FOREIGN KEY (dimension_id) REFERENCES gapfree.targets(id);
+
+ALTER TABLE ONLY gapfree.lookups
+    ADD CONSTRAINT lookups_fact_id_fkey FOREIGN KEY (fact_id) REFERENCES gapfree.targets(id);
 
 ALTER TABLE ONLY gapfree.partitions
     ADD CONSTRAINT partitions_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id) ON DELETE CASCADE;

@@ -98,7 +98,7 @@ async function decide(
   const warnings = boundWarnings([
     ...mapping.warnings,
     ...emptyRowsPassedOver(partitions),
-    ...(spec.reload ? [] : repeatedContent(files.filter(isFile), known)),
+    ...(spec.reload || spec.mode !== 'append' ? [] : repeatedContent(files.filter(isFile), known)),
     ...partitions.flatMap(({ tally }) => tally.warnings),
   ]);
   return {

@@ -52,7 +52,7 @@ async function publishStaged(publishing: Publishing): Promise<LoadResult> {
   if (nothingToCreate || plan.spec.dryRun) {
     const result = nothingToCreate
       ? noOpResult(ref.loadId, plan, ['Every file is empty, so no table was created.'])
-      : await preview(publishing, staged);
+      : await preview(publishing);
     await recordNoOp(tx, result);
     return result;
   }

@@ -4,16 +4,12 @@ import { limits } from '../core/limits.js';
 import { tooManyRejects } from '../core/rejects.js';
 import { type PlanRef, StalePlan } from '../core/steps.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
-import { readPartitions } from '../warehouse/ledger/partitions.js';
 import { readReceipts, recordReceipt } from '../warehouse/ledger/receipts.js';
 import { createStaging, newStagingName } from '../warehouse/staging/staging-table.js';
 import type { StepContext } from './context.js';
 import { allocatedLoad } from './current-load.js';
-import type { EncodeJob } from './scan/encode-partition.js';
+import { countedJob } from './scan/counted-job.js';
 import { assertUnchanged } from './scan/reread.js';
-import { scanJob } from './scan/scan-job.js';
-import type { Tally } from './scan/tally.js';
-import { pairedReading } from './side-by-side/paired-reading.js';
 import { type Copying, copyPartition, Refused } from './staging/copy-partition.js';
 import { explainRefusal } from './staging/explain-refusal.js';
 import { transformJob } from './transform/transform-partition.js';
@@ -37,18 +33,7 @@ export async function stage(
   const receipts = await readReceipts(db, ref);
   if (receipts.some((receipt) => receipt.partition === partition)) return { rows: records };
 
-  const [{ pieces, tally, firstOrdinal }] = await readPartitions<Tally>(db, ref, partition);
-  if (!tally || firstOrdinal === null) throw new StalePlan('The ledger has lost a count.');
-  const job: EncodeJob = {
-    ...scanJob(plan.spec, pieces, context),
-    counted: tally.pieces,
-    mapping: allocation.mapping,
-    load: { loadId: ref.loadId, loadedAt: allocation.loadedAt },
-    firstKey: String(BigInt(allocation.firstKey) + BigInt(firstOrdinal)),
-    firstOrdinal,
-    refused: new Map(),
-    ...(await pairedReading(db, ref, allocation, partition)),
-  };
+  const job = await countedJob(context, db, ref, { plan, allocation }, partition);
   const allowed = allocation.rejectsAllowed;
   const rejects = plan.spec.dryRun
     ? { allowed, left: Infinity, kept: limits.previewRejects }

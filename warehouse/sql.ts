@@ -4,6 +4,8 @@ import type { TableName } from '../core/table-shape.js';
 /** Users' names reach SQL only through these. */
 export const identifier: (name: string) => string = pg.escapeIdentifier;
 
+export const literal: (text: string) => string = pg.escapeLiteral;
+
 export function qualified({ schema, name }: TableName): string {
   return `${identifier(schema)}.${identifier(name)}`;
 }

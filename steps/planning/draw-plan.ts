@@ -16,6 +16,7 @@ import { describeTable } from '../../warehouse/target/describe-table.js';
 import { isEmpty } from '../../warehouse/target/is-empty.js';
 import { resolveTableName } from '../../warehouse/target/resolve-name.js';
 import type { StepContext } from '../context.js';
+import { planDimension } from '../dimension/plan-dimension.js';
 import { openInput } from '../scan/scan-job.js';
 import { assertAllOrNone, cutSides, listSides } from '../side-by-side/plan-sides.js';
 import { isSideBySide } from '../side-by-side/sides.js';
@@ -41,6 +42,8 @@ export async function drawPlan(
   const shape = await describeTable(db, table);
   const key = chooseKey(shape, spec.key.column);
   await checkPrivileges(db, table, shape, key.name);
+
+  const dimension = spec.dimension && (await planDimension(db, spec.dimension, shape));
 
   const [{ query }] = spec.sources;
   const paired = isSideBySide(spec);
@@ -69,6 +72,7 @@ export async function drawPlan(
     table,
     shape,
     key,
+    dimension,
     publicationsSeen,
     files: { toLoad: toLoad.filter(isFile).length, skipped: known + changedAndSkipped },
     parallelism,

@@ -27,7 +27,8 @@ export async function selectFiles(
   files: SourceFile[],
 ): Promise<Selection> {
   const selection: Selection = { toLoad: [], known: 0, changedAndSkipped: 0, warnings: [] };
-  if (tableOid === undefined || spec.reload) return { ...selection, toLoad: files };
+  if (tableOid === undefined || spec.reload || spec.mode !== 'append')
+    return { ...selection, toLoad: files };
 
   const paths = files.filter(isFile).map((file) => file.path);
   const memory = new Map<string, RememberedFile[]>();

@@ -1,11 +1,10 @@
 import { firstKeyAfter } from '../../core/keys.js';
-import { grouped } from '../../core/text.js';
-import { retireKeysFrom } from '../../warehouse/ledger/key-ranges.js';
 import { checkNewKeys } from '../../warehouse/target/check-keys.js';
 import { highestKey } from '../../warehouse/target/highest-key.js';
 import { moveRows } from '../../warehouse/target/move-rows.js';
-import { keyRows } from './key-rows.js';
-import { type Publishing, visibleColumns } from './publishing.js';
+import { type KeyedRows, keyRows } from './key-rows.js';
+import type { Publishing } from './publishing.js';
+import { reissueKeys } from './reissue-keys.js';
 import type { Written } from './write-table.js';
 
 /**
@@ -17,27 +16,27 @@ export async function appendRows(
   tableOid: number,
   moveEarly?: (firstKey: bigint) => Promise<number>,
 ): Promise<Written> {
-  const { tx, plan, allocation } = publishing;
+  const { tx, plan } = publishing;
   const { table, key } = plan;
   const highestBefore = await highestKey(tx, table, key.name);
   const firstKey = firstKeyAfter(highestBefore, BigInt(plan.spec.key.start));
   const movedEarly = await moveEarly?.(firstKey);
-  const { query, rows, keys, record } = await keyRows(publishing, firstKey);
-  if (!keys) return { highestBefore, keys, rowsAdded: 0, warnings: [] };
+  const keyed = await keyRows(publishing, firstKey);
+  const { query, columns, rows, keys } = keyed;
+  if (!keys) return appended(keyed, highestBefore, []);
 
-  const inserted =
-    movedEarly ?? (await moveRows(tx, table, key.name, visibleColumns(allocation.mapping), query));
+  const warnings = await reissueKeys(publishing, tableOid, firstKey);
+  const inserted = movedEarly ?? (await moveRows(tx, table, key.name, columns, query));
   await checkNewKeys(tx, table, key.name, { highestBefore, keys, rows, inserted });
-
-  const retired = await retireKeysFrom(tx, tableOid, key.name, firstKey);
-  await record();
-  const warnings = retired === undefined ? [] : [keysReissued(firstKey, retired)];
-  return { highestBefore, keys, rowsAdded: rows, warnings };
+  await keyed.record();
+  return appended(keyed, highestBefore, warnings);
 }
 
-function keysReissued(first: bigint, highestRetired: bigint): string {
-  return (
-    `Keys ${grouped(first)} to ${grouped(highestRetired)} belonged to rows that have been deleted, ` +
-    'and are being given out again. Set key.start to keep old keys unused.'
-  );
+export function appended(
+  { keys, rows, rejected, lookups }: KeyedRows,
+  highestBefore: bigint | null,
+  warnings: string[],
+): Written {
+  const counts = { inserted: rows, updated: 0, unchanged: 0, rejected };
+  return { highestBefore, keys, rows: counts, lookups, warnings };
 }

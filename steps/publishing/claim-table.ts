@@ -18,7 +18,8 @@ export async function claimTable(
   assertSameTable(plan, shape);
   if (!shape) return createTable(tx, plan.table, plan.key.name, columns);
 
-  if (!plan.spec.reload && (await fileTakenSince(tx, loadId, shape.oid, plan.publicationsSeen))) {
+  const remembers = plan.spec.mode === 'append' && !plan.spec.reload;
+  if (remembers && (await fileTakenSince(tx, loadId, shape.oid, plan.publicationsSeen))) {
     throw new StalePlan('Another load has published one of these files.');
   }
   await addColumns(

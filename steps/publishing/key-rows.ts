@@ -4,15 +4,13 @@ import { formatTableName } from '../../core/table-name.js';
 import { quoted } from '../../core/text.js';
 import { recordKeyOrigins, recordKeyRanges } from '../../warehouse/ledger/key-ranges.js';
 import { numberRows } from '../../warehouse/staging/scratch.js';
-import { stagedRows } from '../../warehouse/staging/staged-rows.js';
 import { stagingColumn } from '../../warehouse/staging/staging-table.js';
 import { sortField } from '../allocation/publish-needs.js';
+import { type LoadRows, loadRows } from './load-rows.js';
 import { ordinalColumn, type Publishing } from './publishing.js';
 
-export interface KeyedRows {
-  /** A query whose column `k` is the key. */
-  query: string;
-  rows: number;
+/** Its `k` is the true key. */
+export interface KeyedRows extends LoadRows {
   /** Null if there is no row. */
   keys: KeySpan | null;
   /** Tells the ledger which record each key went to. */
@@ -22,19 +20,22 @@ export interface KeyedRows {
 /** Gives the staged rows their true keys, by the load's strategy. */
 export async function keyRows(publishing: Publishing, firstKey: bigint): Promise<KeyedRows> {
   const { tx, ref, plan, allocation, receipts } = publishing;
-  const { columns } = allocation.mapping;
   const { strategy } = plan.spec.key;
   const counts = receipts.map(({ rows }) => rows);
-  const rows = sum(counts);
-  const { starts, keys } = layOutKeys(counts, firstKey, strategy === 'sparse');
-  if (keys) assertKeysFit(plan.key, formatTableName(plan.table), keys.last, rows);
+  let { starts, keys } = layOutKeys(counts, firstKey, strategy === 'sparse');
+  if (keys) assertKeysFit(plan.key, formatTableName(plan.table), keys.last, sum(counts));
 
-  let query = stagedRows(columns.length, receipts, starts);
-  if (strategy === 'ordered') {
-    const all = columns.map((_, at) => stagingColumn(at));
-    const order = sortOrder(publishing);
-    const { table } = await numberRows(tx, ref, { rows: query, columns: all, order, firstKey });
-    query = `select * from ${table}`;
+  const loaded = await loadRows(publishing, starts);
+  let { query } = loaded;
+  if (strategy === 'ordered' || loaded.rejected > 0) {
+    const numbering = {
+      rows: query,
+      columns: loaded.carried,
+      order: sortOrder(publishing),
+      firstKey,
+    };
+    query = `select * from ${(await numberRows(tx, ref, numbering)).table}`;
+    ({ keys } = layOutKeys([loaded.rows], firstKey, false));
   }
 
   const ordinal = ordinalColumn(allocation.mapping);
@@ -48,7 +49,7 @@ export async function keyRows(publishing: Publishing, firstKey: bigint): Promise
     ordinal
       ? recordKeyOrigins(tx, ref.loadId, { rows: query, ordinal, firstKey })
       : recordKeyRanges(tx, ref, strategy === 'sparse' ? runs : whole);
-  return { query, rows, keys, record };
+  return { ...loaded, query, keys, record };
 }
 
 function sortOrder({ plan, allocation: { mapping } }: Publishing): string[] {

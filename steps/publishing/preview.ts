@@ -7,12 +7,15 @@ import type { MappedColumn } from '../../schema/mapping.js';
 import { readRejects } from '../../warehouse/ledger/rejects.js';
 import { firstRowsOf } from '../../warehouse/staging/staged-rows.js';
 import { highestKey } from '../../warehouse/target/highest-key.js';
+import { appended } from './append-rows.js';
 import { excessOfRejects } from './check-rejects.js';
 import { keyRows } from './key-rows.js';
-import { type Publishing, visibleColumns } from './publishing.js';
+import type { LoadRows } from './load-rows.js';
+import type { Publishing } from './publishing.js';
+import { resultOf, type Written } from './write-table.js';
 
 /** What a dry run does in place of publishing. It takes no lock on the table, and writes nothing. */
-export async function preview(publishing: Publishing, staged: LoadResult): Promise<LoadResult> {
+export async function preview(publishing: Publishing): Promise<LoadResult> {
   const { tx, plan, allocation } = publishing;
   const { mapping, transform } = allocation;
   // With a transform, a spec's `columns` describe its input.
@@ -21,24 +24,32 @@ export async function preview(publishing: Publishing, staged: LoadResult): Promi
       ? [...transform.reading.columns, ...mapping.columns.filter(({ origin }) => origin)]
       : mapping.columns
   ).filter(({ hidden }) => !hidden);
-  const highest = plan.shape && (await highestKey(tx, plan.table, plan.key.name));
-  const { query, keys } = await keyRows(
-    publishing,
-    firstKeyAfter(highest, BigInt(plan.spec.key.start)),
-  );
-  const rejects = await readRejects(tx, staged.loadId, { limit: 20 });
+  const { written, rows } = await previewAppend(publishing);
+  const result = resultOf(publishing, written);
+  const rejects = await readRejects(tx, result.loadId, { limit: 20 });
   return {
-    ...staged,
-    firstKey: keys && String(keys.first),
-    lastKey: keys && String(keys.last),
+    ...result,
     preview: {
       dialects: allocation.dialects,
       columns: Object.fromEntries(columns.map((column) => [column.name, asSpec(column)])),
-      firstRows: await firstRowsOf(tx, query, plan.key.name, visibleColumns(allocation.mapping)),
+      firstRows: await firstRowsOf(tx, rows.query, plan.key.name, rows.columns),
       rejects: rejects.map((reject) => ({ ...rejectOf(reject), raw: excerpt(reject.raw) })),
-      wouldFail: (await excessOfRejects(tx, staged, allocation.rejectsAllowed))?.toJSON(),
+      wouldFail: (await excessOfRejects(tx, result, allocation.rejectsAllowed))?.toJSON(),
     },
   };
+}
+
+/** What a load would write, and a query for the rows that it would add. */
+export interface Rehearsal {
+  written: Written;
+  rows: Pick<LoadRows, 'query' | 'columns'>;
+}
+
+async function previewAppend(publishing: Publishing): Promise<Rehearsal> {
+  const { tx, plan } = publishing;
+  const highest = plan.shape && (await highestKey(tx, plan.table, plan.key.name));
+  const rows = await keyRows(publishing, firstKeyAfter(highest, BigInt(plan.spec.key.start)));
+  return { written: appended(rows, highest, []), rows };
 }
 
 function asSpec({ from, type, origin, own }: MappedColumn): Preview['columns'][string] {

@@ -1,10 +1,15 @@
 import type { KeySpec } from '../../core/key-spec.js';
 import type { LoadResult } from '../../core/result.js';
 import type { Session } from '../session.js';
+import { ensureTarget } from './targets.js';
+
+/** A snapshot is a dimension load that says what all members are at one time. */
+export type LoadKind = 'append' | 'replace' | 'dimension' | 'snapshot';
 
 /** What `verify` needs to know about a load, beyond its result. */
 export interface Publication {
   tableOid: number;
+  kind: LoadKind;
   key: KeySpec;
   highestBefore: bigint | null;
   rowsAdded: number;
@@ -14,36 +19,32 @@ export interface Publication {
 export async function recordPublication(
   tx: Session,
   result: LoadResult,
-  { tableOid, key, highestBefore, rowsAdded }: Publication,
+  { tableOid, kind, key, highestBefore, rowsAdded }: Publication,
 ): Promise<void> {
   await tx.execute(
-    `with seen as (
-       select oid, relname, 'gapfree.targets'::regclass::oid as ledger from pg_class where oid = $3
-     ), known as (
+    `with target as (
        update gapfree.targets
-       set publications = publications + 1, last_oid = oid, last_name = relname, ledger_oid = ledger
-       from seen where relation = oid
+       set publications = publications + 1, last_oid = oid, last_name = relname,
+           ledger_oid = 'gapfree.targets'::regclass
+       from pg_class where id = $3 and oid = relation
        returning id, publications
-     ), added as (
-       insert into gapfree.targets (relation, publications, last_oid, last_name, ledger_oid)
-       select oid, 1, oid, relname, ledger from seen where not exists (table known)
-       returning id, publications
-     ), target as (table known union all table added)
+     )
      update gapfree.loads load
      set state = 'published', result = $2, finished_at = clock_timestamp(), key_column = $4,
-         key_start = $5, highest_key_before = $6, first_key = $7, rows_added = $8, sparse = $9,
+         key_start = $5, highest_key_before = $6, first_key = $7, rows_added = $8, sparse = $9, kind = $10,
          target_id = target.id, publication = target.publications
      from target where load.id = $1`,
     [
       result.loadId,
       JSON.stringify(result),
-      tableOid,
+      await ensureTarget(tx, tableOid),
       result.keyColumn,
       key.start,
       highestBefore,
       result.firstKey,
       rowsAdded,
       key.strategy === 'sparse',
+      kind,
     ],
   );
 }

@@ -1,0 +1,48 @@
+import type { Plan } from '../../core/plan.js';
+import { type DimensionSpec, effectiveColumn } from '../../core/star-spec.js';
+import type { TableShape } from '../../core/table-shape.js';
+import type { Need } from '../../schema/needs.js';
+import {
+  hasUsualValidity,
+  resolveValidity,
+  zonedTime,
+} from '../../warehouse/dimension/validity.js';
+import { recallDimension } from '../../warehouse/ledger/targets.js';
+import type { Queryable } from '../../warehouse/session.js';
+
+export const effectiveField = 'dimension.effectiveAt';
+
+/** A table that keeps versions goes on doing so, also in a load that only overwrites. */
+export async function planDimension(
+  db: Queryable,
+  dimension: DimensionSpec,
+  shape: TableShape | null,
+): Promise<Plan['dimension']> {
+  const recorded = shape && (await recallDimension(db, shape.oid));
+  const given = dimension.validity ?? recorded?.validity ?? undefined;
+  const versioned =
+    given !== undefined ||
+    [dimension.history ?? []].flat().length > 0 ||
+    dimension.onAbsent === 'close' ||
+    (shape !== null &&
+      !recorded &&
+      hasUsualValidity(shape) &&
+      shape.columns.some(({ name }) => name === 'is_current'));
+  return { validity: versioned ? resolveValidity(shape, given) : null };
+}
+
+export function dimensionNeeds({ spec, dimension }: Plan): Need[] {
+  const from = spec.dimension && effectiveColumn(spec.dimension);
+  if (!from) return [];
+  // Times that the table could not hold are bad rows, and are not cut.
+  const type = dimension?.validity?.timeType ?? zonedTime;
+  const like = {
+    name: from,
+    type,
+    baseType: type,
+    notNull: true,
+    hasDefault: false,
+    generated: false,
+  };
+  return [{ field: effectiveField, from, like, loaded: 'ifTableHasIt' }];
+}

@@ -1,0 +1,33 @@
+import { sum } from '../../core/keys.js';
+import type { LookupCounts } from '../../core/result.js';
+import { type FilledColumn, stagedRows } from '../../warehouse/staging/staged-rows.js';
+import { stagingColumn } from '../../warehouse/staging/staging-table.js';
+import { type Publishing, visibleColumns } from './publishing.js';
+
+/** A load's rows as the table is to get them, before their keys are final. */
+export interface LoadRows {
+  /** Its column `k` rises in source order. */
+  query: string;
+  /** Its other columns. */
+  carried: string[];
+  /** Those that the table gets. */
+  columns: FilledColumn[];
+  rows: number;
+  /** Staged rows that have been set aside since. They leave gaps in `k`. */
+  rejected: number;
+  lookups?: LookupCounts[];
+}
+
+/** `starts` has the `k` of each partition's first row. */
+export async function loadRows(
+  { allocation: { mapping }, receipts }: Publishing,
+  starts: bigint[],
+): Promise<LoadRows> {
+  return {
+    query: stagedRows(mapping.columns.length, receipts, starts),
+    carried: mapping.columns.map((_, at) => stagingColumn(at)),
+    columns: visibleColumns(mapping),
+    rows: sum(receipts.map(({ rows }) => rows)),
+    rejected: 0,
+  };
+}
