@@ -1,6 +1,7 @@
 import type { GapfreeError } from '../core/errors.js';
 import { escapeMarkdown, loadSummary } from '../core/markdown.js';
 import type { LoadResult } from '../core/result.js';
+import { changeSentences } from '../core/result-text.js';
 import type { Planned } from '../core/steps.js';
 import { counted, excerpt, grouped, listed } from '../core/text.js';
 
@@ -19,14 +20,18 @@ export function headline(spec: unknown, plan: Planned | undefined): string {
   return `${loadSummary(plan)} from ${listed(paths, 3)} (${counted(plan.files, 'file')})`;
 }
 
-export function resultDetails({ status, rows, firstKey, lastKey, warnings }: LoadResult): string {
+export function resultDetails(result: LoadResult): string {
+  const { status, rows, firstKey, lastKey, warnings } = result;
   const keys = firstKey && lastKey ? `, with keys ${grouped(firstKey)} to ${grouped(lastKey)}` : '';
   const outcome =
     status === 'no-op'
       ? '**Nothing new** to load'
       : `**Published** ${counted(rows.inserted, 'row')}${keys}`;
-  if (warnings.length === 0) return outcome;
-  return `${outcome}. The result has ${counted(warnings.length, 'warning')}.`;
+  const sentences = [
+    ...(status === 'no-op' ? [] : changeSentences(result, escapeMarkdown)),
+    ...(warnings.length > 0 ? [`The result has ${counted(warnings.length, 'warning')}.`] : []),
+  ];
+  return sentences.length === 0 ? outcome : `${outcome}. ${sentences.join(' ')}`;
 }
 
 export function failureDetails(error: GapfreeError): string {

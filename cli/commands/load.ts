@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import { GapfreeError } from '../../core/errors.js';
 import { Interruption } from '../load/interruption.js';
+import { LoadReport } from '../load/load-report.js';
 import type { SpecFlags } from '../load/resolve-spec.js';
-import { addSpecFlags, specOfFlags } from '../load/spec-flags.js';
+import { addSpecFlags, specsOfFlags } from '../load/spec-flags.js';
 import { type LogLevel, logLevelOption } from '../options.js';
 import type { Output } from '../output/output.js';
 import { importTransforms, transformsOption } from '../transforms-file.js';
@@ -21,6 +22,7 @@ Examples:
   gapfree load --spec loads/articles.yaml --reload --json
   gapfree load drop/articles.csv --table articles --remote
 
+A spec file may list several specs, which run in order until one fails.
 Files that were loaded before are skipped. Ctrl-C cancels, and uses no key.
 After a crash, the same command finishes the load. With --remote, the workers do.`;
 
@@ -46,13 +48,15 @@ async function load(sources: string[], flags: LoadFlags, output: Output): Promis
     });
   }
   const interruption = new Interruption(output);
-  const resolved = await specOfFlags(sources, fields);
+  const resolved = await specsOfFlags(sources, fields);
+  const specs = [resolved].flat();
+  const report = new LoadReport(resolved, output, interruption);
 
   if (remote) {
-    const { runRemoteLoad } = await import('../load/run-remote-load.js');
-    return runRemoteLoad(resolved, { output, interruption });
+    const { runRemoteLoads } = await import('../load/run-remote-load.js');
+    return runRemoteLoads(specs, { report, output, interruption });
   }
   const transforms = await importTransforms(file);
-  const { runLoad } = await import('../load/run-load.js');
-  await runLoad(resolved, { output, interruption, logLevel, transforms });
+  const { runLoads } = await import('../load/run-load.js');
+  await runLoads(specs, { report, output, interruption, logLevel, transforms });
 }

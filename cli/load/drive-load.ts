@@ -114,11 +114,19 @@ async function settleInLedger(
   return published;
 }
 
-async function recordOf(db: Database, handle: LoadHandle): Promise<LoadRecord | undefined> {
+function recordOf(db: Database, handle: LoadHandle): Promise<LoadRecord | undefined> {
+  return recordOfRuns(db, handle.workflowId, [handle.runId, ...handle.earlierRunIds]);
+}
+
+/** The latest load under a workflow id, unless `runIds` are given and it belongs to none of them. */
+export async function recordOfRuns(
+  db: Database,
+  workflowId: string,
+  runIds?: string[],
+): Promise<LoadRecord | undefined> {
   try {
-    const record = await findLoad(db, handle.workflowId);
-    const runIds = [handle.runId, ...handle.earlierRunIds];
-    return runIds.includes(record.workflow.runId) ? record : undefined;
+    const record = await findLoad(db, workflowId);
+    return !runIds || runIds.includes(record.workflow.runId) ? record : undefined;
   } catch (error) {
     if (error instanceof GapfreeError && error.code === 'LOAD_NOT_FOUND') return undefined;
     throw error;

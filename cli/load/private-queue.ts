@@ -9,12 +9,26 @@ const queuePrefix = 'gapfree-private-';
 /** pg takes from these whatever a URL leaves out. */
 const databaseVariables = ['PGHOST', 'PGPORT', 'PGDATABASE', 'PGUSER', 'PGOPTIONS'];
 
-/** The same for the same command, so that running it again joins a load that is still open. */
-export function privateQueue({ parsed, cwd }: ResolvedSpec, databaseUrl: string): StartOptions {
+/**
+ * A place for each spec, all on one queue. They are the same for the same command, so that running
+ * it again joins a load that is still open.
+ */
+export function privatePlaces(specs: ResolvedSpec[], databaseUrls: string[]): StartOptions[] {
   const user = process.getuid?.() ?? process.env.USERNAME;
-  const database = [withoutPassword(databaseUrl), databaseVariables.map((v) => process.env[v])];
-  const digest = digestOf([hostname(), user, database, cwd, parsed]);
-  return { workflowId: workflowIdOf(parsed.table, digest), taskQueue: queuePrefix + digest };
+  const databases = [
+    databaseUrls.map(withoutPassword),
+    databaseVariables.map((v) => process.env[v]),
+  ];
+  const digest = digestOf([
+    hostname(),
+    user,
+    databases,
+    specs.map(({ cwd, parsed }) => [cwd, parsed]),
+  ]);
+  return specs.map(({ parsed }, at) => ({
+    workflowId: workflowIdOf(parsed.table, at === 0 ? digest : digestOf([digest, at])),
+    taskQueue: queuePrefix + digest,
+  }));
 }
 
 export function isPrivateQueue(taskQueue: string): boolean {

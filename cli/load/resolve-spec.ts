@@ -87,7 +87,7 @@ function requireArguments(sources: string[], flags: SpecFlags): void {
   });
 }
 
-function isFields(value: unknown): value is Fields {
+export function isFields(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 

@@ -1,5 +1,7 @@
 import { connectTemporal } from '../../client/connect.js';
 import type { Transforms } from '../../core/transform.js';
+import { findTransform } from '../../steps/transform/registry.js';
+import type { Database } from '../../warehouse/database.js';
 import { launchWorker } from '../launch-worker.js';
 import { withLedger } from '../ledger.js';
 import type { LogLevel } from '../options.js';
@@ -7,45 +9,84 @@ import type { Output } from '../output/output.js';
 import { Servers } from '../servers.js';
 import { driveLoad } from './drive-load.js';
 import type { Interruption } from './interruption.js';
-import { printResult } from './print-result.js';
-import { privateQueue } from './private-queue.js';
+import type { LoadReport } from './load-report.js';
+import { privatePlaces } from './private-queue.js';
+import { inList } from './resolve-list.js';
 import type { ResolvedSpec } from './resolve-spec.js';
+import { loadsBeforeOpenOne } from './resume-list.js';
 
 export interface LoadContext {
+  report: LoadReport;
   output: Output;
   interruption: Interruption;
   logLevel: LogLevel;
   transforms?: Transforms;
 }
 
-/** Runs one load on a worker of its own, in this process, and prints its result. */
-export async function runLoad(resolved: ResolvedSpec, context: LoadContext): Promise<void> {
-  const { output, interruption, logLevel } = context;
-  const connection = resolved.parsed.connection.toLowerCase();
+/** Runs loads in order on one worker of their own, in this process. They share a folder. */
+export async function runLoads(specs: ResolvedSpec[], context: LoadContext): Promise<void> {
+  const { report, output, interruption, logLevel } = context;
+  if (specs.length > 1) requireTransforms(specs, context.transforms);
   const servers = new Servers(output);
-  const url = await servers.databaseUrl(connection, { andTemporal: true });
-  const place = privateQueue(resolved, url);
+  const names = specs.map(({ parsed }) => parsed.connection.toLowerCase());
+  const connections = new Map<string, string>();
+  for (const name of new Set(names)) {
+    connections.set(name, await servers.databaseUrl(name, { andTemporal: true }));
+  }
+  const places = privatePlaces(specs, [...connections.values()]);
 
-  await withLedger(url, async (db) => {
+  await withLedgers([...connections], async (databases) => {
+    const ledgers = names.map((name) => databases.get(name) as Database);
     const temporal = await servers.temporal();
+    const connecting = connectTemporal(temporal);
+    // Before the worker starts, which would finish the open load unseen.
+    const earlier =
+      specs.length > 1 ? await loadsBeforeOpenOne(await connecting, places, ledgers) : [];
     const [client, worker] = await Promise.all([
-      connectTemporal(temporal),
+      connecting,
       launchWorker(logLevel, {
         temporal,
-        taskQueue: place.taskQueue,
-        connections: new Map([[connection, url]]),
+        taskQueue: places[0].taskQueue,
+        connections,
         sourceConnections: servers.settings.sourceConnections,
         transforms: context.transforms,
         retryDeadlineMs: servers.settings.retryDeadlineMs,
-        access: { kind: 'user', cwd: resolved.cwd },
+        access: { kind: 'user', cwd: specs[0].cwd },
       }),
     ]);
     try {
-      const load = driveLoad(resolved.spec, place, { client, db, output, interruption });
-      const { result, runId } = await Promise.race([load, worker.done.then(() => load)]);
-      printResult(result, { temporal, workflowId: place.workflowId, runId }, output);
+      await report.runInOrder(temporal, async (at) => {
+        if (at < earlier.length) {
+          output.note('This same command ran it earlier, and was interrupted further on.');
+          return earlier[at];
+        }
+        const parts = { client, db: ledgers[at], output, interruption };
+        const load = driveLoad(specs[at].spec, places[at], parts);
+        const finished = await Promise.race([load, worker.done.then(() => load)]);
+        return { ...finished, workflowId: places[at].workflowId };
+      });
     } finally {
       await worker.stop();
     }
   });
+}
+
+function requireTransforms(specs: ResolvedSpec[], transforms: Transforms | undefined): void {
+  for (const [at, { parsed }] of specs.entries()) {
+    try {
+      if (parsed.transform) findTransform(transforms, parsed.transform.name);
+    } catch (error) {
+      throw inList(error, at, specs.length);
+    }
+  }
+}
+
+function withLedgers(
+  [first, ...others]: [name: string, url: string][],
+  work: (databases: Map<string, Database>) => Promise<void>,
+  opened = new Map<string, Database>(),
+): Promise<void> {
+  if (!first) return work(opened);
+  const [name, url] = first;
+  return withLedger(url, (db) => withLedgers(others, work, opened.set(name, db)));
 }

@@ -1,27 +1,41 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Client } from '@temporalio/client';
 import { connectTemporal } from '../../client/connect.js';
 import { startOrJoinLoad } from '../../client/start-load.js';
 import { sharedQueueWorkflowId } from '../../client/workflow-id.js';
 import type { WorkflowPlace } from '../../core/load-record.js';
 import type { Output } from '../output/output.js';
-import { Servers } from '../servers.js';
+import { Servers, type TemporalServer } from '../servers.js';
 import { WorkflowFinder } from '../workflow-finder.js';
 import type { Interruption } from './interruption.js';
-import { printResult } from './print-result.js';
+import type { FinishedLoad, LoadReport } from './load-report.js';
 import type { ResolvedSpec } from './resolve-spec.js';
 import { showProgress } from './show-progress.js';
 
 const workerCheckMs = 5000;
 
-/** Leaves one load to the workers, and prints its result. It opens no file and no database. */
-export async function runRemoteLoad(
-  { spec, parsed }: ResolvedSpec,
-  { output, interruption }: { output: Output; interruption: Interruption },
-): Promise<void> {
-  const servers = new Servers(output);
-  const { taskQueue } = servers.settings;
+interface RemoteContext {
+  report: LoadReport;
+  output: Output;
+  interruption: Interruption;
+}
+
+/** Leaves each load in turn to the workers. It opens no file and no database. */
+export async function runRemoteLoads(specs: ResolvedSpec[], context: RemoteContext): Promise<void> {
+  const servers = new Servers(context.output);
   const temporal = await servers.temporal();
   const client = await connectTemporal(temporal);
+  await context.report.runInOrder(temporal, (at) =>
+    runRemoteLoad(specs[at], { servers, temporal, client }, context),
+  );
+}
+
+async function runRemoteLoad(
+  { spec, parsed }: ResolvedSpec,
+  { servers, temporal, client }: { servers: Servers; temporal: TemporalServer; client: Client },
+  { output, interruption }: RemoteContext,
+): Promise<FinishedLoad> {
+  const { taskQueue } = servers.settings;
   const workflowId = sharedQueueWorkflowId(parsed, taskQueue);
 
   const starting = startOrJoinLoad(client, spec, { workflowId, taskQueue });
@@ -37,7 +51,7 @@ export async function runRemoteLoad(
     watching.abort();
     output.live('');
   });
-  printResult(result, { temporal, workflowId, runId: handle.runId }, output);
+  return { result, workflowId, runId: handle.runId };
 }
 
 /** Warns each time that the queue is left without a worker, until `signal` aborts. */

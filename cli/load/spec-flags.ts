@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { GapfreeError } from '../../core/errors.js';
 import { byteSize, countOrShare, positiveInteger, repeated } from '../options.js';
 import { readFlags } from './read-flags.js';
 import type { ResolvedSpec, SpecFlags } from './resolve-spec.js';
@@ -38,14 +39,28 @@ export function addSpecFlags(command: Command): Command {
   return command;
 }
 
-/** The spec that those describe. `flags` must hold no others. */
-export async function specOfFlags(
+type FlagsWithSpec = SpecFlags & { spec?: string };
+
+/** The spec that those describe, or the file's list of them. `flags` must hold no others. */
+export async function specsOfFlags(
   sources: string[],
-  flags: SpecFlags & { spec?: string },
-): Promise<ResolvedSpec> {
+  flags: FlagsWithSpec,
+): Promise<ResolvedSpec | ResolvedSpec[]> {
   const { spec: path, ...fields } = flags;
   const { resolveSpec } = await import('./resolve-spec.js');
-  const file =
-    path === undefined ? path : await (await import('./spec-file.js')).readSpecFile(path);
-  return resolveSpec(sources, fields, file);
+  if (path === undefined) return resolveSpec(sources, fields);
+  const file = await (await import('./spec-file.js')).readSpecFile(path);
+  if (!Array.isArray(file.content)) return resolveSpec(sources, fields, file);
+  const { resolveList } = await import('./resolve-list.js');
+  return resolveList(file.content, file.folder, sources, fields);
+}
+
+/** The same for a schedule, whose runs are one workflow each. */
+export async function specOfFlags(sources: string[], flags: FlagsWithSpec): Promise<ResolvedSpec> {
+  const resolved = await specsOfFlags(sources, flags);
+  if (!Array.isArray(resolved)) return resolved;
+  throw new GapfreeError('INVALID_SPEC', 'A schedule takes one spec, and this is a list.', {
+    where: { file: flags.spec },
+    remedy: 'Create a schedule for each spec. To keep their order, run `gapfree load` from cron.',
+  });
 }

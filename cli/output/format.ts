@@ -1,4 +1,5 @@
 import type { LoadResult } from '../../core/result.js';
+import { changeSentences } from '../../core/result-text.js';
 import { counted, grouped } from '../../core/text.js';
 import { printable } from './safe-text.js';
 
@@ -41,6 +42,7 @@ export function resultText(result: LoadResult): string {
   const listing = `\`gapfree rejects ${result.loadId.slice(0, 8)}\` lists them`;
   return [
     `${load} ${loaded} into ${table}.${skipped}`,
+    ...changeSentences(result, printable),
     ...(rows.rejected > 0 ? [`${reject} ${counted(rows.rejected, 'row')}: ${listing}.`] : []),
     ...(rows.added || rows.dropped
       ? [

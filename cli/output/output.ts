@@ -11,6 +11,7 @@ export class Output {
   /** Takes all that would go to standard error, when that must be a log for programs. */
   log: ((level: 'INFO' | 'WARN' | 'ERROR', message: string) => void) | undefined;
   private liveLine = '';
+  private soFar: object = {};
 
   constructor(private readonly json: boolean) {
     // A reader that has gone, such as `head`, must not stop a load.
@@ -24,6 +25,12 @@ export class Output {
   result(value: unknown, text: string): void {
     this.live('');
     process.stdout.write(`${printableLines(this.json ? JSON.stringify(value, null, 2) : text)}\n`);
+  }
+
+  /** What a command has done so far. People read it now; programs get it with a later failure. */
+  partialResult(value: object, text?: string): void {
+    this.soFar = value;
+    if (!this.json && text !== undefined) this.result(value, text);
   }
 
   note(text: string): void {
@@ -51,7 +58,7 @@ export class Output {
   fail(cause: unknown): Promise<never> {
     const error = cause instanceof GapfreeError ? cause : unexpected(cause);
     this.live('');
-    if (this.json) this.result({ error: masked(error.toJSON()) }, '');
+    if (this.json) this.result({ ...this.soFar, error: masked(error.toJSON()) }, '');
     else if (this.log) this.log('ERROR', `${error.code}: ${error.message}`);
     else this.note(errorText(error.toJSON()));
     return this.exit(errorKinds[error.code] === 'usage' ? 2 : 1);

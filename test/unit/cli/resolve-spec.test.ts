@@ -2,7 +2,7 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { privateQueue } from '../../../cli/load/private-queue.js';
+import { privatePlaces } from '../../../cli/load/private-queue.js';
 import { resolveSpec } from '../../../cli/load/resolve-spec.js';
 import { readSpecFile } from '../../../cli/load/spec-file.js';
 import { byteSize } from '../../../cli/options.js';
@@ -66,6 +66,7 @@ test('more file names than a payload holds are refused', () => {
 test('a load is known by its spec, folder and database, but not by the password', () => {
   const resolved = resolveSpec(['a'], { table: 't' });
   const url = 'postgres://me:one@db/x';
+  const privateQueue = (spec, database) => privatePlaces([spec], [database])[0];
   const place = privateQueue(resolved, url);
   expect(privateQueue(resolved, 'postgres://me:two@db/x')).toEqual(place);
   for (const other of [

@@ -1,0 +1,25 @@
+import type { DimensionCounts, LoadResult, LookupCounts } from './result.js';
+import { counted, grouped } from './text.js';
+
+/** What a load did besides adding rows. `safe` makes a column's name fit for where it is shown. */
+export function changeSentences(
+  { rows, dimension, lookups = [] }: LoadResult,
+  safe: (name: string) => string,
+): string[] {
+  const others = `Rows: ${grouped(rows.updated)} updated, ${grouped(rows.unchanged)} unchanged.`;
+  return [
+    ...(rows.updated > 0 || rows.unchanged > 0 ? [others] : []),
+    ...(dimension ? [dimensionSentence(dimension)] : []),
+    ...lookups.map((lookup) => `Lookup ${safe(lookup.column)}: ${lookupCounts(lookup)}.`),
+  ];
+}
+
+function dimensionSentence(counts: DimensionCounts): string {
+  const kinds = ['new', 'returned', 'changed', 'closed'] as const;
+  return `Members: ${kinds.map((kind) => `${grouped(counts[kind])} ${kind}`).join(', ')}.`;
+}
+
+function lookupCounts({ matched, missing, inferred }: LookupCounts): string {
+  const added = inferred > 0 ? `, ${counted(inferred, 'member')} inferred` : '';
+  return `${grouped(matched)} matched, ${grouped(missing)} missing${added}`;
+}
