@@ -14,7 +14,11 @@ export interface Plan {
   /** How many loads the table had received when its file memory was read. */
   publicationsSeen: number;
   files: { toLoad: number; skipped: number };
-  dimension?: { validity: Validity | null };
+  dimension?: {
+    validity: Validity | null;
+    /** How many dated files the table had received when they were held against it. */
+    snapshotsSeen: number;
+  };
   parallelism: number;
   partitions: { label: string; bytes: number }[];
   warnings: string[];

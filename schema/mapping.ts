@@ -131,6 +131,9 @@ export function mapColumns(input: MappingInput): Mapping {
     const { widening: _, ...typed } = fromSource(source, name, like, () => {});
     return [field, columns.push({ ...typed, name, notNull: false, hidden: true }) - 1];
   });
+  for (const [at, { required }] of needs.entries()) {
+    if (required) columns[positions[at][1]].notNull = true;
+  }
   columns.push(...mapped.filter(({ origin }) => origin));
   if (input.traced) {
     columns.push({ ...ofOrigin('ordinal', 'bigint'), name: '', notNull: false, hidden: true });

@@ -7,6 +7,8 @@ export interface Need {
   from: string;
   /** It must be staged with this column's type. By default, any will do. */
   like?: TableColumn;
+  /** A row without a value there is a bad row. */
+  required?: boolean;
   /** Whether the table gets it too, unless the spec's `columns` or `exclude` say. */
   loaded: 'asUsual' | 'unlessTableLacksIt' | 'ifTableHasIt';
 }

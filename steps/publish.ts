@@ -6,6 +6,7 @@ import { readReceipts, voidReceipts } from '../warehouse/ledger/receipts.js';
 import { findLostPartitions } from '../warehouse/staging/lost-partitions.js';
 import type { StepContext } from './context.js';
 import { allocatedLoad } from './current-load.js';
+import { writeDimension } from './dimension/write-dimension.js';
 import { appendRows } from './publishing/append-rows.js';
 import { assertFewRejects } from './publishing/check-rejects.js';
 import { preview } from './publishing/preview.js';
@@ -57,5 +58,8 @@ async function publishStaged(publishing: Publishing): Promise<LoadResult> {
     return result;
   }
   await assertFewRejects(tx, staged, allocation.rejectsAllowed);
-  return writeTable(publishing, appendRows);
+  const { dimension } = plan.spec;
+  return writeTable(publishing, (_, tableOid) =>
+    dimension ? writeDimension(publishing, dimension, tableOid) : appendRows(publishing, tableOid),
+  );
 }

@@ -1,5 +1,5 @@
 import type { Plan } from '../../core/plan.js';
-import { type DimensionSpec, effectiveColumn } from '../../core/star-spec.js';
+import { type DimensionSpec, effectiveColumn, isDated } from '../../core/star-spec.js';
 import type { TableShape } from '../../core/table-shape.js';
 import type { Need } from '../../schema/needs.js';
 import {
@@ -7,6 +7,7 @@ import {
   resolveValidity,
   zonedTime,
 } from '../../warehouse/dimension/validity.js';
+import { recallSnapshots } from '../../warehouse/ledger/snapshots.js';
 import { recallDimension } from '../../warehouse/ledger/targets.js';
 import type { Queryable } from '../../warehouse/session.js';
 
@@ -28,12 +29,28 @@ export async function planDimension(
       !recorded &&
       hasUsualValidity(shape) &&
       shape.columns.some(({ name }) => name === 'is_current'));
-  return { validity: versioned ? resolveValidity(shape, given) : null };
+  const snapshots = shape && isDated(dimension) ? await recallSnapshots(db, shape.oid) : [];
+  return {
+    validity: versioned ? resolveValidity(shape, given) : null,
+    snapshotsSeen: snapshots.length,
+  };
 }
 
 export function dimensionNeeds({ spec, dimension }: Plan): Need[] {
-  const from = spec.dimension && effectiveColumn(spec.dimension);
-  if (!from) return [];
+  if (!spec.dimension) return [];
+  const needs = [spec.dimension.naturalKey]
+    .flat()
+    .filter((name) => !spec.lookups?.some(({ column }) => column === name))
+    .map(
+      (from, at): Need => ({
+        field: `dimension.naturalKey[${at}]`,
+        from,
+        loaded: 'asUsual',
+        required: true,
+      }),
+    );
+  const from = effectiveColumn(spec.dimension);
+  if (!from) return needs;
   // Times that the table could not hold are bad rows, and are not cut.
   const type = dimension?.validity?.timeType ?? zonedTime;
   const like = {
@@ -44,5 +61,5 @@ export function dimensionNeeds({ spec, dimension }: Plan): Need[] {
     hasDefault: false,
     generated: false,
   };
-  return [{ field: effectiveField, from, like, loaded: 'ifTableHasIt' }];
+  return [...needs, { field: effectiveField, from, like, loaded: 'ifTableHasIt', required: true }];
 }

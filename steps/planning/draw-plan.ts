@@ -3,6 +3,7 @@ import { GapfreeError } from '../../core/errors.js';
 import { sum } from '../../core/keys.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import type { FilePiece, Plan } from '../../core/plan.js';
+import { isDated } from '../../core/star-spec.js';
 import type { PlanRef } from '../../core/steps.js';
 import { formatTableName } from '../../core/table-name.js';
 import type { TableShape } from '../../core/table-shape.js';
@@ -16,6 +17,7 @@ import { describeTable } from '../../warehouse/target/describe-table.js';
 import { isEmpty } from '../../warehouse/target/is-empty.js';
 import { resolveTableName } from '../../warehouse/target/resolve-name.js';
 import type { StepContext } from '../context.js';
+import { selectSnapshots } from '../dimension/dated-files.js';
 import { planDimension } from '../dimension/plan-dimension.js';
 import { openInput } from '../scan/scan-job.js';
 import { assertAllOrNone, cutSides, listSides } from '../side-by-side/plan-sides.js';
@@ -53,7 +55,9 @@ export async function drawPlan(
   if (listing.unmatched.length > 0 && !spec.allowEmpty) throw noFiles(listing.unmatched);
   await forgetDroppedTables(db);
   const publicationsSeen = shape ? await countPublications(db, shape.oid) : 0;
-  const selection = await selectFiles(context, spec, shape?.oid, listing.files);
+  const selection = isDated(spec.dimension)
+    ? await selectSnapshots(context, shape?.oid, listing.files)
+    : await selectFiles(context, spec, shape?.oid, listing.files);
   const { toLoad, known, changedAndSkipped } = selection;
   if (paired) assertAllOrNone(listing.files, toLoad);
 
@@ -65,7 +69,7 @@ export async function drawPlan(
     : await cutPartitions(toLoad, partitionBytes, cutter(context, spec));
 
   const warnings = [...listing.warnings, ...selection.warnings];
-  if (shape && known > 0)
+  if (shape && known > 0 && !dimension)
     warnings.push(...(await explainSkips(context, shape, known, toLoad.length)));
   const plan: Plan = {
     spec,

@@ -65,11 +65,9 @@ export async function selectFiles(
 }
 
 /** Size and version are shortcuts. The digest decides. */
-async function withSameContent(
-  { access, signal }: StepContext,
-  file: SourceFile,
-  history: RememberedFile[],
-): Promise<RememberedFile | undefined> {
+export async function withSameContent<
+  Past extends Pick<RememberedFile, 'size' | 'version' | 'digest'>,
+>({ access, signal }: StepContext, file: SourceFile, history: Past[]): Promise<Past | undefined> {
   const sameSize = history.filter((past) => past.size === file.size);
   const untouched = sameSize.find((past) => past.version === file.version);
   if (untouched || sameSize.length === 0) return untouched;

@@ -7,6 +7,7 @@ import type { MappedColumn } from '../../schema/mapping.js';
 import { readRejects } from '../../warehouse/ledger/rejects.js';
 import { firstRowsOf } from '../../warehouse/staging/staged-rows.js';
 import { highestKey } from '../../warehouse/target/highest-key.js';
+import { rehearseDimension } from '../dimension/write-dimension.js';
 import { appended } from './append-rows.js';
 import { excessOfRejects } from './check-rejects.js';
 import { keyRows } from './key-rows.js';
@@ -24,7 +25,9 @@ export async function preview(publishing: Publishing): Promise<LoadResult> {
       ? [...transform.reading.columns, ...mapping.columns.filter(({ origin }) => origin)]
       : mapping.columns
   ).filter(({ hidden }) => !hidden);
-  const { written, rows } = await previewAppend(publishing);
+  const { written, rows } = plan.spec.dimension
+    ? await rehearseDimension(publishing, plan.spec.dimension)
+    : await previewAppend(publishing);
   const result = resultOf(publishing, written);
   const rejects = await readRejects(tx, result.loadId, { limit: 20 });
   return {

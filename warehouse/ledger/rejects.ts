@@ -55,3 +55,16 @@ export async function countRejects(db: Queryable, loadId: string): Promise<numbe
   );
   return count;
 }
+
+export async function hasRejectsBetween(
+  db: Queryable,
+  plan: PlanRef,
+  [from, to]: [number, number],
+): Promise<boolean> {
+  const found = await db.query(
+    `select from gapfree.rejects
+     where load_id = $1 and generation = $2 and ordinal >= $3 and ordinal < $4 limit 1`,
+    [plan.loadId, plan.generation, from, to],
+  );
+  return found.length > 0;
+}

@@ -5,13 +5,14 @@ import type { FilledColumn } from '../staging/staged-rows.js';
 
 /**
  * Inserts the rows of a query, whose column `k` is the key. Returns the rows inserted.
+ * A `table` that is a string is ready for SQL.
  *
  * One statement, so that triggers and foreign keys see the same load however it was partitioned.
  * Nothing is cast: a cast would truncate where an assignment fails.
  */
 export async function moveRows(
   tx: Session,
-  table: TableName,
+  table: TableName | string,
   keyColumn: string,
   columns: readonly FilledColumn[],
   rows: string,
@@ -20,6 +21,6 @@ export async function moveRows(
   // A synchronized scan could start in the middle, and store the rows out of key order.
   return tx.execute(`
     set local synchronize_seqscans = off;
-    insert into ${qualified(table)} (${names.join(', ')}) overriding system value
+    insert into ${typeof table === 'string' ? table : qualified(table)} (${names.join(', ')}) overriding system value
     select ${['k', ...columns.map(({ staged }) => staged)]} from (${rows}) staged`);
 }

@@ -1,0 +1,138 @@
+import { describePlace, GapfreeError } from '../../core/errors.js';
+import { allowed } from '../../core/spec-fields.js';
+import type { DimensionSpec } from '../../core/star-spec.js';
+import { counted, excerpt, grouped } from '../../core/text.js';
+import { countMembers, findAbsent } from '../../warehouse/dimension/absent.js';
+import {
+  closeVersions,
+  type Decided,
+  decideChanges,
+  overwrite,
+} from '../../warehouse/dimension/apply-changes.js';
+import { deduplicate } from '../../warehouse/dimension/duplicates.js';
+import { fillInferred } from '../../warehouse/dimension/fill-inferred.js';
+import {
+  ambiguousMember,
+  findChanges,
+  findContradictions,
+} from '../../warehouse/dimension/find-changes.js';
+import { type Model, without } from '../../warehouse/dimension/model.js';
+import { hasRejectsBetween } from '../../warehouse/ledger/rejects.js';
+import type { Publishing } from '../publishing/publishing.js';
+import { recordsAtFault, rejectRows } from '../publishing/reject-rows.js';
+
+/** The rows of one dated snapshot, or else all those of a load. */
+export interface Round {
+  source: string;
+  /** SQL for the time at which absent members are closed. */
+  time: string;
+  /** Each row has a time of its own. */
+  timed: boolean;
+  /** The ordinals of its records, from and up to. */
+  span: [number, number];
+  file?: string;
+}
+
+export interface Job {
+  publishing: Publishing;
+  dimension: DimensionSpec;
+  model: Model;
+}
+
+/** Closes the members that the round lacks. Returns how many, or undefined if that cannot be known. */
+export async function closeAbsent(
+  { publishing, dimension, model }: Job,
+  round: Round,
+): Promise<number | undefined> {
+  const { tx, ref, plan } = publishing;
+  if (dimension.onAbsent === 'keep' || !model.validity) return 0;
+  if (round.span[0] === round.span[1] && !plan.spec.allowEmpty) throw emptySnapshot(round.file);
+  // A member whose row was rejected has not left.
+  if (await hasRejectsBetween(tx, ref, round.span)) return undefined;
+
+  const absent = await findAbsent(model, model.validity, round.source, round.time);
+  if (absent.rows === 0) return 0;
+  const members = await countMembers(model);
+  if (absent.rows > allowed(dimension.maxClosed, members)) {
+    throw new GapfreeError(
+      'TOO_MANY_CLOSED',
+      `This snapshot lacks ${grouped(absent.rows)} of ${counted(members, 'current member')}, and maxClosed is ${dimension.maxClosed}.`,
+      {
+        where: { file: round.file },
+        remedy: 'Check that it is complete. If they have really left, raise dimension.maxClosed.',
+      },
+    );
+  }
+  await closeVersions(model, `select * from ${absent.table}`);
+  return absent.rows;
+}
+
+export function emptySnapshot(file?: string): GapfreeError {
+  return new GapfreeError(
+    'TOO_MANY_CLOSED',
+    'This snapshot has no rows, so it would close every member.',
+    {
+      where: { file },
+      remedy: 'Check that it is complete. If it is, set allowEmpty, and maxClosed to "100%".',
+    },
+  );
+}
+
+/** Overwrites what the round overwrites, and says which versions it starts. */
+export async function applyRound(
+  job: Job,
+  round: Round,
+  rejectedEarlier: number,
+): Promise<Decided & { rejected: number }> {
+  const { publishing, dimension, model } = job;
+  const { onDuplicate } = dimension;
+  const distinct = await deduplicate(
+    model,
+    round.source,
+    onDuplicate === 'last' ? 'last' : 'first',
+  );
+  if (distinct.conflict && onDuplicate === 'fail')
+    throw await duplicateError(publishing, distinct.conflict);
+  const { source, filled } = await fillInferred(model, distinct.source);
+
+  const changes = await findChanges(model, source, round.timed);
+  const twice = await ambiguousMember(model, changes);
+  if (twice) {
+    throw new GapfreeError(
+      'DUPLICATE_MEMBER',
+      `The table has several current rows for the natural key ${excerpt(twice)}.`,
+      {
+        remedy: 'Close or delete all but one, or check naturalKey and validity.',
+      },
+    );
+  }
+  let onTime = `select * from ${changes.table} where not late`;
+  const bad = await findContradictions(model, changes);
+  if (bad?.rows) {
+    const remedy = 'Correct its date, or leave it out.';
+    await rejectRows(publishing, { ...bad, earlier: rejectedEarlier, remedy });
+    onTime = without(onTime, bad.table);
+  }
+  const decided = await decideChanges(model, onTime);
+  await overwrite(model, decided.steps);
+  return { ...decided, updated: decided.updated + filled, rejected: bad?.rows ?? 0 };
+}
+
+async function duplicateError(publishing: Publishing, ordinals: number[]): Promise<GapfreeError> {
+  const faults = ordinals
+    .toSorted((a, b) => a - b)
+    .map((ordinal) => ({ ordinal, reason: '', column: null }));
+  const found = [];
+  for await (const { records } of recordsAtFault(publishing, faults)) found.push(...records);
+  const [first, second] = found;
+  return new GapfreeError(
+    'DUPLICATE_MEMBER',
+    `This row has the natural key of ${describePlace({ file: first.file, line: first.line })}, and other values:\n` +
+      `  ${excerpt(first.raw)}\n  ${excerpt(second.raw)}`,
+    {
+      where: { file: second.file, line: second.line },
+      remedy:
+        'Set dimension.onDuplicate to "first" or "last". If they are changes over time, set effectiveAt: {column}.',
+    },
+  );
+}

@@ -1,0 +1,75 @@
+import type { SourceFile } from '../../core/bytes.js';
+import { GapfreeError } from '../../core/errors.js';
+import { isTimestamp } from '../../core/star-spec.js';
+import { recallSnapshots, type SnapshotFile } from '../../warehouse/ledger/snapshots.js';
+import type { StepContext } from '../context.js';
+import { type Selection, withSameContent } from '../planning/select-files.js';
+
+const dated =
+  /(?<!\d)(\d{4})([-_.]?)(\d\d)\2(\d\d)(?:[T_ -]?(\d\d)[-_:.]?(\d\d)(?:[-_:.]?(\d\d))?)?(?!\d)/g;
+
+/** The time in a file's name, or else in that of its folder, as ISO 8601 in UTC. */
+export function snapshotTime(path: string): string {
+  for (const name of path.split('/').slice(-2).reverse()) {
+    const times = [...name.matchAll(dated)]
+      .map(
+        ([, year, , month, day, hour = '00', minute = '00', second = '00']) =>
+          `${year}-${month}-${day}T${hour}:${minute}:${second}Z`,
+      )
+      .filter(isTimestamp);
+    if (new Set(times).size === 1) return times[0];
+    if (times.length > 0) break;
+  }
+  throw new GapfreeError(
+    'BAD_FILE',
+    'fromFileName needs exactly one date in the name of this file or its folder.',
+    {
+      where: { file: path },
+      remedy: 'Name it like members-2031-03-30.csv, 20310330.csv or 2031-03-30T14-30.csv.',
+    },
+  );
+}
+
+/** The snapshots that the table has not had yet, in date order. */
+export async function selectSnapshots(
+  context: StepContext,
+  tableOid: number | undefined,
+  files: SourceFile[],
+): Promise<Selection> {
+  const applied = new Map<string, SnapshotFile[]>();
+  for (const past of tableOid === undefined ? [] : await recallSnapshots(context.db, tableOid)) {
+    applied.set(past.snapshotAt, [...(applied.get(past.snapshotAt) ?? []), past]);
+  }
+  const latest = [...applied.keys()].sort().at(-1) ?? '';
+  const inOrder = files
+    .map((file) => ({ file, time: snapshotTime(file.path) }))
+    .sort((a, b) => Number(a.time > b.time) - Number(a.time < b.time));
+
+  const toLoad: SourceFile[] = [];
+  for (const { file, time } of inOrder) {
+    const where = { file: file.path };
+    const earlier = applied.get(time);
+    if (earlier && !(await withSameContent(context, file, earlier))) {
+      throw new GapfreeError(
+        'FILE_CHANGED',
+        `The snapshot of ${time} was applied before, with other content.`,
+        {
+          where,
+          remedy: 'History is never rewritten. Give the corrected file a later date.',
+        },
+      );
+    }
+    if (!earlier && time < latest) {
+      throw new GapfreeError(
+        'SUPERSEDED',
+        `This snapshot is older than that of ${latest}, which has been applied.`,
+        {
+          where,
+          remedy: 'Leave it out, or build the table anew from all the snapshots.',
+        },
+      );
+    }
+    if (!earlier) toLoad.push(file);
+  }
+  return { toLoad, known: files.length - toLoad.length, changedAndSkipped: 0, warnings: [] };
+}

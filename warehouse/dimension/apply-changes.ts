@@ -1,0 +1,116 @@
+import { identifier } from '../sql.js';
+import { type Scratch, scratch } from '../staging/scratch.js';
+import type { FilledColumn } from '../staging/staged-rows.js';
+import { differ, differFromRow, type Model, sameMember, stagedNames, workTable } from './model.js';
+import { validityValues } from './validity.js';
+
+export interface Decided {
+  /** Each change with the values that its version gets, and whether it `starts` one or `overwrites`. */
+  steps: Scratch;
+  new: number;
+  returned: number;
+  changed: number;
+  updated: number;
+}
+
+/** Walks each member's changes in time order, from its latest version. */
+export async function decideChanges(model: Model, changes: string): Promise<Decided> {
+  const { tx, table, key, naturalKey, history, overwritten, fixed, passive } = model;
+  const fromPrevious = (columns: FilledColumn[]): string =>
+    differ(columns, ({ staged }) => [`s.${staged}`, `lag(s.${staged}) over member`]);
+  const [isFirst, isLast] = ['lag(s.k) over member is null', 'lead(s.k) over member is null'];
+  const values = [
+    ...stagedNames([...naturalKey, ...history, ...passive], 's'),
+    ...overwritten.map(({ staged }) => `last_value(s.${staged}) over member as ${staged}`),
+    ...fixed.map(
+      ({ name, staged }) =>
+        `case when s.base is null then first_value(s.${staged}) over member else b.${identifier(name)} end as ${staged}`,
+    ),
+  ];
+  const steps = await workTable(
+    model,
+    'steps',
+    `select s.k, s.o, s.t, s.base, s.open, ${values}, ${isFirst} as is_first,
+       case when ${isFirst} then not s.open or ${differFromRow(history, 's', 'b')}
+            else ${fromPrevious(history)} end as starts,
+       ${isLast} and case when s.base is not null then ${differFromRow(overwritten, 's', 'b')}
+                          else ${fromPrevious(overwritten)} end as overwrites
+     from (${changes}) s left join ${table} b on b.${key} = s.base
+     window member as (partition by ${stagedNames(naturalKey, 's')} order by s.t
+                       rows between unbounded preceding and unbounded following)`,
+  );
+  const [counts] = await tx.query<Omit<Decided, 'steps'>>(
+    `select count(*) filter (where is_first and base is null)::float8 as new,
+       count(*) filter (where is_first and base is not null and not open)::float8 as returned,
+       count(*) filter (where starts and (open or not is_first))::float8 as changed,
+       count(*) filter (where overwrites and not starts)::float8 as updated
+     from ${steps.table}`,
+  );
+  return { steps, ...counts };
+}
+
+export async function overwrite(model: Model, { table: steps }: Scratch): Promise<void> {
+  const { tx, table, overwritten } = model;
+  if (overwritten.length === 0) return;
+  await tx.execute(
+    `update ${table} d set ${overwritten.map(({ name, staged }) => `${identifier(name)} = s.${staged}`)}
+     from ${steps} s where s.overwrites and s.base is not null and ${sameMember(model, 's', 'd')}`,
+  );
+}
+
+/** Ends the versions that a query names by their key, `base`, at its time `t`. */
+export async function closeVersions(
+  { tx, table, key, validity }: Model,
+  endings: string,
+): Promise<void> {
+  if (!validity) return;
+  const [, ...ended] = validityValues(validity, 'null', 'ending.t');
+  await tx.execute(
+    `update ${table} d set ${ended.map(([name, value]) => `${identifier(name)} = ${value}`)}
+     from (${endings}) ending where d.${key} = ending.base`,
+  );
+}
+
+export interface Versions {
+  /** A query for them, whose `k` is the key. */
+  rows: string;
+  columns: FilledColumn[];
+}
+
+/** Ends the versions that are succeeded, and numbers their successors by time, then source order. */
+export async function prepareVersions(
+  model: Model,
+  steps: Scratch,
+  firstKey: bigint,
+): Promise<Versions> {
+  const { tx, ref, table, key, validity, inherited, naturalKey } = model;
+  await closeVersions(
+    model,
+    `select base, min(t) as t from ${steps.table} where starts and open group by base`,
+  );
+
+  const loaded = [
+    ...naturalKey,
+    ...model.history,
+    ...model.overwritten,
+    ...model.fixed,
+    ...model.passive,
+  ];
+  const until = `(lead(s.t) over (partition by ${stagedNames(naturalKey, 's')} order by s.t))`;
+  const others = [
+    ...(validity ? validityValues(validity, 's.t', until) : []),
+    ...inherited.map((name) => [name, `b.${identifier(name)}`]),
+  ];
+  const versions = await scratch(
+    tx,
+    ref,
+    `select (${firstKey - 1n}) + row_number() over (order by s.t, s.k) as k, s.o,
+       ${[...stagedNames(loaded, 's'), ...others.map(([, value], at) => `${value} as v${at}`)]}
+     from ${steps.table} s left join ${table} b on b.${key} = s.base
+     where s.starts order by 1`,
+  );
+  return {
+    rows: `select * from ${versions.table}`,
+    columns: [...loaded, ...others.map(([name], at) => ({ name, type: '', staged: `v${at}` }))],
+  };
+}

@@ -1,0 +1,40 @@
+import { differ, type Model, stagedNames, without, workTable } from './model.js';
+
+export interface Deduplicated {
+  /** One row for each member and time. */
+  source: string;
+  /** The ordinals of the first two that disagree. */
+  conflict?: [number, number];
+}
+
+export async function deduplicate(
+  model: Model,
+  source: string,
+  keep: 'first' | 'last',
+): Promise<Deduplicated> {
+  const { tx, naturalKey, history, overwritten, fixed } = model;
+  const identity = [...stagedNames(naturalKey), 't'];
+  const repeated = await workTable(
+    model,
+    'repeated',
+    `select ${identity} from (${source}) s group by ${identity} having count(*) > 1`,
+  );
+  if (repeated.rows === 0) return { source };
+
+  const disagrees = differ([...history, ...overwritten, ...fixed], ({ staged }) => [
+    staged,
+    `first_value(${staged}) over twins`,
+  ]);
+  const { table } = await workTable(
+    model,
+    'twins',
+    `select k, o, row_number() over twins > 1 as discarded, first_value(o) over twins as kept,
+       ${disagrees} as disagrees
+     from (${source}) s join ${repeated.table} using (${identity})
+     window twins as (partition by ${identity} order by k ${keep === 'last' ? 'desc' : ''})`,
+  );
+  const [found] = await tx.query<{ conflict: [number, number] }>(
+    `select array[kept, o]::float8[] as conflict from ${table} where disagrees order by k limit 1`,
+  );
+  return { source: without(source, table, 'discarded'), ...found };
+}

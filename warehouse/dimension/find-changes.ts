@@ -1,0 +1,74 @@
+import { identifier, literal } from '../sql.js';
+import type { Scratch } from '../staging/scratch.js';
+import { differFromRow, type Model, sameMember, stagedNames, workTable } from './model.js';
+import { heldAt, isCurrent } from './validity.js';
+
+/**
+ * The rows that may change something. Each has its member's latest version as `base`, which is `open`
+ * if it is current, and is `late` if it is dated before that version began, or before it ended.
+ * `currents` counts the member's current versions. With `several` rows to a member, none can be passed
+ * over for being like the current version: it may be a change back.
+ */
+export async function findChanges(
+  model: Model,
+  source: string,
+  several: boolean,
+): Promise<Scratch> {
+  const { tx, table, key, validity, naturalKey, history, overwritten } = model;
+  const current = `coalesce(${isCurrent(validity, 'd')}, false)`;
+  const [from, to] = validity
+    ? [validity.from, validity.to].map((name) => `d.${identifier(name)}`)
+    : ['null::timestamptz', 'null::timestamptz'];
+  const unlike = `select * from (${source}) s where not exists (
+    select from ${table} d where ${sameMember(model, 's', 'd')} and ${isCurrent(validity, 'd')}
+      and not ${differFromRow([...history, ...overwritten], 's', 'd')} and coalesce(${from} <= s.t, true))`;
+  const rows = await workTable(model, 'unlike', several ? source : unlike);
+  await tx.execute(`analyze ${rows.table} (${stagedNames(naturalKey)})`);
+
+  const members = naturalKey.map(({ name }) => `d.${identifier(name)}`);
+  return workTable(
+    model,
+    'changes',
+    `select s.*, base, coalesce(open, false) as open, since, currents,
+       coalesce(t < since or (not open and t < until), false) as late
+     from ${rows.table} s left join (
+       select distinct on (${members}) ${members.map((member, at) => `${member} as ${naturalKey[at].staged}`)},
+         d.${key} as base, ${current} as open, ${from} as since, ${to} as until,
+         count(*) filter (where ${current}) over (partition by ${members}) as currents
+       from ${table} d where exists (select from ${rows.table} s where ${sameMember(model, 's', 'd')})
+       order by ${members}, open desc, since desc nulls last, base desc
+     ) latest using (${stagedNames(naturalKey)})`,
+  );
+}
+
+/** The natural key of a member that the table holds twice, as text. */
+export async function ambiguousMember(
+  { tx, naturalKey }: Model,
+  changes: Scratch,
+): Promise<string | undefined> {
+  const [found] = await tx.query<{ member: string }>(
+    `select row(${stagedNames(naturalKey)})::text as member from ${changes.table} where currents > 1 limit 1`,
+  );
+  return found?.member;
+}
+
+/** The changes that would rewrite history: `k`, `ordinal`, `reason` and `column_name`. */
+export function findContradictions(model: Model, changes: Scratch): Promise<Scratch> | undefined {
+  const { table, validity, history } = model;
+  if (!validity) return undefined;
+  const from = identifier(validity.from);
+  const beforeTheFirst = `s.t < v.${from} and not exists (
+    select from ${table} e where ${sameMember(model, 's', 'e')} and e.${from} < v.${from})`;
+  const reason =
+    "This change is dated %s, which is not after the member's latest version (%s), " +
+    'and it differs from the version valid then. History is never reordered.';
+  return workTable(
+    model,
+    'contradictions',
+    `select k, o as ordinal, format(${literal(reason)}, t, since) as reason, null::text as column_name
+     from ${changes.table} s
+     where (late or t = since) and not exists (
+       select from ${table} v where ${sameMember(model, 's', 'v')} and not ${differFromRow(history, 's', 'v')}
+         and (${heldAt(validity, 'v', 's.t')} or ${beforeTheFirst}))`,
+  );
+}

@@ -1,0 +1,91 @@
+import type { Validity } from '../../core/star-spec.js';
+import type { PlanRef } from '../../core/steps.js';
+import type { Session } from '../session.js';
+import { identifier } from '../sql.js';
+import { type Scratch, scratch } from '../staging/scratch.js';
+import type { FilledColumn } from '../staging/staged-rows.js';
+
+/** The loaded columns of a dimension, by what a change to them does. */
+export interface Roles {
+  naturalKey: FilledColumn[];
+  /** Type 2: a new version. */
+  history: FilledColumn[];
+  /** Type 1: every version is overwritten. */
+  overwritten: FilledColumn[];
+  /** Type 0: nothing. */
+  fixed: FilledColumn[];
+  /** They describe the record rather than the member. A new row gets them, and they are never compared. */
+  passive: FilledColumn[];
+}
+
+/**
+ * A dimension, for the SQL in this folder. A _source_ there is a query with the staged columns, `k` for
+ * source order, `o` for the record's ordinal, and `t` for the time at which the row takes effect.
+ */
+export interface Model extends Roles {
+  tx: Session;
+  ref: PlanRef;
+  /** Ready for SQL, like `key`. */
+  table: string;
+  key: string;
+  validity: Validity | null;
+  /** Columns that the load lacks, and that a new version takes from the one before it. */
+  inherited: string[];
+  /** By purpose, the scratch tables of the rounds so far. */
+  workTables: Map<string, string>;
+  /** A table with the `key` of each inferred member, if there is any. */
+  inferred: string | undefined;
+}
+
+export const stagedNames = (columns: FilledColumn[], alias?: string): string[] =>
+  columns.map(({ staged }) => (alias ? `${alias}.${staged}` : staged));
+
+/** Whether a source row and a row of the table are of one member. The unknown member is nobody. */
+export function sameMember({ naturalKey, key }: Model, source: string, row: string): string {
+  const parts = naturalKey.map(
+    ({ name, staged }) => `${row}.${identifier(name)} = ${source}.${staged}`,
+  );
+  return `(${parts.join(' and ')} and ${row}.${key} <> -1)`;
+}
+
+/** These types have no equality, or one that compares only areas. */
+const comparedAsText = /^(json|xml|point|lseg|line|box|path|polygon|circle|jsonpath)(\[\])?$/;
+
+/** Whether any column differs between two rows. NULL differs from a value, and equals NULL. */
+export function differ(
+  columns: FilledColumn[],
+  pair: (column: FilledColumn) => [string, string],
+): string {
+  const tests = columns.map((column) => {
+    const cast = comparedAsText.test(column.type) ? '::text' : '';
+    return pair(column)
+      .map((value) => `(${value})${cast}`)
+      .join(' is distinct from ');
+  });
+  return `(${tests.join(' or ') || 'false'})`;
+}
+
+export function differFromRow(columns: FilledColumn[], source: string, row: string): string {
+  return differ(columns, ({ name, staged }) => [
+    `${source}.${staged}`,
+    `${row}.${identifier(name)}`,
+  ]);
+}
+
+export function without(source: string, table: string, condition = 'true'): string {
+  return `select * from (${source}) s where not exists (select from ${table} x where x.k = s.k and ${condition})`;
+}
+
+/** A scratch table that each round fills anew. A year of snapshots could not lock a set each. */
+export async function workTable(
+  { tx, ref, workTables }: Model,
+  purpose: string,
+  query: string,
+): Promise<Scratch> {
+  const table = workTables.get(purpose);
+  if (table)
+    return { table, rows: await tx.execute(`truncate ${table}; insert into ${table} ${query}`) };
+  const made = await scratch(tx, ref, query);
+  workTables.set(purpose, made.table);
+  return made;
+}
