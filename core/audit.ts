@@ -50,6 +50,8 @@ export interface KeyOrigin {
   row: number;
   /** The same for the second source of `sideBySide`. */
   pairedWith?: { file: string; row: number };
+  /** A lookup added the member. The load, file and row are those of the first fact that named it. */
+  inferred?: boolean;
   /** False if the row has been deleted since. */
   present: boolean;
 }

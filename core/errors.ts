@@ -33,6 +33,8 @@ export const errorKinds = {
   SUPERSEDED: 'terminal',
   DUPLICATE_MEMBER: 'terminal',
   TOO_MANY_CLOSED: 'terminal',
+  MISSING_MEMBER: 'terminal',
+  AMBIGUOUS_MEMBER: 'terminal',
   CANCELLED: 'terminal',
   ABANDONED: 'terminal',
   PLAN_UNSTABLE: 'terminal',

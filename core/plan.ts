@@ -1,6 +1,7 @@
 import type { SourceFile } from './bytes.js';
 import type { KeyColumn } from './keys.js';
 import type { ParsedSpec } from './parse-spec.js';
+import type { PlannedLookup } from './planned-lookup.js';
 import type { Validity } from './star-spec.js';
 import type { TableName, TableShape } from './table-shape.js';
 
@@ -19,6 +20,7 @@ export interface Plan {
     /** How many dated files the table had received when they were held against it. */
     snapshotsSeen: number;
   };
+  lookups?: PlannedLookup[];
   parallelism: number;
   partitions: { label: string; bytes: number }[];
   warnings: string[];

@@ -36,6 +36,7 @@ function originText(origin: KeyOrigin): string {
   return aligned([
     ['Key', `${origin.key} in ${origin.table}${origin.present ? '' : ' (since deleted)'}`],
     ['Load', origin.loadId],
+    ...(origin.inferred ? [['Inferred', 'by a lookup, from this row']] : []),
     ['Published', origin.publishedAt],
     ['File', origin.file],
     ['Row', grouped(origin.row)],

@@ -7,6 +7,7 @@ export function lanesBesidePublish(plan: Plan, { columns }: Mapping): number | u
   const plainAppend = spec.mode === 'append' && spec.key.strategy === 'dense' && !spec.dryRun;
   // Added columns would shut readers out for longer.
   const asStaged = columns.every(({ hidden, added }) => !hidden && !added);
+  if (plan.lookups) return undefined;
   if (!shape || !plainAppend || !asStaged || partitions.length <= parallelism) return undefined;
   // One process inserts all the rows, and staging need only keep ahead of it.
   return Math.ceil(parallelism / 4);

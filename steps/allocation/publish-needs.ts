@@ -3,6 +3,7 @@ import type { MappingInput } from '../../schema/mapping.js';
 import type { Need } from '../../schema/needs.js';
 import { validityColumns } from '../../warehouse/dimension/validity.js';
 import { dimensionNeeds } from '../dimension/plan-dimension.js';
+import { lookupNeeds, lookupsNeedOrdinals } from '../lookups/lookup-needs.js';
 
 export const sortField = (at: number): string => `key.orderBy[${at}]`;
 
@@ -11,7 +12,8 @@ export function filledColumns(plan: Plan): TargetColumn[] {
   const columns: TargetColumn[] = [];
   const validity = plan.dimension?.validity;
   if (validity) columns.push(...validityColumns(validity));
-
+  for (const { column, added } of plan.lookups ?? [])
+    columns.push({ name: column, type: 'bigint', added });
   return columns;
 }
 
@@ -25,6 +27,7 @@ export function publishNeeds(plan: Plan): Pick<MappingInput, 'needs' | 'filled' 
   needs.push(...dimensionNeeds(plan));
   let traced = orderBy.length > 0 || spec.transform !== undefined;
   traced ||= spec.mode === 'dimension';
-
+  needs.push(...lookupNeeds(plan));
+  traced ||= lookupsNeedOrdinals(plan);
   return { needs, filled: filledColumns(plan).map(({ name }) => name), traced };
 }

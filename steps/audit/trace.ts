@@ -1,5 +1,6 @@
 import type { KeyOrigin } from '../../core/audit.js';
 import { GapfreeError } from '../../core/errors.js';
+import { unknownKey } from '../../core/planned-lookup.js';
 import { formatTableName } from '../../core/table-name.js';
 import { findOrigin, hasKey } from '../../warehouse/audit/find-origin.js';
 import type { Database } from '../../warehouse/database.js';
@@ -13,6 +14,12 @@ export function traceKey(db: Database, choice: TableChoice, key: bigint): Promis
     const present = await hasKey(tx, shape, keyColumn, key);
     const origin = await findOrigin(tx, shape, keyColumn, key);
     if (origin) return { table, keyColumn, key: String(key), ...origin, present };
+    if (present && key === BigInt(unknownKey)) {
+      throw new GapfreeError(
+        'KEY_NOT_FOUND',
+        `The key ${key} of ${table} is its unknown member, which comes from no file.`,
+      );
+    }
     throw new GapfreeError(
       'KEY_NOT_FOUND',
       present

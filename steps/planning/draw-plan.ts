@@ -19,6 +19,7 @@ import { resolveTableName } from '../../warehouse/target/resolve-name.js';
 import type { StepContext } from '../context.js';
 import { selectSnapshots } from '../dimension/dated-files.js';
 import { planDimension } from '../dimension/plan-dimension.js';
+import { planLookups } from '../lookups/plan-lookups.js';
 import { openInput } from '../scan/scan-job.js';
 import { assertAllOrNone, cutSides, listSides } from '../side-by-side/plan-sides.js';
 import { isSideBySide } from '../side-by-side/sides.js';
@@ -46,6 +47,8 @@ export async function drawPlan(
   await checkPrivileges(db, table, shape, key.name);
 
   const dimension = spec.dimension && (await planDimension(db, spec.dimension, shape));
+
+  const lookups = await planLookups(db, { spec, table, shape, key });
 
   const [{ query }] = spec.sources;
   const paired = isSideBySide(spec);
@@ -77,6 +80,7 @@ export async function drawPlan(
     shape,
     key,
     dimension,
+    lookups,
     publicationsSeen,
     files: { toLoad: toLoad.filter(isFile).length, skipped: known + changedAndSkipped },
     parallelism,

@@ -33,10 +33,10 @@ export async function appendRows(
 }
 
 export function appended(
-  { keys, rows, rejected, lookups }: KeyedRows,
+  { keys, rows, rejected, lookups, warnings: earlier = [] }: KeyedRows,
   highestBefore: bigint | null,
   warnings: string[],
 ): Written {
   const counts = { inserted: rows, updated: 0, unchanged: 0, rejected };
-  return { highestBefore, keys, rows: counts, lookups, warnings };
+  return { highestBefore, keys, rows: counts, lookups, warnings: [...earlier, ...warnings] };
 }

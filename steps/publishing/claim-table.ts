@@ -4,7 +4,7 @@ import { fileTakenSince } from '../../warehouse/ledger/file-memory.js';
 import type { Session } from '../../warehouse/session.js';
 import { addColumns } from '../../warehouse/target/add-columns.js';
 import { createTable } from '../../warehouse/target/create-table.js';
-import { lockTable } from '../../warehouse/target/lock-table.js';
+import { lockTables } from '../lookups/lock-tables.js';
 import { assertSameTable } from '../same-table.js';
 
 /** Locks the table, or creates it, and checks that the plan still holds. Returns its oid. */
@@ -14,7 +14,7 @@ export async function claimTable(
   plan: Plan,
   columns: readonly TargetColumn[],
 ): Promise<number> {
-  const shape = await lockTable(tx, plan.table);
+  const shape = await lockTables(tx, plan);
   assertSameTable(plan, shape);
   if (!shape) return createTable(tx, plan.table, plan.key.name, columns);
 

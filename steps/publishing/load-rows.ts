@@ -2,6 +2,7 @@ import { sum } from '../../core/keys.js';
 import type { LookupCounts } from '../../core/result.js';
 import { type FilledColumn, stagedRows } from '../../warehouse/staging/staged-rows.js';
 import { stagingColumn } from '../../warehouse/staging/staging-table.js';
+import { lookUp } from '../lookups/look-up.js';
 import { type Publishing, visibleColumns } from './publishing.js';
 
 /** A load's rows as the table is to get them, before their keys are final. */
@@ -16,18 +17,21 @@ export interface LoadRows {
   /** Staged rows that have been set aside since. They leave gaps in `k`. */
   rejected: number;
   lookups?: LookupCounts[];
+  warnings?: string[];
 }
 
 /** `starts` has the `k` of each partition's first row. */
-export async function loadRows(
-  { allocation: { mapping }, receipts }: Publishing,
-  starts: bigint[],
-): Promise<LoadRows> {
-  return {
+export function loadRows(publishing: Publishing, starts: bigint[]): Promise<LoadRows> {
+  const {
+    allocation: { mapping },
+    receipts,
+  } = publishing;
+  const staged = {
     query: stagedRows(mapping.columns.length, receipts, starts),
     carried: mapping.columns.map((_, at) => stagingColumn(at)),
     columns: visibleColumns(mapping),
     rows: sum(receipts.map(({ rows }) => rows)),
     rejected: 0,
   };
+  return lookUp(publishing, staged, starts);
 }

@@ -4,6 +4,7 @@ import { boundWarnings } from '../../core/warnings.js';
 import { recordPublication } from '../../warehouse/ledger/finish-load.js';
 import { findKeySequence, moveSequence } from '../../warehouse/target/key-sequence.js';
 import { filledColumns } from '../allocation/publish-needs.js';
+import { moveDimensionSequences } from '../lookups/infer-members.js';
 import { stagedResult } from '../results.js';
 import { assertFewRejects } from './check-rejects.js';
 import { claimTable } from './claim-table.js';
@@ -45,6 +46,7 @@ export async function writeTable(publishing: Publishing, write: Write): Promise<
     rowsAdded: rows.inserted,
   });
 
+  await moveDimensionSequences(publishing, result);
   const sequence = await findKeySequence(tx, tableOid, plan.key.name);
   if (sequence && keys) await moveSequence(tx, sequence, keys.last);
   return result;

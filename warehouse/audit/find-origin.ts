@@ -4,7 +4,10 @@ import { loadsOfKey } from '../ledger/loads-of-table.js';
 import type { Queryable } from '../session.js';
 import { identifier, isoTime, qualified } from '../sql.js';
 
-type Origin = Pick<KeyOrigin, 'loadId' | 'publishedAt' | 'file' | 'row' | 'pairedWith'>;
+type Origin = Pick<
+  KeyOrigin,
+  'loadId' | 'publishedAt' | 'file' | 'row' | 'pairedWith' | 'inferred'
+>;
 
 /** The record that a key was last given to, unless the ledger has retired the key. */
 export async function findOrigin(
@@ -13,8 +16,8 @@ export async function findOrigin(
   keyColumn: string,
   key: bigint,
 ): Promise<Origin | undefined> {
-  const [origin, next] = await db.query<Origin>(
-    `select load.id as "loadId", ${isoTime('finished_at')} as "publishedAt", path as file,
+  const [found, next] = await db.query<Origin>(
+    `select file.load_id as "loadId", parent_id is not null as inferred, ${isoTime('finished_at')} as "publishedAt", path as file,
        (ordinal - file.first_ordinal + 1)::float8 as row
      from (${loadsOfKey}) load
      join gapfree.key_ranges range on range.load_id = load.id
@@ -22,11 +25,14 @@ export async function findOrigin(
      cross join lateral (
        select case when ordinals is null then range.first_ordinal + $3 - range.first_key
                    else ordinals[$3 - range.first_key + 1] end as ordinal) record
-     join gapfree.files file on file.load_id = load.id
+     join gapfree.files file on file.load_id = coalesce(parent_id, load.id)
        and ordinal >= file.first_ordinal and ordinal < file.first_ordinal + records
      order by publication desc, position limit 2`,
     [table.oid, keyColumn, key],
   );
+  if (!found) return undefined;
+  const { inferred, ...place } = found;
+  const origin = inferred ? found : place;
   // Only in a load of pairs do two files hold one ordinal.
   if (!next || next.loadId !== origin.loadId) return origin;
   return { ...origin, pairedWith: { file: next.file, row: next.row } };

@@ -1,4 +1,5 @@
 import type { Gaps, Verification } from '../../core/audit.js';
+import { unknownKey } from '../../core/planned-lookup.js';
 import type { TableShape } from '../../core/table-shape.js';
 import { loadsOfKey } from '../ledger/loads-of-table.js';
 import type { Queryable } from '../session.js';
@@ -21,20 +22,24 @@ export async function surveyKeys(
   keyColumn: string,
 ): Promise<Survey> {
   const key = identifier(keyColumn);
+  // The unknown member stands apart: no load issues it, and no gap follows it.
+  const isUnknown = (column: string): string => `(${column} = ${unknownKey} and exists (
+    select from gapfree.targets where relation = $1::oid and has_unknown))`;
   const [survey] = await db.query<Survey>(
     `with loads as (${loadsOfKey}),
      ranges as (select load_id, range.first_key, live_until from loads join gapfree.key_ranges range on load_id = loads.id),
      totals as (
-       select count(*) as rows, count(${key}) as keyed, min(${key}) as low, max(${key}) as high
+       select count(*) as rows, count(${key}) as keyed, min(${key}) as low, max(${key}) as high,
+         min(${key}) filter (where not ${isUnknown(key)}) as start
        from ${qualified(table)}),
      breaks as (
        select * from (select ${key} as key, lead(${key}) over (order by ${key}) as next
                       from ${qualified(table)}) steps
-       where next = key or next - 1 > key),
+       where next = key or (next - 1 > key and not ${isUnknown('key')})),
      repeats as (select distinct key from breaks where next = key),
      sets as (
        select
-         (select ${spans('low', 'high')} from totals where keyed > 0) as extent,
+         (select ${spans('start', 'high')} from totals where start is not null) as extent,
          (select ${spans('key + 1', 'next - 1')} from breaks where next > key) as holes,
          (select ${spans('first_key', 'live_until')} from ranges where live_until >= first_key) as issued,
          (select ${spans('highest_key_before + 1', 'key_start - 1')} from loads

@@ -15,7 +15,7 @@ const selectRecords = `
                               'staged', (select count(*) from gapfree.receipts where ${ofThisPlan}))
      from gapfree.partitions where ${ofThisPlan}) as partitions,
     result, error
-  from gapfree.loads load`;
+  from (select * from gapfree.loads where parent_id is null) load`;
 
 /** Newest first. */
 export function recentLoads(db: Queryable, limit: number): Promise<LoadRecord[]> {

@@ -4,7 +4,7 @@ import type { Session } from '../session.js';
 import { ensureTarget } from './targets.js';
 
 /** A snapshot is a dimension load that says what all members are at one time. */
-export type LoadKind = 'append' | 'replace' | 'dimension' | 'snapshot';
+export type LoadKind = 'append' | 'replace' | 'dimension' | 'snapshot' | 'inferred';
 
 /** What `verify` needs to know about a load, beyond its result. */
 export interface Publication {

@@ -23,6 +23,15 @@ export async function lockTable(tx: Session, table: TableName): Promise<TableSha
   return describeTable(tx, table);
 }
 
+/** Shuts out loads that write the table, but not those that share it. Reading is all the right it takes. */
+export async function shareTable(tx: Session, table: TableName): Promise<TableShape | null> {
+  await tx.execute(`select pg_advisory_xact_lock_shared(hashtextextended('gapfree ' || $1, 0))`, [
+    formatTableName(table),
+  ]);
+  await tx.execute(`select from ${qualified(table)} limit 0`).catch(ifDropped);
+  return describeTable(tx, table);
+}
+
 export async function lockName(tx: Session, name: string): Promise<void> {
   await tx.execute(`select pg_advisory_xact_lock(hashtextextended('gapfree ' || $1, 0))`, [name]);
 }

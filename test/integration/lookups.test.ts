@@ -1,0 +1,204 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { traceKey } from '../../steps/audit/trace.js';
+import { verifyTable } from '../../steps/audit/verify.js';
+import { openDatabase } from '../../warehouse/database.js';
+import { recentLoads } from '../../warehouse/ledger/find-loads.js';
+import { readRejects } from '../../warehouse/ledger/rejects.js';
+import { resultOf, useLoader } from '../support/loader.js';
+import { heldAt } from './faults/races.js';
+
+const loader = useLoader();
+const column = async (name, table = 'f') =>
+  (await loader.db.rows(`select ${name} from ${table} order by sk`))
+    .flat()
+    .map((v) => v ?? '-')
+    .join(' ');
+const lookup = (onMissing, more = {}) => ({
+  column: 'd_sk',
+  dimension: 'd',
+  match: { code: 'code' },
+  onMissing,
+  ...more,
+});
+const facts = (csv, lookups, more = {}) => ({
+  source: loader.write('f.csv', csv),
+  table: 'f',
+  lookups,
+  ...more,
+});
+const plain = () =>
+  loader.db.query(`create table d (sk serial primary key, code varchar(3) not null unique, size int not null, memo text);
+    insert into d (code, size) values ('A', 1), ('007', 2)`);
+// P changes in March, is away in May, and returns. Q leaves in March.
+const versioned = () =>
+  loader.db.query(`create table d (sk int primary key, code text, valid_from date, valid_to date, is_current bool);
+    insert into d values (1, 'P', '2030-01-01', '2030-03-01', false), (2, 'Q', '2030-01-01', '2030-03-01', false),
+      (3, 'P', '2030-03-01', '2030-05-01', false), (4, 'P', '2030-06-01', null, true)`);
+
+function ledger() {
+  const db = openDatabase(loader.db.url);
+  onTestFinished(() => db.close());
+  return db;
+}
+
+test('a missing member fails the load, with the first row and the commonest values', async () => {
+  await plain();
+  const csv = 'n,code\n1,A\nbad\n2,A\n3,X\n4,LONGER\n5,LONGER\n';
+  const error = await loader.failure(
+    facts(csv, [lookup('fail')], { maxRejects: 1, partitionBytes: 12 }),
+  );
+  expect(error).toMatchObject({ code: 'MISSING_MEMBER', line: 5, column: 'code' });
+  expect(error.message).toContain('"LONGER" (2 rows)\n  "X" (1 row)');
+  expect(await loader.db.exists('f')).toBe(false);
+});
+
+test('null and unknown: the unknown member is made once, never matches, and is no gap', async () => {
+  await plain();
+  await loader.db.query(
+    'create table f (sk int primary key, n int, d_sk int references d, other int)',
+  );
+  const spec = facts(
+    'n,code\n1,007\n2,X\n3,\n4,?\n',
+    [lookup('unknown'), lookup(null, { column: 'other' })],
+    { reload: true },
+  );
+  await loader.load(spec);
+  const { lookups } = await loader.load(spec);
+  expect(lookups[0]).toEqual({ column: 'd_sk', matched: 1, missing: 2, inferred: 0 });
+  expect(await column('d_sk')).toBe('2 -1 -1 -1 2 -1 -1 -1');
+  expect(await column('other')).toBe('2 - - - 2 - - -');
+  expect(await loader.db.rows('select * from d where sk < 1')).toEqual([[-1, '?', 0, null]]);
+  expect(await verifyTable(ledger(), { table: 'd' })).toMatchObject({
+    ok: true,
+    rows: 3,
+    gaps: [],
+    keysFromOthers: '2',
+  });
+});
+
+test('members are inferred once from rows that stay, as a dry run foretells, and can be traced', async () => {
+  await plain();
+  const lookups = [
+    lookup('infer'),
+    lookup('infer', { column: 'to_sk', match: { code: 'to' } }),
+    lookup('reject', { column: 'via_sk', match: { code: 'via' } }),
+  ];
+  const spec = facts('code,to,via\nN,N,no\nZ,Y,A\nB,Z,\nZ,A,007\n', lookups, {
+    maxRejects: 1,
+    partitionBytes: 12,
+  });
+  const dry = await loader.load({ ...spec, dryRun: true });
+  expect(await column('code', 'd')).toBe('A 007');
+  const result = await loader.load(spec);
+  expect(result).toMatchObject({ lookups: dry.lookups, rows: dry.rows, lastKey: '3' });
+  expect(result.lookups.map(Object.values)).toEqual([
+    ['d_sk', 0, 3, 2],
+    ['to_sk', 2, 1, 1],
+    ['via_sk', 2, 1, 0],
+  ]);
+  expect(dry.preview.firstRows.map((row) => row.to_sk)).toEqual(['5', '3', '1']);
+  expect(await column('code', 'd')).toBe('A 007 Z B Y');
+  expect(await column('sk, d_sk, to_sk, via_sk')).toBe('1 3 5 1 2 4 3 - 3 3 1 2');
+
+  const db = ledger();
+  expect(await readRejects(db, result.loadId, { limit: 5 })).toMatchObject([
+    { line: 2, raw: 'N,N,no', column: 'via', reason: 'public.d has no member with code = "no".' },
+  ]);
+  expect(await traceKey(db, { table: 'd' }, 4n)).toMatchObject({
+    loadId: result.loadId,
+    row: 3,
+    inferred: true,
+  });
+  expect(await traceKey(db, { table: 'f' }, 1n)).toMatchObject({ row: 2 });
+  expect(await verifyTable(db, { table: 'd' })).toMatchObject({
+    ok: true,
+    gaps: [],
+    keysFromOthers: '2',
+  });
+  expect((await recentLoads(db, 1))[0].loadId).toBe(result.loadId);
+  expect(await loader.db.value(`select nextval('d_sk_seq')`)).toBe('6');
+  expect(
+    await loader.db.value(`select array_agg(key order by key)::text from gapfree.inferred
+    join gapfree.targets on id = target_id where relation = 'd'::regclass`),
+  ).toBe('{3,4,5}');
+  expect(await loader.db.stagingTables()).toEqual([]);
+});
+
+test('asOf finds the version of the time, and infer falls back on a closed member', async () => {
+  await versioned();
+  const csv = 'code,at\nP,2029-01-01\nP,2030-03-01\nP,2030-05-01\nP,2031-01-01\nQ,2030-04-01\nP,\n';
+  const { lookups } = await loader.load(
+    facts(csv, [
+      lookup('null', { asOf: 'at' }),
+      lookup('infer', { column: 'nearest', asOf: 'at' }),
+      lookup('null', { column: 'now' }),
+      lookup('infer', { column: 'latest' }),
+    ]),
+  );
+  expect(await column('d_sk')).toBe('1 3 - 4 - -');
+  expect(await column('nearest')).toBe('1 3 3 4 2 -');
+  expect(await column('now')).toBe('4 4 4 4 - 4');
+  expect(await column('latest')).toBe('4 4 4 4 2 4');
+  expect(lookups.map(({ matched, missing }) => [matched, missing])).toEqual([
+    [3, 2],
+    [5, 0],
+    [5, 1],
+    [6, 0],
+  ]);
+});
+
+test('several matches are an error, but only for rows that meet them', async () => {
+  await versioned();
+  await loader.db.query(`insert into d values (5, 'P', '2030-08-01', null, true)`);
+  const dated = [lookup('null', { asOf: 'at' })];
+  const csv = 'code,at\nP,2030-07-01\nP,2030-08-01\n';
+  expect(await loader.failure(facts(csv, dated))).toMatchObject({
+    code: 'AMBIGUOUS_MEMBER',
+    line: 3,
+  });
+  expect(await loader.failure(facts(csv, [lookup('null')]))).toMatchObject({
+    code: 'AMBIGUOUS_MEMBER',
+    line: 2,
+  });
+  await loader.load(facts('code,at\nP,2030-07-01\n', dated));
+  expect(await column('d_sk')).toBe('4');
+});
+
+test('composite keys are inferred in source order under ordered keys, valid since 1900', async () => {
+  await versioned();
+  await loader.db.query('alter table d add part text');
+  const composite = lookup('infer', { match: { code: 'code', part: 'Part No' } });
+  await loader.load(
+    facts('code,Part No\nab,c\na,bc\nab,c\n', [composite], { key: { orderBy: 'code' } }),
+  );
+  expect(await column('d_sk')).toBe('6 5 5');
+  expect(await loader.db.rows('select * from d where sk = 5')).toEqual([
+    [5, 'ab', '1900-01-01', null, true, 'c'],
+  ]);
+});
+
+test('loads that infer the same member at once share it, and a changed dimension is planned again', async () => {
+  await plain();
+  const spec = facts('code\nZ\n', [lookup('infer')]);
+  const { handle, gate } = await heldAt(loader, spec, 'publish.beforeLock');
+  await loader.db.query(
+    'alter table d add born date not null default now(); alter table d alter born drop default',
+  );
+  const rival = await loader.start({ ...spec, table: 'a' });
+  gate.release();
+  const results = await Promise.all([handle, rival].map(resultOf));
+  expect(results.map(({ lookups }) => lookups[0].inferred).sort()).toEqual([0, 1]);
+  expect([await column('d_sk'), await column('d_sk', 'a')]).toEqual(['3', '3']);
+});
+
+test.each([
+  [{ dimension: 'nowhere' }, 'BAD_TABLE', 'Load the dimension first'],
+  [{ match: { cod: 'code' } }, 'COLUMN_MISMATCH', 'Is it "code"?'],
+  [{ match: { code: 'cod' } }, 'COLUMN_MISMATCH', 'lookups[0].match.code'],
+  [{ column: 'sk' }, 'INVALID_SPEC', 'must not be the key'],
+  [{ asOf: 'code' }, 'BAD_TABLE', 'valid_from'],
+])('%j is refused', async (change, code, words) => {
+  await plain();
+  const error = await loader.failure(facts('code\nA\n', [lookup('fail', change)]));
+  expect(error).toMatchObject({ code, message: expect.stringContaining(words) });
+});

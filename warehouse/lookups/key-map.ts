@@ -1,0 +1,134 @@
+import { unknownKey } from '../../core/planned-lookup.js';
+import type { PlanRef } from '../../core/steps.js';
+import { isCurrent } from '../dimension/validity.js';
+import type { Session } from '../session.js';
+import { identifier, qualified } from '../sql.js';
+import { type Scratch, scratch } from '../staging/scratch.js';
+import { isSought, type Search, sameValues, tally, valueColumns } from './search.js';
+
+/**
+ * The `key` for each distinct value, or NULL where the dimension has none. With `asOf` a value has a
+ * row per version, which answers for `[since, until)` and held up to `ends`. NULL bounds are open.
+ */
+export interface KeyMap {
+  table: string;
+  /** Rows with no NULL to match. */
+  sought: number;
+  /** A query like `tally`, for the values that match several members. Absent if none can. */
+  ambiguous?: string;
+}
+
+/** Members that a dry run would have added: a table of `k` and the values of these columns. */
+export interface Imagined {
+  table: string;
+  columns: string[];
+}
+
+export async function mapKeys(
+  tx: Session,
+  ref: PlanRef,
+  search: Search,
+  imagined: Imagined[],
+): Promise<KeyMap> {
+  const analysed = async (query: string): Promise<Scratch> => {
+    const made = await scratch(tx, ref, query);
+    await tx.execute(`set local default_statistics_target = 10; analyze ${made.table}`);
+    return made;
+  };
+  const latest = search.time ? [`max(staged.${search.time}) as latest`] : [];
+  const wanted = await analysed(tally(search, `where ${isSought(search)}`, latest));
+  const [{ sought }] = await tx.query<{ sought: number }>(
+    `select coalesce(sum(rows), 0)::float8 as sought from ${wanted.table}`,
+  );
+  const members = membersOf(search, imagined);
+  const values = valueColumns(search);
+  const joined = (which: string): string =>
+    `${wanted.table} wanted left join (${members} ${which}) member using (${values})`;
+
+  if (search.time) {
+    const { table } = await analysed(`
+      select wanted.*, key, ends, lead(begins) over versions as until,
+        case when row_number() over versions > 1 then begins end as since
+      from ${joined('')} window versions as (partition by ${values} order by begins, ends, key)`);
+    const overlap = `map.until is not null and (map.ends is null or map.ends > map.until)
+      and staged.${search.time} >= map.until and (staged.${search.time} < map.ends) is not false`;
+    const ambiguous = tally(
+      search,
+      `join ${table} map on ${sameValues(search, 'map')} and ${overlap}`,
+    );
+    return { table, sought, ambiguous };
+  }
+
+  const { table, rows } = await analysed(`select wanted.*, key from ${joined('where current')}`);
+  if (rows > wanted.rows) {
+    const columns = [...values, 'rows', 'first', 'place'];
+    const ambiguous = `select ${columns} from ${table} group by ${columns} having count(*) > 1`;
+    return { table, sought, ambiguous };
+  }
+  if (search.lookup.onMissing === 'infer' && search.lookup.validity) {
+    await tx.execute(`
+      update ${table} map set key = closed.key
+      from (select distinct on (${values}) ${values}, member.key
+            from ${table} map join (${members}) member using (${values}) where map.key is null
+            order by ${values}, begins desc, member.key desc) closed
+      where (${valueColumns(search, 'map')}) = (${valueColumns(search, 'closed')})`);
+  }
+  return { table, sought };
+}
+
+/** A query like `tally`, for the rows that find no key. */
+export function missesOf(search: Search, { table }: KeyMap): string {
+  const absent = `select ${valueColumns(search)}, rows, first, place from ${table} where key is null`;
+  if (!mindsClosing(search)) return absent;
+  const closed = `map.latest >= map.ends and (map.ends < map.until) is not false
+    and staged.${search.time} >= map.ends and (staged.${search.time} < map.until) is not false`;
+  const late = tally(search, `join ${table} map on ${sameValues(search, 'map')} and ${closed}`);
+  return `${absent} union all ${late}`;
+}
+
+/** SQL that joins the map to the rows `staged`, one for one, and SQL for each row's key. */
+export function joinMap(
+  search: Search,
+  { table }: KeyMap,
+  alias: string,
+): { join: string; key: string } {
+  const time = `staged.${search.time}`;
+  const during = search.time
+    ? `and ${time} is not null and (${time} >= ${alias}.since) is not false
+       and (${time} < ${alias}.until) is not false`
+    : '';
+  const found = mindsClosing(search)
+    ? `case when (${time} < ${alias}.ends) is not false then ${alias}.key end`
+    : `${alias}.key`;
+  return {
+    join: `left join ${table} ${alias} on ${sameValues(search, alias)} ${during}`,
+    key: search.lookup.onMissing === 'unknown' ? `coalesce(${found}, ${unknownKey})` : found,
+  };
+}
+
+/** `infer` takes a closed member's latest earlier version, since it cannot add the member again. */
+function mindsClosing({ time, lookup }: Search): boolean {
+  return time !== undefined && lookup.onMissing !== 'infer';
+}
+
+/** A query for the dimension's rows: `key`, the values, `current`, `begins` and `ends`. */
+function membersOf({ lookup }: Search, imagined: Imagined[]): string {
+  const { dimension, match, validity } = lookup;
+  const column = (name: string): string => `member.${identifier(name)}`;
+  const [key, current] = [column(lookup.key.name), isCurrent(validity, 'member')];
+  const always = `'-infinity'::timestamptz as begins, null::timestamptz as ends`;
+  const period = validity
+    ? `coalesce(${column(validity.from)}::timestamptz, '-infinity') as begins,
+       case when (${current}) is not true
+         then coalesce(${column(validity.to)}::timestamptz, '-infinity') end as ends`
+    : always;
+  const values = match.map((each, at) => `${column(each.column.name)} as v${at}`);
+  const real = `select ${key}::bigint as key, ${values}, ${current} as current, ${period}
+    from ${qualified(dimension)} member where ${key} <> ${unknownKey}`;
+  const others = imagined.flatMap(({ table, columns }) => {
+    const places = match.map((each) => columns.indexOf(each.column.name));
+    if (places.includes(-1)) return [];
+    return [`select k, ${places.map((at) => `v${at}`)}, true, ${always} from ${table}`];
+  });
+  return `select * from (${[real, ...others].join(' union all ')}) members`;
+}
