@@ -119,6 +119,7 @@ async function merge(
     const found = await applyRound(job, round, rows.rejected);
     counts.closed += closed ?? 0;
     for (const kind of ['new', 'returned', 'changed'] as const) counts[kind] += found[kind];
+    counts.changed += found.updated;
     rows.updated += found.updated;
     rows.rejected += found.rejected;
 
