@@ -9,6 +9,7 @@ import { addRejects } from './commands/rejects.js';
 import { addSchedule } from './commands/schedule.js';
 import { addStatus } from './commands/status.js';
 import { addTrace } from './commands/trace.js';
+import { addUndo } from './commands/undo.js';
 import { addUp } from './commands/up.js';
 import { addVerify } from './commands/verify.js';
 import { addWorker } from './commands/worker.js';
@@ -19,6 +20,7 @@ const commands = [
   addLoad,
   addStatus,
   addCancel,
+  addUndo,
   addRejects,
   addVerify,
   addTrace,

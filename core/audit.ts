@@ -6,6 +6,8 @@ export type GapCause =
   | 'sparse'
   /** No load issued them. Another writer's sequence skipped them, or its rows are gone. */
   | 'otherWriters'
+  /** `onChangedFile: replace` or `undo` deleted their rows. */
+  | 'removed'
   /** A load published them, and something other than gapfree has deleted or renumbered the rows. */
   | 'deleted'
   /** A load passed over them for no reason. This would be a fault in gapfree. */

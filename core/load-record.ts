@@ -20,6 +20,8 @@ export interface LoadRecord {
   /** ISO 8601. */
   startedAt: string;
   finishedAt: string | null;
+  /** When `gapfree undo` took its rows back. */
+  undoneAt: string | null;
   partitions: { total: number; counted: number; staged: number };
   result: LoadResult | null;
   error: ErrorReport | null;

@@ -21,6 +21,8 @@ export interface Plan {
     snapshotsSeen: number;
   };
   lookups?: PlannedLookup[];
+  /** The paths of changed files whose old rows go. */
+  replacedFiles?: string[];
   parallelism: number;
   partitions: { label: string; bytes: number }[];
   warnings: string[];

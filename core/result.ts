@@ -59,6 +59,8 @@ export interface LoadResult {
   lastKey: string | null;
   rows: RowCounts;
   files: { loaded: number; skipped: number };
+  /** The old rows that a load deleted, if it replaced the table or a file. */
+  rowsRemoved?: number;
   partitions: number;
   warnings: string[];
   dimension?: DimensionCounts;

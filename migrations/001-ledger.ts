@@ -45,6 +45,7 @@ export async function up(knex: Knex): Promise<void> {
       started_at timestamptz not null default now(),
       planned_at timestamptz not null default now(),
       finished_at timestamptz,
+      undone_at timestamptz,
       pruned boolean not null default false,
       unique (target_id, publication)
     );
@@ -106,13 +107,14 @@ export async function up(knex: Knex): Promise<void> {
       digest text not null,
       first_ordinal bigint not null,
       records bigint not null,
+      forgotten_in bigint,
       snapshot_at text,
       primary key (load_id, position)
     );
     create index on gapfree.files using hash (path);
     create index on gapfree.files (digest);
     comment on table gapfree.files is
-      'The files of a load. Once it is published, they are its table''s file memory.';
+      'The files of a load. Once it is published, they are its table''s file memory, until the publication forgotten_in.';
 
     create table gapfree.lookups (
       dimension_id bigint not null references gapfree.targets,
@@ -136,10 +138,11 @@ export async function up(knex: Knex): Promise<void> {
       live_until bigint not null,
       first_ordinal bigint not null,
       ordinals bigint[],
+      removed nummultirange not null default '{}',
       primary key (load_id, first_key)
     );
     alter table gapfree.key_ranges alter ordinals set storage external;
     comment on table gapfree.key_ranges is
-      'Consecutive keys given to consecutive records, or to those in ordinals. Keys above live_until are retired.';
+      'Consecutive keys given to consecutive records, or to those in ordinals. Keys above live_until are retired. A correction deleted the rows in removed.';
   `);
 }

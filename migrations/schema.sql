@@ -11,10 +11,11 @@ CREATE TABLE gapfree.files (
     digest text NOT NULL,
     first_ordinal bigint NOT NULL,
     records bigint NOT NULL,
+    forgotten_in bigint,
     snapshot_at text
 );
 
-COMMENT ON TABLE gapfree.files IS 'The files of a load. Once it is published, they are its table''s file memory.';
+COMMENT ON TABLE gapfree.files IS 'The files of a load. Once it is published, they are its table''s file memory, until the publication forgotten_in.';
 
 CREATE TABLE gapfree.inferred (
     target_id bigint NOT NULL,
@@ -29,11 +30,12 @@ CREATE TABLE gapfree.key_ranges (
     last_key bigint NOT NULL,
     live_until bigint NOT NULL,
     first_ordinal bigint NOT NULL,
-    ordinals bigint[]
+    ordinals bigint[],
+    removed nummultirange DEFAULT '{}'::nummultirange NOT NULL
 );
 ALTER TABLE ONLY gapfree.key_ranges ALTER COLUMN ordinals SET STORAGE EXTERNAL;
 
-COMMENT ON TABLE gapfree.key_ranges IS 'Consecutive keys given to consecutive records, or to those in ordinals. Keys above live_until are retired.';
+COMMENT ON TABLE gapfree.key_ranges IS 'Consecutive keys given to consecutive records, or to those in ordinals. Keys above live_until are retired. A correction deleted the rows in removed.';
 
 CREATE TABLE gapfree.loads (
     id uuid NOT NULL,
@@ -63,6 +65,7 @@ CREATE TABLE gapfree.loads (
     started_at timestamp with time zone DEFAULT now() NOT NULL,
     planned_at timestamp with time zone DEFAULT now() NOT NULL,
     finished_at timestamp with time zone,
+    undone_at timestamp with time zone,
     pruned boolean DEFAULT false NOT NULL,
     CONSTRAINT loads_state_check CHECK ((state = ANY (ARRAY['open'::text, 'published'::text, 'abandoned'::text])))
 );

@@ -14,12 +14,12 @@ import { storeAllocation } from '../warehouse/ledger/store-allocation.js';
 import type { Session } from '../warehouse/session.js';
 import { checkMayAlter } from '../warehouse/target/add-columns.js';
 import { describeTable } from '../warehouse/target/describe-table.js';
-import { highestKey } from '../warehouse/target/highest-key.js';
 import { countedFiles, emptyRowsPassedOver, repeatedContent } from './allocation/counted-files.js';
 import { lanesBesidePublish } from './allocation/overlap.js';
 import { publishNeeds } from './allocation/publish-needs.js';
 import { type SettledPartition, settleBoundaries } from './allocation/settle-boundaries.js';
 import type { StepContext } from './context.js';
+import { assertReplacementHasRows, highestStayingKey } from './corrections/replace-rows.js';
 import { type Allocation, allocatedLoad, currentLoad } from './current-load.js';
 import { assertSameTable } from './same-table.js';
 import { countPartition } from './scan/count-partition.js';
@@ -88,7 +88,8 @@ async function decide(
 
   const counts = partitions.map(({ tally }, at) => (at < sides[0].length ? recordsOf(tally) : 0));
   if (mapping.columns.length === 0 && sum(counts) > 0) throw noUsableRecord(files[0].path);
-  const highest = shape && (await highestKey(tx, table, key.name));
+  assertReplacementHasRows(plan, sum(counts));
+  const highest = await highestStayingKey(tx, plan);
   const firstKey = firstKeyAfter(highest, BigInt(spec.key.start));
   const { keys } = layOutKeys(counts, firstKey, spec.key.strategy === 'sparse');
   if (keys) assertKeysFit(key, formatTableName(table), keys.last, sum(counts));

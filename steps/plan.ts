@@ -49,7 +49,9 @@ export async function plan(
       if (rival) return rival;
       if (claim) await recordKeyHolder(tx, loadId, claim);
 
-      const result = partitions.length === 0 ? noOpResult(loadId, plan) : undefined;
+      // A replace without files still empties its table.
+      const idle = partitions.length === 0 && !(spec.mode === 'replace' && plan.shape);
+      const result = idle ? noOpResult(loadId, plan) : undefined;
       if (result) await recordNoOp(tx, result);
       else await storePlan(tx, { ...load, generation }, plan, partitions);
       await probe('plan.beforeCommit', { loadId, generation });

@@ -33,7 +33,7 @@ export function resolveSpec(sources: string[], flags: SpecFlags, file?: SpecFile
 }
 
 function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
-  const { key, keyStart, keyStrategy, orderBy, transform, ...others } = flags;
+  const { key, keyStart, keyStrategy, keyReuse, orderBy, transform, ...others } = flags;
   const ofSource = readFlags().map((flag) => flag.attributeName());
   const pick = (wanted: boolean): Fields =>
     Object.fromEntries(
@@ -48,7 +48,7 @@ function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
     source: withReadOptions(withFiles(base.source, sources), defined(pick(true))),
     key: withKeyFields(
       base.key,
-      defined({ column: key, start: keyStart, strategy: keyStrategy, orderBy }),
+      defined({ column: key, start: keyStart, strategy: keyStrategy, reuse: keyReuse, orderBy }),
     ),
   });
 }

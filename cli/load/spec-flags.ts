@@ -12,13 +12,18 @@ export function addSpecFlags(command: Command): Command {
     .option('--table <name>', 'name or schema.name; created if missing')
     .option('--key <column>', "the key (default: the table's integer primary key, else sk)")
     .option('--key-start <key>', 'the lowest key to use (default: 1)')
+    .option('--key-reuse', 'delete or reissue keys even if facts hold them')
+    .option('--no-key-reuse', "undo the spec's key.reuse")
     .option('--key-strategy <name>', 'how keys are given: dense (default), ordered, sparse')
     .option(
       '--order-by <column>',
       'give keys in this order, as "age" or "age desc"; repeat for more',
       repeated,
     )
-    .option('--mode <mode>', 'what the load does to the table: append')
+    .option(
+      '--mode <mode>',
+      'what the load does to the table: append (default), replace, dimension',
+    )
     .option('--exclude <column>', 'a source column to leave out; repeat for more', repeated)
     .option('--new-columns <action>', 'if the table lacks a column: fail (default), add, ignore')
     .option(
@@ -29,8 +34,11 @@ export function addSpecFlags(command: Command): Command {
     .option('--transform <name>', 'pass the rows through a registered transform')
     .option('--reload', 'append files even if they were loaded before')
     .option('--no-reload', "undo the spec's reload")
-    .option('--on-changed-file <action>', 'if a loaded file changed: fail (default), skip, append')
-    .option('--allow-empty', 'accept that no file matches')
+    .option(
+      '--on-changed-file <action>',
+      'if a loaded file changed: fail (default), skip, append, replace',
+    )
+    .option('--allow-empty', 'accept that no file matches, or that a replace has no rows')
     .option('--no-allow-empty', "undo the spec's allowEmpty")
     .option('--connection <name>', 'the warehouse in GAPFREE_CONNECTION_<NAME>')
     .option('--parallelism <count>', 'partitions in flight at once', positiveInteger)

@@ -55,7 +55,8 @@ export function detailText(load: LoadStatus, ui: string | undefined): string {
     .join('\n\n');
 }
 
-function stateText({ state, liveness, result, error }: LoadStatus): string {
+function stateText({ state, liveness, result, error, undoneAt }: LoadStatus): string {
+  if (undoneAt) return 'undone';
   if (state === 'open') return openStates[liveness ?? 'unknown'];
   if (state === 'published') return result?.status ?? state;
   return error?.code === 'CANCELLED' ? 'cancelled' : `failed: ${error?.code ?? 'ABANDONED'}`;

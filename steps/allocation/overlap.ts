@@ -5,6 +5,7 @@ import type { Mapping } from '../../schema/mapping.js';
 export function lanesBesidePublish(plan: Plan, { columns }: Mapping): number | undefined {
   const { spec, shape, parallelism, partitions } = plan;
   const plainAppend = spec.mode === 'append' && spec.key.strategy === 'dense' && !spec.dryRun;
+  if (plan.replacedFiles) return undefined;
   // Added columns would shut readers out for longer.
   const asStaged = columns.every(({ hidden, added }) => !hidden && !added);
   if (plan.lookups) return undefined;

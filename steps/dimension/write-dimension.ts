@@ -48,7 +48,7 @@ export async function writeDimension(
       rows: rows.inserted,
       inserted: rows.inserted,
     });
-    warnings.push(...(await reissueKeys(publishing, tableOid, keys.first)));
+    warnings.push(...(await reissueKeys(publishing, tableOid, keys.first, keys.last)));
     for (const { rows } of added)
       await recordKeyOrigins(tx, ref.loadId, { rows, ordinal: 'o', firstKey: keys.first });
   }

@@ -51,7 +51,7 @@ export async function inferMembers(
   }
 
   const ofDimension = { ...resolving, plan: { ...plan, table: dimension, shape: dimension, key } };
-  const reissued = await reissueKeys(ofDimension, dimension.oid, first);
+  const reissued = await reissueKeys(ofDimension, dimension.oid, first, keys.last);
   resolving.warnings.push(...reissued.map((warning) => `${name}: ${warning}`));
   const inserted = await addInferred(tx, search.lookup, table);
   await checkNewKeys(tx, dimension, key.name, { highestBefore, keys, rows, inserted });

@@ -17,6 +17,7 @@ import { describeTable } from '../../warehouse/target/describe-table.js';
 import { isEmpty } from '../../warehouse/target/is-empty.js';
 import { resolveTableName } from '../../warehouse/target/resolve-name.js';
 import type { StepContext } from '../context.js';
+import { checkReplacement } from '../corrections/plan-replace.js';
 import { selectSnapshots } from '../dimension/dated-files.js';
 import { planDimension } from '../dimension/plan-dimension.js';
 import { planLookups } from '../lookups/plan-lookups.js';
@@ -83,10 +84,12 @@ export async function drawPlan(
     lookups,
     publicationsSeen,
     files: { toLoad: toLoad.filter(isFile).length, skipped: known + changedAndSkipped },
+    replacedFiles: selection.replaced,
     parallelism,
     partitions: partitions.map(describePartition),
     warnings,
   };
+  await checkReplacement(context, plan);
   return { plan, partitions };
 }
 

@@ -16,8 +16,12 @@ export interface Selection {
   known: number;
   /** Loaded before with other content, and passed over. */
   changedAndSkipped: number;
+  /** Loaded before with other content, whose rows are to go. */
+  replaced?: string[];
   warnings: string[];
 }
+
+const actions = { skip: 'Skipped', append: 'Appended again', replace: 'Replaced the rows of' };
 
 /** Holds the files against the table's memory. */
 export async function selectFiles(
@@ -40,7 +44,9 @@ export async function selectFiles(
   const changed: string[] = [];
   for (const file of files) {
     const history = memory.get(file.path) ?? [];
-    const same = await withSameContent(context, file, history);
+    // A file that has gone back to an earlier content must still lose the rows of its latest.
+    const candidates = spec.onChangedFile === 'replace' ? history.slice(-1) : history;
+    const same = await withSameContent(context, file, candidates);
     if (same) {
       selection.known++;
       if (same.version !== file.version) touched.push({ ...same, version: file.version });
@@ -56,7 +62,8 @@ export async function selectFiles(
 
   if (changed.length > 0) {
     if (spec.onChangedFile === 'fail') throw changedSinceLoaded(changed);
-    const action = spec.onChangedFile === 'skip' ? 'Skipped' : 'Appended again';
+    if (spec.onChangedFile === 'replace') selection.replaced = changed;
+    const action = actions[spec.onChangedFile];
     selection.warnings.push(
       `${action} ${counted(changed.length, 'file')} that changed after being loaded: ${listed(changed)}.`,
     );
@@ -86,8 +93,8 @@ function changedSinceLoaded([first, ...others]: string[]): GapfreeError {
     {
       where: { file: first },
       remedy:
-        'Set onChangedFile (--on-changed-file) to "skip" to pass over it, ' +
-        'or to "append" to add all of its rows again.',
+        'Set onChangedFile (--on-changed-file) to "replace" to swap its old rows for the new, ' +
+        'to "skip" to pass over it, or to "append" to add all of its rows again.',
     },
   );
 }

@@ -6,13 +6,18 @@ import { excerpt } from '../../core/text.js';
 import type { MappedColumn } from '../../schema/mapping.js';
 import { readRejects } from '../../warehouse/ledger/rejects.js';
 import { firstRowsOf } from '../../warehouse/staging/staged-rows.js';
-import { highestKey } from '../../warehouse/target/highest-key.js';
+import {
+  assertReplacementHasRows,
+  highestStayingKey,
+  removeOldRows,
+} from '../corrections/replace-rows.js';
 import { rehearseDimension } from '../dimension/write-dimension.js';
 import { appended } from './append-rows.js';
 import { excessOfRejects } from './check-rejects.js';
 import { keyRows } from './key-rows.js';
 import type { LoadRows } from './load-rows.js';
 import type { Publishing } from './publishing.js';
+import { assertMayReissue } from './reissue-keys.js';
 import { resultOf, type Written } from './write-table.js';
 
 /** What a dry run does in place of publishing. It takes no lock on the table, and writes nothing. */
@@ -50,9 +55,14 @@ export interface Rehearsal {
 
 async function previewAppend(publishing: Publishing): Promise<Rehearsal> {
   const { tx, plan } = publishing;
-  const highest = plan.shape && (await highestKey(tx, plan.table, plan.key.name));
+  const rowsRemoved = await removeOldRows(publishing);
+  const highest = await highestStayingKey(tx, plan);
   const rows = await keyRows(publishing, firstKeyAfter(highest, BigInt(plan.spec.key.start)));
-  return { written: appended(rows, highest, []), rows };
+  assertReplacementHasRows(plan, rows.rows);
+  if (plan.shape && rows.keys && rowsRemoved === undefined) {
+    await assertMayReissue(publishing, plan.shape.oid, rows.keys.first, rows.keys.last);
+  }
+  return { written: { ...appended(rows, highest, []), rowsRemoved }, rows };
 }
 
 function asSpec({ from, type, origin, own }: MappedColumn): Preview['columns'][string] {

@@ -11,7 +11,7 @@ import { claimTable } from './claim-table.js';
 import { type Publishing, visibleColumns } from './publishing.js';
 import { assertNotSuperseded, kindOf } from './superseded.js';
 
-export interface Written extends Pick<LoadResult, 'dimension' | 'lookups'> {
+export interface Written extends Pick<LoadResult, 'dimension' | 'lookups' | 'rowsRemoved'> {
   highestBefore: bigint | null;
   /** Null if no row was added. */
   keys: KeySpan | null;
@@ -61,6 +61,7 @@ export function resultOf(publishing: Publishing, written: Written): LoadResult {
     lastKey: keys && String(keys.last),
     rows: { ...staged.rows, ...rows, rejected: staged.rows.rejected + rows.rejected },
     warnings: boundWarnings([...warnings, ...staged.warnings]),
+    ...(written.rowsRemoved !== undefined && { rowsRemoved: written.rowsRemoved }),
     ...(dimension && { dimension }),
     ...(lookups && { lookups }),
   };

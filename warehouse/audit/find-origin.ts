@@ -9,7 +9,7 @@ type Origin = Pick<
   'loadId' | 'publishedAt' | 'file' | 'row' | 'pairedWith' | 'inferred'
 >;
 
-/** The record that a key was last given to, unless the ledger has retired the key. */
+/** The record that a key was last given to, unless the ledger has retired the key or removed its row. */
 export async function findOrigin(
   db: Queryable,
   table: TableShape,
@@ -21,7 +21,7 @@ export async function findOrigin(
        (ordinal - file.first_ordinal + 1)::float8 as row
      from (${loadsOfKey}) load
      join gapfree.key_ranges range on range.load_id = load.id
-       and $3::numeric between range.first_key and live_until
+       and $3::numeric between range.first_key and live_until and not removed @> $3::numeric
      cross join lateral (
        select case when ordinals is null then range.first_ordinal + $3 - range.first_key
                    else ordinals[$3 - range.first_key + 1] end as ordinal) record

@@ -27,7 +27,7 @@ export async function surveyKeys(
     select from gapfree.targets where relation = $1::oid and has_unknown))`;
   const [survey] = await db.query<Survey>(
     `with loads as (${loadsOfKey}),
-     ranges as (select load_id, range.first_key, live_until from loads join gapfree.key_ranges range on load_id = loads.id),
+     ranges as (select load_id, range.first_key, live_until, removed from loads join gapfree.key_ranges range on load_id = loads.id),
      totals as (
        select count(*) as rows, count(${key}) as keyed, min(${key}) as low, max(${key}) as high,
          min(${key}) filter (where not ${isUnknown(key)}) as start
@@ -42,6 +42,8 @@ export async function surveyKeys(
          (select ${spans('start', 'high')} from totals where start is not null) as extent,
          (select ${spans('key + 1', 'next - 1')} from breaks where next > key) as holes,
          (select ${spans('first_key', 'live_until')} from ranges where live_until >= first_key) as issued,
+         (select coalesce(range_agg(run * ${span('first_key', 'live_until')}), '{}')
+          from ranges, unnest(removed) run) as removed,
          (select ${spans('highest_key_before + 1', 'key_start - 1')} from loads
           where first_key is not null and key_start - 1 > highest_key_before) as before_start,
          (select ${spans('expected', 'first_key - 1')}
@@ -55,7 +57,8 @@ export async function surveyKeys(
        select cause, lower(gap) as first, upper(gap) - 1 as last,
               row_number() over (partition by cause order by gap) as position
        from sets, lateral (values
-         ('deleted', issued - (extent - holes)),
+         ('deleted', issued - removed - (extent - holes)),
+         ('removed', (removed - (extent - holes)) * nummultirange(numrange(null, coalesce(upper(extent), 0)))),
          ('skipped', (holes - issued) * skipped),
          ('sparse', (holes - issued - skipped) * sparse),
          ('keyStart', (holes - issued - skipped - sparse) * before_start),
@@ -65,7 +68,7 @@ export async function surveyKeys(
        (rows - keyed)::float8 as "nullKeys",
        (select count(*)::float8 from loads) as loads,
        (select coalesce(sum(upper(run) - lower(run)), 0)::text
-        from sets, unnest(extent - holes - issued) run) as "keysFromOthers",
+        from sets, unnest(extent - holes - (issued - removed)) run) as "keysFromOthers",
        json_build_object('keys', (select count(*) from repeats), 'examples',
          array(select key::text from (select key from repeats order by key limit 10) few)) as duplicates,
        array(select json_build_object('cause', cause, 'keys', sum(last - first + 1)::text,

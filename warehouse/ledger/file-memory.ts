@@ -1,4 +1,6 @@
-import type { Queryable } from '../session.js';
+import type { Queryable, Session } from '../session.js';
+import { literal } from '../sql.js';
+import type { LoadKind } from './finish-load.js';
 
 export interface RememberedFile {
   loadId: string;
@@ -13,7 +15,7 @@ export interface RememberedFile {
 const memoryOfTable = `
   gapfree.targets target
   join gapfree.loads load on load.target_id = target.id
-  join gapfree.files file on file.load_id = load.id`;
+  join gapfree.files file on file.load_id = load.id and file.forgotten_in is null`;
 
 /** Read this before the memory itself: a load that slips in between is then noticed at publish. */
 export async function countPublications(db: Queryable, tableOid: number): Promise<number> {
@@ -80,4 +82,68 @@ export async function recallContents(
     [tableOid, digests],
   );
   return new Map(rows.map((row) => [row.digest, row.path]));
+}
+
+/** A query for the files in the table's memory: all of them, or those with these paths. */
+export function rememberedFiles(tableOid: number, paths?: string[]): string {
+  const named =
+    paths && `path in (select json_array_elements_text(${literal(JSON.stringify(paths))}))`;
+  return `select file.* from ${memoryOfTable}
+          where target.relation = ${tableOid}::oid and ${named ?? 'true'}`;
+}
+
+export function filesOfLoad(loadId: string): string {
+  return `select * from gapfree.files where load_id = ${literal(loadId)}`;
+}
+
+/** Forgets the files of such a query, as of the table's next publication. Counts real files only. */
+export async function forgetFiles(tx: Session, tableOid: number, files: string): Promise<number> {
+  const [{ count }] = await tx.query<{ count: number }>(
+    `with forgotten as (
+       update gapfree.files marked
+       set forgotten_in = (select publications + 1 from gapfree.targets where relation = $1::oid)
+       from (${files}) gone where (marked.load_id, marked.position) = (gone.load_id, gone.position)
+       returning marked.path)
+     select count(*)::float8 from forgotten where not starts_with(path, '(')`,
+    [tableOid],
+  );
+  return count;
+}
+
+export async function forgottenSince(
+  db: Queryable,
+  tableOid: number,
+  publicationsSeen: number,
+): Promise<boolean> {
+  const found = await db.query(
+    `select from gapfree.targets target
+     join gapfree.loads load on load.target_id = target.id
+     join gapfree.files file on file.load_id = load.id
+     where relation = $1::oid and publications > $2 and forgotten_in > $2 limit 1`,
+    [tableOid, publicationsSeen],
+  );
+  return found.length > 0;
+}
+
+/** How a remembered file's records became rows. */
+export interface Appending {
+  path: string;
+  kind: LoadKind;
+  keyColumn: string;
+  paired: boolean;
+}
+
+export function recallAppendings(
+  db: Queryable,
+  tableOid: number,
+  paths: string[],
+): Promise<Appending[]> {
+  // Only in a load of pairs do two files begin at the first record.
+  return db.query(
+    `select min(path) as path, kind, key_column as "keyColumn",
+       (select count(*) > 1 from gapfree.files
+        where load_id = load.id and first_ordinal = 0 and records > 0) as paired
+     from (${rememberedFiles(tableOid, paths)}) old join gapfree.loads load on load.id = old.load_id
+     where records > 0 group by load.id`,
+  );
 }

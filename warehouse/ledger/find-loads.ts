@@ -11,6 +11,7 @@ const selectRecords = `
     json_build_object('namespace', namespace, 'workflowId', workflow_id, 'runId', run_id,
                       'taskQueue', task_queue) as workflow,
     ${isoTime('started_at')} as "startedAt", ${isoTime('finished_at')} as "finishedAt",
+    ${isoTime('undone_at')} as "undoneAt",
     (select json_build_object('total', count(*), 'counted', count(tally),
                               'staged', (select count(*) from gapfree.receipts where ${ofThisPlan}))
      from gapfree.partitions where ${ofThisPlan}) as partitions,

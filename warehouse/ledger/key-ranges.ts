@@ -1,5 +1,5 @@
 import type { PlanRef } from '../../core/steps.js';
-import type { Session } from '../session.js';
+import type { Queryable, Session } from '../session.js';
 import { loadsOfKey } from './loads-of-table.js';
 
 /** Consecutive records of a load. Those that were not rejected got consecutive keys. */
@@ -39,7 +39,7 @@ export async function recordKeyRanges(tx: Session, plan: PlanRef, runs: KeyRun[]
 
 /**
  * Retires the recorded keys from `firstKey` up, whose rows must have been deleted.
- * Returns the highest key retired, if any was.
+ * Returns the highest of them whose row no correction deleted, if there is one.
  */
 export async function retireKeysFrom(
   tx: Session,
@@ -49,14 +49,16 @@ export async function retireKeysFrom(
 ): Promise<bigint | undefined> {
   const [{ highest }] = await tx.query<{ highest: string | null }>(
     `with doomed as (
-       select range.load_id, range.first_key, range.live_until
+       select range.load_id, range.first_key, range.live_until, range.removed
        from (${loadsOfKey}) load join gapfree.key_ranges range on range.load_id = load.id
        where range.live_until >= greatest($3, range.first_key)
      ), retired as (
        update gapfree.key_ranges range set live_until = greatest($3, range.first_key) - 1
        from doomed where (range.load_id, range.first_key) = (doomed.load_id, doomed.first_key)
      )
-     select max(live_until) as highest from doomed`,
+     select max(upper(
+       nummultirange(numrange(greatest($3, first_key), live_until::numeric + 1)) - removed)) - 1 as highest
+     from doomed`,
     [tableOid, keyColumn, firstKey],
   );
   return highest === null ? undefined : BigInt(highest);
@@ -79,4 +81,19 @@ export async function recordKeyOrigins(
      group by (k - (${firstKey})) / 4096`,
     [loadId],
   );
+}
+
+/** Whether a load has ever given out a key this high, be it retired or not. */
+export async function everIssuedFrom(
+  db: Queryable,
+  tableOid: number,
+  keyColumn: string,
+  key: bigint,
+): Promise<boolean> {
+  const found = await db.query(
+    `select from (${loadsOfKey}) load join gapfree.key_ranges range on range.load_id = load.id
+     where range.last_key >= $3 limit 1`,
+    [tableOid, keyColumn, key],
+  );
+  return found.length > 0;
 }

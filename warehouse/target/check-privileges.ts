@@ -77,3 +77,15 @@ export async function checkPrivileges(
     { remedy: `Have an owner run:\n${grants}` },
   );
 }
+
+export async function checkMayDelete(db: Queryable, table: TableShape): Promise<void> {
+  const [{ role, may }] = await db.query<{ role: string; may: boolean }>(
+    `select current_user as role, has_table_privilege($1::oid, 'delete') as may`,
+    [table.oid],
+  );
+  if (may) return;
+  const [name, grantee] = [formatTableName(table), formatName(role)];
+  throw new GapfreeError('PERMISSION_DENIED', `The role ${grantee} may not delete from ${name}.`, {
+    remedy: `Have an owner run:\n  GRANT DELETE ON ${name} TO ${grantee};`,
+  });
+}

@@ -1,0 +1,57 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { audit, numberedCsv } from '../../support/audit.js';
+import { failureOf, useLoader } from '../../support/loader.js';
+import { startProxy, transactions } from '../../support/proxy.js';
+import { fingerprint, startReaders } from '../../support/readers.js';
+
+const loader = useLoader();
+const spec = { source: 'a.csv', table: 't' };
+
+test.each([
+  [{ mode: 'replace' }, 'loseCommit', 2],
+  [{ mode: 'replace' }, 'loseCommitAnswer', 1],
+  [{ onChangedFile: 'replace' }, 'loseCommit', 2],
+  [{ onChangedFile: 'replace' }, 'loseCommitAnswer', 1],
+])('with %j and %s, readers see the old rows or the new', async (correction, fault, attempts) => {
+  const { db, probes } = loader;
+  loader.write('a.csv', numberedCsv('old', 30));
+  await loader.load(spec);
+  const before = await db.value(fingerprint('t'));
+  const readers = await startReaders(db.url, ['t']);
+  const proxy = await startProxy(db.url);
+  onTestFinished(async () => void (await Promise.all([readers.stop(), proxy.close()])));
+  const connection = `flaky${new URL(proxy.url).port}`;
+  loader.connections.set(connection, proxy.url);
+
+  const path = loader.write('a.csv', numberedCsv('new', 20));
+  const fired = proxy[fault](transactions.publish);
+  const gate = probes.holdOnce('publish.beforeCommit');
+  const loading = loader.load({ ...spec, ...correction, connection });
+  await gate.reached;
+  await readers.look();
+  gate.release();
+  await fired;
+
+  const result = await loading;
+  expect(result).toMatchObject({ firstKey: '1', lastKey: '20', rowsRemoved: 30 });
+  expect(probes.seen('publish.locked', { loadId: result.loadId })).toHaveLength(attempts);
+  await audit(db, 't', [path]);
+  expect((await readers.stop()).t).toEqual([before, await db.value(fingerprint('t'))]);
+});
+
+test('a slow replace does not overwrite a newer one', async () => {
+  const replace = (name) => ({
+    source: loader.write(name, numberedCsv(name, 3)),
+    table: 't',
+    mode: 'replace',
+  });
+  await loader.load(replace('first.csv'));
+  const gate = loader.probes.holdOnce('publish.beforeLock');
+  const slow = await loader.start(replace('slow.csv'));
+  await gate.reached;
+  const newer = replace('newer.csv');
+  await loader.load(newer);
+  gate.release();
+  expect((await failureOf(slow)).code).toBe('SUPERSEDED');
+  await audit(loader.db, 't', [newer.source]);
+});

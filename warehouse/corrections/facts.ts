@@ -1,0 +1,44 @@
+import type { TableName } from '../../core/table-shape.js';
+import type { Queryable } from '../session.js';
+import { identifier, qualified } from '../sql.js';
+import { isOld, type OldRows } from './old-rows.js';
+
+export interface Pointer extends TableName {
+  column: string;
+  key: string;
+}
+
+/**
+ * A key that a column filled by a lookup into this table still holds, and that `affected` is true of.
+ * Facts that are themselves among `leaving` do not count.
+ */
+export async function findPointer(
+  db: Queryable,
+  tableOid: number,
+  affected: (key: string) => string,
+  leaving?: OldRows,
+): Promise<Pointer | undefined> {
+  const facts = await db.query<Omit<Pointer, 'key'> & { own: boolean; numeric: boolean }>(
+    `select nspname as schema, relname as name, attname as column, fact_id = dimension_id as own,
+       typcategory = 'N' as numeric
+     from gapfree.lookups
+     join gapfree.targets dimension on dimension.id = dimension_id
+     join gapfree.targets fact on fact.id = fact_id
+     join pg_class class on class.oid = fact.relation
+     join pg_namespace namespace on namespace.oid = relnamespace
+     join pg_attribute on attrelid = class.oid and attname = column_name
+     join pg_type type on type.oid = atttypid
+     where dimension.relation = $1::oid order by 1, 2, 3`,
+    [tableOid],
+  );
+  for (const fact of facts) {
+    const key = `fact.${identifier(fact.column)}${fact.numeric ? '' : '::numeric'}`;
+    const leaves = fact.own && leaving && isOld(leaving, `fact.${identifier(leaving.keyColumn)}`);
+    const [held] = await db.query<{ key: string }>(
+      `select ${key}::text as key from ${qualified(fact)} fact
+       where ${key} is not null and ${affected(key)} and ${leaves || 'false'} is not true limit 1`,
+    );
+    if (held) return { ...fact, ...held };
+  }
+  return undefined;
+}

@@ -1,0 +1,110 @@
+import { GapfreeError } from '../../core/errors.js';
+import { formatTableName } from '../../core/table-name.js';
+import type { TableShape } from '../../core/table-shape.js';
+import type { Queryable, Session } from '../session.js';
+import { identifier, literal, qualified } from '../sql.js';
+import { runsUserCode } from '../target/check-keys.js';
+import { ifDropped } from '../target/lock-table.js';
+
+/** The rows that a correction takes out of a table. */
+export interface OldRows {
+  table: TableShape;
+  keyColumn: string;
+  /** A query for key ranges (`load_id`, `first_key`) and the `keys` that go from each. Null for every row. */
+  ranges: string | null;
+}
+
+const liveKeys = `(nummultirange(numrange(range.first_key, live_until::numeric + 1)) - removed)`;
+
+export function rangesOfLoad(loadId: string): string {
+  return `select load_id, first_key, ${liveKeys} as keys from gapfree.key_ranges range
+          where load_id = ${literal(loadId)}`;
+}
+
+/** `files` is a query for rows of `gapfree.files`. */
+export function rangesOfFiles(files: string): string {
+  const start = 'range.first_ordinal';
+  const keyOf = (ordinal: string): string => `range.first_key + (${ordinal} - ${start})`;
+  return `
+    select load_id, range.first_key, found.keys * ${liveKeys} as keys
+    from (select load_id, range_agg(numrange(first_ordinal, first_ordinal + records)) as records
+          from (${files}) file group by load_id) old
+    join gapfree.key_ranges range using (load_id), lateral (
+      select range_agg(run) as keys from (
+        select numrange(${keyOf('lower(part)')}, ${keyOf('upper(part)')}) as run
+        from unnest(records * nummultirange(numrange(${start}, ${start} + (last_key - range.first_key) + 1))) part
+        where ordinals is null
+        union all
+        select numrange(range.first_key + (place - 1), range.first_key::numeric + place)
+        from unnest(ordinals) with ordinality listed (ordinal, place)
+        where records @> ordinal::numeric) runs) found
+    where found.keys is not null`;
+}
+
+/** A condition: the SQL value `key` is the key of one of these rows. */
+export function isOld({ ranges }: OldRows, key: string): string {
+  if (ranges === null) return 'true';
+  const all = `from (${ranges}) ranges, unnest(keys) run`;
+  // The bounds let an index on the key narrow the search.
+  return `(${key} between (select min(lower(run))::bigint ${all}) and (select (max(upper(run)) - 1)::bigint ${all})
+           and (select range_agg(run) ${all}) @> ${key}::numeric)`;
+}
+
+/** What the table's highest key will be without these rows. */
+export async function highestKeptKey(db: Queryable, old: OldRows): Promise<bigint | null> {
+  const key = `kept.${identifier(old.keyColumn)}`;
+  const [{ highest }] = await db
+    .query<{ highest: string | null }>(
+      `select max(${key})::text as highest from ${qualified(old.table)} kept
+       where ${isOld(old, key)} is not true`,
+    )
+    .catch(ifDropped);
+  return highest === null ? null : BigInt(highest);
+}
+
+export async function countOldRows(db: Queryable, old: OldRows): Promise<number> {
+  const [{ rows }] = await db.query<{ rows: number }>(
+    `select count(*)::float8 as rows ${fromOldRows(old)}`,
+  );
+  return rows;
+}
+
+export function fromOldRows(old: OldRows): string {
+  return `from ${qualified(old.table)} going where ${isOld(old, `going.${identifier(old.keyColumn)}`)}`;
+}
+
+/** Deletes the rows, and tells the ledger. TRUNCATE would show older snapshots an empty table. */
+export async function deleteOldRows(tx: Session, old: OldRows): Promise<number> {
+  const deleted = await tx.execute(`delete ${fromOldRows(old)}`);
+  if ((await runsUserCode(tx, old.table)) && (await countOldRows(tx, old)) > 0) {
+    throw new GapfreeError(
+      'ROWS_ALTERED',
+      `Rows that were to be deleted from ${formatTableName(old.table)} are still there.`,
+      { remedy: 'A trigger or rule keeps them. Change it, or disable it.' },
+    );
+  }
+  if (old.ranges === null) await recordEmptied(tx, old.table.oid);
+  else await recordRemoved(tx, old.ranges);
+  return deleted;
+}
+
+async function recordRemoved(tx: Session, ranges: string): Promise<void> {
+  await tx.execute(
+    `update gapfree.key_ranges marked set removed = marked.removed + gone.keys from (${ranges}) gone
+     where (marked.load_id, marked.first_key) = (gone.load_id, gone.first_key)`,
+  );
+}
+
+async function recordEmptied(tx: Session, tableOid: number): Promise<void> {
+  await tx.execute(
+    `with target as (
+       update gapfree.targets set has_unknown = false where relation = $1::oid returning id
+     ), inferred as (
+       delete from gapfree.inferred using target where target_id = target.id
+     )
+     update gapfree.key_ranges range set live_until = range.first_key - 1
+     from target join gapfree.loads load on target_id = target.id
+     where load_id = load.id and live_until >= range.first_key`,
+    [tableOid],
+  );
+}
