@@ -112,6 +112,7 @@ async function merge(
   const highestBefore = plan.shape && (await highestKey(tx, plan.table, plan.key.name));
   const firstKey = firstKeyAfter(highestBefore, BigInt(plan.spec.key.start));
   rows.rejected = loaded.rejected;
+  written.warnings.push(...(loaded.warnings ?? []));
 
   for (const round of await roundsOf(job, loaded)) {
     const closed = await closeAbsent(job, round);

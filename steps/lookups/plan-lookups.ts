@@ -8,9 +8,14 @@ import { formatTableName } from '../../core/table-name.js';
 import type { TableColumn, TableShape } from '../../core/table-shape.js';
 import { listed, quoted } from '../../core/text.js';
 import { findColumn } from '../../schema/column-rules.js';
+import type { Database } from '../../warehouse/database.js';
 import { hasUsualValidity, resolveValidity } from '../../warehouse/dimension/validity.js';
 import { latestKeyColumn } from '../../warehouse/ledger/loads-of-table.js';
-import { type RecordedDimension, recallDimension } from '../../warehouse/ledger/targets.js';
+import {
+  ensureTarget,
+  type RecordedDimension,
+  recallDimension,
+} from '../../warehouse/ledger/targets.js';
 import { checkMayRead } from '../../warehouse/lookups/check-may-read.js';
 import type { Queryable } from '../../warehouse/session.js';
 import { checkMayAlter } from '../../warehouse/target/add-columns.js';
@@ -22,7 +27,7 @@ import { chooseKey } from '../planning/choose-key.js';
 type Target = Pick<Plan, 'spec' | 'table' | 'shape' | 'key'>;
 
 export async function planLookups(
-  db: Queryable,
+  db: Database,
   target: Target,
 ): Promise<PlannedLookup[] | undefined> {
   const planned: PlannedLookup[] = [];
@@ -32,6 +37,10 @@ export async function planLookups(
       throw refusal(at, 'column', "must not be the key, or another lookup's column");
     }
     planned.push({ ...receiver, ...(await planSearch(db, target, lookup, at)) });
+  }
+  // Left to publish, a dimension's first mention in the ledger would hold up its other lookups.
+  for (const { dimension } of target.spec.dryRun ? [] : planned) {
+    await db.transaction((tx) => ensureTarget(tx, dimension.oid));
   }
   return planned.length > 0 ? planned : undefined;
 }

@@ -7,7 +7,13 @@ import { readRejects } from '../../warehouse/ledger/rejects.js';
 import { resultOf, useLoader } from '../support/loader.js';
 import { heldAt } from './faults/races.js';
 
-const loader = useLoader();
+const split = {
+  columns: { code: 'text' },
+  async *rows(rows) {
+    for await (const row of rows) for (const code of row.codes.split(' ')) yield { ...row, code };
+  },
+};
+const loader = useLoader({ transforms: { split } });
 const column = async (name, table = 'f') =>
   (await loader.db.rows(`select ${name} from ${table} order by sk`))
     .flat()
@@ -201,4 +207,62 @@ test.each([
   await plain();
   const error = await loader.failure(facts('code\nA\n', [lookup('fail', change)]));
   expect(error).toMatchObject({ code, message: expect.stringContaining(words) });
+});
+
+test('a dimension load looks keys up too, and a later one fills an inferred member in', async () => {
+  const towns = (csv) => ({
+    source: loader.write('d.csv', csv),
+    table: 'd',
+    mode: 'dimension',
+    dimension: { naturalKey: 'code', history: 'all' },
+  });
+  await loader.load(towns('code,name\nA,Oslo\n'));
+  const people = { mode: 'dimension', dimension: { naturalKey: 'id', history: 'd_sk' } };
+  await loader.load(facts('id,code\n1,A\n2,B\n', [lookup('infer')], people));
+  await loader.load(towns('code,name\nB,Riga\n'));
+  expect(await column('name', 'd')).toBe('Oslo Riga');
+  const { rows } = await loader.load(
+    facts('id,code\n1,B\n2,B\n3,C\n', [lookup('reject')], { ...people, maxRejects: 1 }),
+  );
+  expect(rows).toMatchObject({ read: 3, inserted: 1, unchanged: 1, rejected: 1 });
+  expect(await column('id, d_sk')).toBe('1 1 2 2 1 2');
+  expect(await verifyTable(ledger(), { table: 'd' })).toMatchObject({ ok: true, gaps: [] });
+  const error = await loader.failure(
+    facts('code\nX\n', [lookup('infer', { match: { name: 'code' } })]),
+  );
+  expect(error.message).toContain('must name the natural key');
+});
+
+test("a transform's output is what is looked up", async () => {
+  await plain();
+  const spec = facts('codes\nA Z\n007\n', [lookup('reject')], {
+    transform: { name: 'split' },
+    maxRejects: 1,
+  });
+  expect((await loader.load(spec)).rows).toMatchObject({
+    read: 2,
+    added: 1,
+    inserted: 2,
+    rejected: 1,
+  });
+  expect(await column('sk, d_sk')).toBe('1 1 2 2');
+});
+
+test('a member inferred under sparse keys is traced past rejects', async () => {
+  await plain();
+  const more = { key: { strategy: 'sparse' }, maxRejects: 2, partitionBytes: 10 };
+  await loader.load(facts('n,code\n1,A\nbad\n2,A\n3,A\nbad\n4,Z\n', [lookup('infer')], more));
+  expect(await traceKey(ledger(), { table: 'd' }, 3n)).toMatchObject({ row: 6 });
+});
+
+test('lookups that only read share a dimension, and a load of it waits for them', async () => {
+  await plain();
+  const spec = facts('code\nA\n', [lookup('fail')]);
+  const { handle, gate } = await heldAt(loader, spec, 'publish.beforeCommit');
+  await loader.load({ ...spec, table: 'g' });
+  const writer = await loader.start({ source: { rows: [{ code: 'B', size: 1 }] }, table: 'd' });
+  const waiting = `select count(*)::int from pg_stat_activity where datname = current_database() and wait_event = 'advisory'`;
+  await expect.poll(() => loader.db.value(waiting), { timeout: 20_000 }).toBe(1);
+  gate.release();
+  await Promise.all([handle, writer].map(resultOf));
 });
