@@ -14,9 +14,10 @@ let runtimeInstalled = false;
 
 /**
  * Gives a test file a worker in its own process, a database and a folder. The `public` schema, the
- * folder and the probes are emptied after each test. `connections` may gain names at any time.
+ * folder and the probes are emptied after each test, unless `keep` is set for tests that run side
+ * by side. `connections` may gain names at any time.
  */
-export function useLoader(workerOptions = {}) {
+export function useLoader(workerOptions = {}, { keep = false } = {}) {
   const loader = {
     probes: new Probes(),
     taskQueue: `test-${randomUUID()}`,
@@ -65,6 +66,7 @@ export function useLoader(workerOptions = {}) {
   });
 
   afterEach(async () => {
+    if (keep) return;
     loader.probes.reset();
     await loader.db.query('drop schema public cascade; create schema public');
     rmSync(loader.folder, { recursive: true });
