@@ -15,6 +15,7 @@ import {
   ambiguousMember,
   findChanges,
   findContradictions,
+  misflaggedVersion,
 } from '../../warehouse/dimension/find-changes.js';
 import { type Model, without } from '../../warehouse/dimension/model.js';
 import { hasRejectsBetween } from '../../warehouse/ledger/rejects.js';
@@ -103,6 +104,17 @@ export async function applyRound(
       `The table has several current rows for the natural key ${excerpt(twice)}.`,
       {
         remedy: 'Close or delete all but one, or check naturalKey and validity.',
+      },
+    );
+  }
+  const misflagged = await misflaggedVersion(model, changes);
+  if (misflagged) {
+    throw new GapfreeError(
+      'BAD_TABLE',
+      `The version with key ${misflagged} has no end, yet its flag is not ${model.validity?.flags[0]}, so the next would overlap it.`,
+      {
+        remedy:
+          'Correct the flags or the end, or set validity.current to null to go by the end alone.',
       },
     );
   }

@@ -35,7 +35,8 @@ function dimensionOf(defaults, header = 'code,town') {
     spec,
     load: (...args) => loader.load(spec(...args)),
     failure: (...args) => loader.failure(spec(...args)),
-    create: (columns) => loader.db.query(`create table ${table} (sk bigint primary key, ${columns})`),
+    create: (columns) =>
+      loader.db.query(`create table ${table} (sk bigint primary key, ${columns})`),
     async rows(columns = 'code, town, is_current') {
       const rows = await loader.db.rows(`select sk, ${columns} from ${table} order by sk`);
       return rows.map((row) => row.map(String).join(' '));
@@ -184,6 +185,45 @@ describe.concurrent('changes', () => {
     await d.load('R,Cork / P,Bern');
     expect(await d.rows('code, town')).toEqual([`1 P ${town}`, '2 Q Riga', '3 R Cork']);
     expect(Object.keys(await loader.db.types(d.table))).toEqual(['sk', 'code', 'town']);
+  });
+
+  test('an upsert keeps the time of the row whose values it holds', async () => {
+    const d = dimensionOf({ effectiveAt: { column: 'day' } }, 'code,town,day');
+    await d.create('code text, town text, day date');
+    await d.load('P,Oslo,2031-01-01');
+    await d.load('P,Riga,2031-01-02 / Q,Cork,2031-01-04 / Q,Bern,2031-01-03');
+    expect(await d.rows('code, town, day')).toEqual(['1 P Riga 2031-01-02', '2 Q Cork 2031-01-04']);
+  });
+
+  test('flags that it cannot read are refused', async () => {
+    const d = dimensionOf(snapshots);
+    await d.create('code text, town text, valid_from date, valid_to date, is_current text');
+    await loader.db.query(
+      `insert into ${d.table} values (1, 'P', 'Oslo', '2001-01-01', null, 'Yes')`,
+    );
+    expect(await d.failure('P,Oslo')).toMatchObject({ code: 'BAD_TABLE' });
+  });
+
+  test('an inferred member is never closed, and is filled in place once', async () => {
+    const d = dimensionOf({ ...snapshots, fixed: 'born' }, 'code,town,born');
+    await d.load('P,Oslo,May');
+    await loader.load({
+      table: `${d.table}_facts`,
+      source: { rows: [{ code: 'Q' }, { code: 'R' }] },
+      lookups: [
+        { column: 'member', dimension: d.table, match: { code: 'code' }, onMissing: 'infer' },
+      ],
+    });
+    const { rows } = await d.load('P,Oslo,May / Q,Riga,June');
+    expect(rows).toMatchObject({ inserted: 0, updated: 1, unchanged: 1 });
+    await d.load('P,Oslo,May / Q,Cork,July');
+    expect(await d.rows('code, town, born, is_current')).toEqual([
+      '1 P Oslo May true',
+      '2 Q Riga June false',
+      '3 R null null true',
+      '4 Q Cork June true',
+    ]);
+    expect(await verifyTable(warehouse, d)).toMatchObject({ ok: true, gaps: [] });
   });
 
   test('a log is put in time order, and history is never reordered', async () => {

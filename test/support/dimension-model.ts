@@ -24,7 +24,15 @@ export class DimensionModel {
     if (current) current.to = day;
     const { code, town, memo } = row;
     const { born } = own[0] ?? row;
-    this.versions.push({ sk: this.versions.length + 1, code, town, memo, born, from: day, to: null });
+    this.versions.push({
+      sk: this.versions.length + 1,
+      code,
+      town,
+      memo,
+      born,
+      from: day,
+      to: null,
+    });
   }
 
   snapshot(rows: Member[], day: string, onAbsent: 'keep' | 'close'): void {

@@ -13,15 +13,21 @@ export interface Decided {
   updated: number;
 }
 
+/** Where a member has one row, the columns that describe its record follow the values. */
+function takenFromLatest({ validity, overwritten, passive }: Model): FilledColumn[] {
+  return validity || overwritten.length === 0 ? overwritten : [...overwritten, ...passive];
+}
+
 /** Walks each member's changes in time order, from its latest version. */
 export async function decideChanges(model: Model, changes: string): Promise<Decided> {
   const { tx, table, key, naturalKey, history, overwritten, fixed, passive } = model;
   const fromPrevious = (columns: FilledColumn[]): string =>
     differ(columns, ({ staged }) => [`s.${staged}`, `lag(s.${staged}) over member`]);
   const [isFirst, isLast] = ['lag(s.k) over member is null', 'lead(s.k) over member is null'];
+  const latest = takenFromLatest(model);
   const values = [
-    ...stagedNames([...naturalKey, ...history, ...passive], 's'),
-    ...overwritten.map(({ staged }) => `last_value(s.${staged}) over member as ${staged}`),
+    ...stagedNames([...naturalKey, ...history, ...passive.filter((c) => !latest.includes(c))], 's'),
+    ...latest.map(({ staged }) => `last_value(s.${staged}) over member as ${staged}`),
     ...fixed.map(
       ({ name, staged }) =>
         `case when s.base is null then first_value(s.${staged}) over member else b.${identifier(name)} end as ${staged}`,
@@ -53,7 +59,7 @@ export async function overwrite(model: Model, { table: steps }: Scratch): Promis
   const { tx, table, overwritten } = model;
   if (overwritten.length === 0) return;
   await tx.execute(
-    `update ${table} d set ${overwritten.map(({ name, staged }) => `${identifier(name)} = s.${staged}`)}
+    `update ${table} d set ${takenFromLatest(model).map(({ name, staged }) => `${identifier(name)} = s.${staged}`)}
      from ${steps} s where s.overwrites and s.base is not null and ${sameMember(model, 's', 'd')}`,
   );
 }

@@ -29,7 +29,7 @@ export async function findChanges(
   return workTable(
     model,
     'changes',
-    `select s.*, base, coalesce(open, false) as open, since, currents,
+    `select s.*, base, coalesce(open, false) as open, since, until, currents,
        coalesce(t < since or (not open and t < until), false) as late
      from ${rows.table} s left join (
        select distinct on (${members}) ${members.map((member, at) => `${member} as ${naturalKey[at].staged}`)},
@@ -50,6 +50,17 @@ export async function ambiguousMember(
     `select row(${stagedNames(naturalKey)})::text as member from ${changes.table} where currents > 1 limit 1`,
   );
   return found?.member;
+}
+
+/** The key of a latest version that has not ended, and yet is not flagged as current. */
+export async function misflaggedVersion(
+  { tx }: Model,
+  changes: Scratch,
+): Promise<string | undefined> {
+  const [found] = await tx.query<{ key: string }>(
+    `select base::text as key from ${changes.table} where base is not null and not open and until is null limit 1`,
+  );
+  return found?.key;
 }
 
 /** The changes that would rewrite history: `k`, `ordinal`, `reason` and `column_name`. */
