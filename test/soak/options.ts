@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { parseArgs } from 'node:util';
+import { kinds } from './kinds/index.js';
 
 export interface Options {
   seed: string;
@@ -8,12 +9,14 @@ export interface Options {
   /** No table is begun once this many loads have been, and this many faults have fired. */
   loads?: number;
   faults?: number;
+  /** The only kind of load to run. */
+  kind?: string;
   pgbouncer: boolean;
   postgres?: number;
 }
 
 export const usage =
-  'npm run soak -- [--seconds N] [--loads N] [--faults N] [--seed S] [--pgbouncer] [--postgres 18]';
+  'npm run soak -- [--seconds N] [--loads N] [--faults N] [--seed S] [--kind NAME] [--pgbouncer] [--postgres 18]';
 
 const numbers = ['seconds', 'loads', 'faults', 'postgres'] as const;
 
@@ -24,12 +27,16 @@ export function readOptions(args: string[]): Options {
     options: {
       ...Object.fromEntries(numbers.map((name) => [name, text])),
       seed: text,
+      kind: text,
       pgbouncer: { type: 'boolean' },
     },
   });
-  const { seed = randomBytes(4).toString('hex'), pgbouncer = false } = values;
+  const { seed = randomBytes(4).toString('hex'), pgbouncer = false, kind } = values;
   if (!/^[\w.]+$/.test(seed)) throw new Error('--seed takes letters, digits, _ and dots.');
-  const options: Options = { seed, pgbouncer };
+  const names = kinds.map(({ name }) => name);
+  if (kind !== undefined && !names.includes(kind))
+    throw new Error(`--kind takes one of ${names.join(', ')}.`);
+  const options: Options = { seed, pgbouncer, kind };
   for (const name of numbers) {
     if (values[name] === undefined) continue;
     if (!/^\d+$/.test(values[name])) throw new Error(`--${name} takes a whole number.`);
@@ -46,6 +53,7 @@ export function faultRate({ loads, faults }: Options): number {
 
 export function commandFor(options: Options): string {
   const flags = numbers.flatMap((name) => (name in options ? [`--${name} ${options[name]}`] : []));
+  if (options.kind) flags.push(`--kind ${options.kind}`);
   if (options.pgbouncer) flags.push('--pgbouncer');
   return `npm run soak -- ${flags.join(' ')} --seed ${options.seed}`;
 }

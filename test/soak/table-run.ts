@@ -19,6 +19,14 @@ interface LoadRun {
   ending?: Ending;
 }
 
+interface Choice {
+  seed: string;
+  /** The name of a kind. */
+  only?: string;
+  number: number;
+  faultRate: number;
+}
+
 /** One table's life: its loads and their faults, a writer and readers beside them, and its audit. */
 export class TableRun {
   readonly table: string;
@@ -32,10 +40,10 @@ export class TableRun {
   constructor(
     private readonly rig: Rig,
     private readonly tally: Tally,
-    { seed, number, faultRate }: { seed: string; number: number; faultRate: number },
+    { seed, only, number, faultRate }: Choice,
   ) {
     const random = new Random(`${seed}/${number}`);
-    const kind = random.weighted(kinds);
+    const kind = random.weighted(kinds.filter(({ name }) => name === (only ?? name)));
     this.table = `${kind.name}_${number}`;
     this.scenario = kind.generate(random, this.table);
     this.waves = this.scenario.waves.map((loads, wave) =>
@@ -70,7 +78,8 @@ export class TableRun {
     const findings = await persist(() => rig.inSnapshot((query) => this.audit(query, force)));
     if (!findings) return false;
     const { violations, rows, holes } = findings;
-    if (rows > 0) {
+    const tables = [table, ...(this.scenario.otherTables ?? [])];
+    for (const table of rows > 0 ? tables : []) {
       const verdict = await persist(() => verifyTable(rig.loaderDb, { table, key: 'id' }));
       const reported = verdict.gaps.find(({ cause }) => cause === 'otherWriters')?.ranges ?? 0;
       if (!verdict.ok || reported !== holes)
@@ -81,7 +90,7 @@ export class TableRun {
     tally.rows += rows;
     tally.reads += this.reads.length;
     tally.outsideWrites += this.confirmedWrites.length;
-    await persist(() => rig.query(`drop table if exists ${table} cascade`));
+    await persist(() => rig.query(`drop table if exists ${tables} cascade`));
     rmSync(join(rig.folder, table), { recursive: true, force: true });
     return true;
   }
@@ -115,7 +124,8 @@ export class TableRun {
 
     const { outcome, result, message = '' } = run.ending;
     tally.outcomes.push(outcome);
-    if (!result && !(injection && trap.fault.mayEnd?.includes(outcome))) {
+    const excused = [load.mayEnd, injection && trap.fault.mayEnd].flat();
+    if (!result && !excused.includes(outcome)) {
       tally.violation(`${workflowId} (${trap?.fault.name ?? 'no fault'}): ${outcome} ${message}`);
     }
   }

@@ -1,6 +1,7 @@
 import { appending } from './append.js';
 import type { Kind } from './kind.js';
 import { sideBySide } from './side-by-side.js';
+import { star } from './star.js';
 import { ordered, sparse } from './strategies.js';
 import { transformed } from './transformed.js';
 
@@ -10,4 +11,5 @@ export const kinds: Kind[] = [
   appending(sparse),
   appending(transformed),
   appending(sideBySide),
+  star,
 ];

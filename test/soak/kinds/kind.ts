@@ -13,6 +13,8 @@ export interface Kind {
 export interface Scenario {
   /** SQL to run before the first load. It may be run twice. */
   setUp?: string;
+  /** Tables that the loads write besides the scenario's own. */
+  otherTables?: string[];
   /** Contents by path, relative to the workers' folder. Each path starts with the table's name. */
   files: Map<string, string>;
   /** The loads of one wave run at once. Waves run in turn. */
@@ -27,6 +29,8 @@ export interface Scenario {
 
 export interface PlannedLoad {
   spec: object;
+  /** How it may fail because of its rivals, with no fault. */
+  mayEnd?: string[];
   /** A file that no other load reads, for faults to change or remove. */
   ownFile: { path: string; changed: string };
 }
