@@ -3,7 +3,11 @@ import type { DimensionCounts } from '../../core/result.js';
 import { type DimensionSpec, isDated } from '../../core/star-spec.js';
 import { StalePlan } from '../../core/steps.js';
 import { formatTableName } from '../../core/table-name.js';
-import { prepareVersions, type Versions } from '../../warehouse/dimension/apply-changes.js';
+import {
+  inheritOverDefaults,
+  prepareVersions,
+  type Versions,
+} from '../../warehouse/dimension/apply-changes.js';
 import { copyInferred, recordFilled } from '../../warehouse/dimension/fill-inferred.js';
 import type { Model } from '../../warehouse/dimension/model.js';
 import { copyTable, createIndexes } from '../../warehouse/dimension/prepare.js';
@@ -130,6 +134,7 @@ async function merge(
     assertKeysFit(plan.key, formatTableName(plan.table), next + BigInt(starting - 1), starting);
     const versions = await prepareVersions(model, found.steps, next);
     await moveRows(tx, table, plan.key.name, versions.columns, versions.rows);
+    await inheritOverDefaults(model, versions);
     added.push(versions);
     rows.inserted += starting;
   }
@@ -148,6 +153,10 @@ async function modelOf(
   const { tx, ref, plan, allocation } = publishing;
   const { shape, key } = plan;
   const filled = [key, ...columns, ...filledColumns(plan)].map(({ name }) => name);
+  const lacking = (shape?.columns ?? []).filter(
+    ({ name, generated }) => !filled.includes(name) && !generated,
+  );
+  const named = [dimension.history, dimension.fixed].flat();
   return {
     ...assignRoles(dimension, plan, allocation.mapping, columns),
     tx,
@@ -155,11 +164,10 @@ async function modelOf(
     table,
     key: identifier(key.name),
     validity: plan.dimension?.validity ?? null,
-    // A column with a default, such as a time of creation, is about the row and not the member.
-    inherited: (shape?.columns ?? [])
-      .filter(
-        ({ name, hasDefault, generated }) => !filled.includes(name) && !hasDefault && !generated,
-      )
+    // A column with a default, such as a time of creation, is about the row, unless the spec names it.
+    inherited: lacking.filter(({ hasDefault }) => !hasDefault).map(({ name }) => name),
+    inheritedOverDefault: lacking
+      .filter(({ name, hasDefault }) => hasDefault && named.includes(name))
       .map(({ name }) => name),
     workTables: new Map(),
     inferred: shape ? await copyInferred(publishing, shape.oid) : undefined,

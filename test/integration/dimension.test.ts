@@ -195,6 +195,17 @@ describe.concurrent('changes', () => {
     expect(await d.rows('code, town, day')).toEqual(['1 P Riga 2031-01-02', '2 Q Cork 2031-01-04']);
   });
 
+  test('a fixed column that the source lacks keeps its value over its default', async () => {
+    const d = dimensionOf({ history: 'town', fixed: 'tier' });
+    await d.create(`code text, town text, tier text default 'tin', author text default 'job',
+      valid_from date, valid_to date`);
+    await loader.db.query(
+      `insert into ${d.table} values (1, 'P', 'Oslo', 'gold', 'Ada', '2001-01-01')`,
+    );
+    await d.load('P,Riga / Q,Cork');
+    expect(await d.rows('tier, author')).toEqual(['1 gold Ada', '2 gold job', '3 tin job']);
+  });
+
   test('flags that it cannot read are refused', async () => {
     const d = dimensionOf(snapshots);
     await d.create('code text, town text, valid_from date, valid_to date, is_current text');

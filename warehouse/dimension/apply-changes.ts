@@ -110,7 +110,7 @@ export async function prepareVersions(
   const versions = await scratch(
     tx,
     ref,
-    `select (${firstKey - 1n}) + row_number() over (order by s.t, s.k) as k, s.o,
+    `select (${firstKey - 1n}) + row_number() over (order by s.t, s.k) as k, s.o, s.base,
        ${[...stagedNames(loaded, 's'), ...others.map(([, value], at) => `${value} as v${at}`)]}
      from ${steps.table} s left join ${table} b on b.${key} = s.base
      where s.starts order by 1`,
@@ -119,4 +119,15 @@ export async function prepareVersions(
     rows: `select * from ${versions.table}`,
     columns: [...loaded, ...others.map(([name], at) => ({ name, type: '', staged: `v${at}` }))],
   };
+}
+
+/** Runs after the insert, which cannot leave a column to its default for some rows only. */
+export async function inheritOverDefaults(model: Model, { rows }: Versions): Promise<void> {
+  const { tx, table, key } = model;
+  const names = model.inheritedOverDefault.map(identifier);
+  if (names.length === 0) return;
+  await tx.execute(
+    `update ${table} d set ${names.map((name) => `${name} = b.${name}`)}
+     from (${rows}) v join ${table} b on b.${key} = v.base where d.${key} = v.k`,
+  );
 }

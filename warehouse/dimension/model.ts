@@ -31,6 +31,8 @@ export interface Model extends Roles {
   validity: Validity | null;
   /** Columns that the load lacks, and that a new version takes from the one before it. */
   inherited: string[];
+  /** The same, but a member's first version takes the column's default. */
+  inheritedOverDefault: string[];
   /** By purpose, the scratch tables of the rounds so far. */
   workTables: Map<string, string>;
   /** A table with the `key` of each inferred member, if there is any. */

@@ -17,11 +17,15 @@ afterAll(() => proxy.close());
 /** Holds a snapshot, an append and a replace, all staged, on one dimension that has members. */
 async function stagedStar(seed) {
   const { db } = loader;
-  const star = starScenario(new Random(seed), 'd', [['merge'], ['snapshot', 'append', 'replace']]);
+  const star = starScenario(new Random(seed), 'd', [
+    ['merge', 'replace'],
+    ['snapshot', 'append', 'replace'],
+  ]);
   for (const [path, content] of star.files) loader.write(path, content);
   await db.query(star.setUp);
-  const [[first], rivals] = star.waves;
-  const published = [{ load: first, result: await loader.load(first.spec) }];
+  const [earlier, rivals] = star.waves;
+  const published = [];
+  for (const load of earlier) published.push({ load, result: await loader.load(load.spec) });
   const held = [];
   for (const load of rivals) {
     const spec = { ...load.spec, connection: 'flaky', partitionBytes: 1_000_000 };

@@ -112,9 +112,10 @@ function replay(loads: StarLoad[]) {
 async function audit(query: Query, evidence: Evidence, table: string): Promise<Findings> {
   const published = evidence.published.filter(({ result }) => result.files.loaded > 0);
   // Every load holds the dimension's lock as it records this time.
-  const order = await query('select id from gapfree.loads where id = any($1) order by finished_at', [
-    published.map(({ result }) => result.loadId),
-  ]);
+  const order = await query(
+    'select id from gapfree.loads where id = any($1) order by finished_at',
+    [published.map(({ result }) => result.loadId)],
+  );
   const expected = replay(
     order.map(({ id }) => published.find(({ result }) => result.loadId === id).load as StarLoad),
   );
