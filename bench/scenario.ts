@@ -8,6 +8,16 @@ export interface Entrant {
   setUp?: (string | Command)[];
   /** Timed. The servers are in its environment: DATABASE_URL, TEMPORAL_ADDRESS and PG*. */
   command: Command;
+  /** Starts with `command`. The time runs until both have ended. */
+  alongside?: Command;
+  /** Runs in the first round only. */
+  slow?: boolean;
+  /** The command prints the seconds that count. */
+  timesItself?: boolean;
+  /** Report for how long it keeps other writers out of `orders`. */
+  watchLocks?: boolean;
+  /** Printed under the results, such as what its check leaves out. */
+  note?: string;
   /** Throws if the result is wrong. Returns a checksum, on which all entrants must agree. */
   check(db: pg.Client, stdout: string): Promise<string>;
 }
@@ -17,5 +27,7 @@ export interface Scenario {
   name: string;
   title: string;
   /** Makes their files. Times are given as ratios to the first entrant's. */
-  entrants(rows: number): Promise<Entrant[]>;
+  entrants(rows: number, optional?: string[]): Promise<Entrant[]>;
+  /** What is loaded, where that is not `rows` rows. It goes before the title. */
+  size?(rows: number): string;
 }

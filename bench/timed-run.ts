@@ -7,6 +7,8 @@ export interface Command {
   program: string;
   args: string[];
   input?: string;
+  /** Added to the servers' variables. */
+  env?: Record<string, string>;
 }
 
 export interface Measurement {
@@ -14,13 +16,15 @@ export interface Measurement {
   stdout: string;
   /** Peak resident memory, if the program wrote it to file descriptor 3. */
   peakBytes?: number;
+  /** How long an INSERT by someone else would have had to wait, if that was watched. */
+  blockedSeconds?: number;
 }
 
 /** Times a whole command, from its start to its exit. */
 export async function timedRun(command: Command, env: NodeJS.ProcessEnv): Promise<Measurement> {
   const started = performance.now();
   const child = spawn(command.program, command.args, {
-    env,
+    env: { ...env, ...command.env },
     stdio: ['pipe', 'pipe', 'pipe', 'pipe'],
   });
   // A program that ends before it has read its input is reported by its exit code.

@@ -1,4 +1,5 @@
 import type pg from 'pg';
+import { withBlockedTime } from './blocked-time.js';
 import type { Entrant } from './scenario.js';
 import { type Measurement, timedRun } from './timed-run.js';
 
@@ -20,11 +21,22 @@ export async function runTrial(entrant: Entrant, { db, env }: Arena): Promise<Tr
     }
     // No entrant pays for flushing the pages of the one before it.
     await db.query('CHECKPOINT');
-    const measurement = await timedRun(entrant.command, env);
+    const measurement = await (entrant.watchLocks
+      ? withBlockedTime(db, () => measure(entrant, env))
+      : measure(entrant, env));
     const checksum = await entrant.check(db, measurement.stdout);
     await db.query('DROP SCHEMA public CASCADE; CREATE SCHEMA public');
     return { ...measurement, checksum };
   } catch (cause) {
     throw new Error(`${entrant.name} failed.`, { cause });
   }
+}
+
+async function measure(entrant: Entrant, env: NodeJS.ProcessEnv): Promise<Measurement> {
+  const [first, second] = await Promise.all([
+    timedRun(entrant.command, env),
+    entrant.alongside && timedRun(entrant.alongside, env),
+  ]);
+  if (entrant.timesItself) return { ...first, seconds: JSON.parse(first.stdout).seconds };
+  return { ...first, seconds: Math.max(first.seconds, second?.seconds ?? 0) };
 }

@@ -2,8 +2,28 @@ import type { Scenario } from '../scenario.js';
 import { append } from './append.js';
 import { facts } from './facts.js';
 import { formats, workbook } from './formats.js';
+import { largeTable } from './large-table.js';
+import { latency } from './latency.js';
 import { messy } from './messy.js';
+import { scale } from './scale.js';
+import { newTable, oneFile, smallFiles } from './shapes.js';
 import { snapshot } from './snapshot.js';
 import { numbering } from './spark.js';
+import { wide } from './wide.js';
 
-export const scenarios: Scenario[] = [append, messy, formats, workbook, numbering, snapshot, facts];
+export const scenarios: Scenario[] = [
+  append,
+  newTable,
+  oneFile,
+  wide,
+  smallFiles,
+  largeTable,
+  scale,
+  latency,
+  messy,
+  formats,
+  workbook,
+  numbering,
+  snapshot,
+  facts,
+];
