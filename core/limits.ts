@@ -51,6 +51,8 @@ export const limits = {
   lockWaitMs: 5000,
   /** How long a publish that holds the table's lock waits for the next partition to be staged. */
   stagingWaitMs: 3000,
+  /** How long a publish waits for older snapshots before it inserts rather than adopts. */
+  adoptWaitMs: 1500,
   /** A frozen worker loses its locks after this long. */
   idleInTransactionMs: 15_000,
   /** Staging tables dropped per transaction, each of which takes about six locks. */

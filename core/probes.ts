@@ -8,6 +8,7 @@ export type ProbePoint =
   | 'stage.fenced'
   | 'publish.beforeLock'
   | 'publish.locked'
+  | 'publish.adopted'
   | 'publish.gaveWay'
   | 'publish.partitionLost'
   | 'cleanUp.started'

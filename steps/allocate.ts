@@ -12,12 +12,13 @@ import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
 import { freezePartitions, readPartitions } from '../warehouse/ledger/partitions.js';
 import { storeAllocation } from '../warehouse/ledger/store-allocation.js';
 import type { Session } from '../warehouse/session.js';
+import { canAdoptIn, createShared, newSharedName } from '../warehouse/staging/shared-table.js';
 import { checkMayAlter } from '../warehouse/target/add-columns.js';
 import { describeTable } from '../warehouse/target/describe-table.js';
 import { countedFiles, emptyRowsPassedOver, repeatedContent } from './allocation/counted-files.js';
-import { lanesBesidePublish } from './allocation/overlap.js';
 import { publishNeeds } from './allocation/publish-needs.js';
 import { type SettledPartition, settleBoundaries } from './allocation/settle-boundaries.js';
+import { lanesBesidePublish, suitsAdoption } from './allocation/shortcuts.js';
 import type { StepContext } from './context.js';
 import { assertReplacementHasRows, highestStayingKey } from './corrections/replace-rows.js';
 import { type Allocation, allocatedLoad, currentLoad } from './current-load.js';
@@ -48,10 +49,17 @@ export async function allocate(context: StepContext, ref: PlanRef): Promise<Allo
   const stored = await db.transaction(
     async (tx) => {
       const allocation = await decide(tx, context, plan, partitions, files);
+      const { table, key } = plan;
+      const adopts =
+        suitsAdoption(plan, allocation.mapping) && (await canAdoptIn(tx, table.schema));
+      if (adopts) allocation.shared = newSharedName(ref, table);
       assertCurrent(await lockLoad(tx, ref.loadId), ref);
       if (!(await storeAllocation(tx, ref.loadId, allocation, files))) {
         return (await allocatedLoad(tx, ref)).allocation;
       }
+      const { shared, mapping } = allocation;
+      if (shared)
+        await createShared(tx, shared, { table, keyColumn: key.name, columns: mapping.columns });
       await freezePartitions(tx, ref, partitions);
       await probe('allocate.beforeCommit', ref);
       return allocation;

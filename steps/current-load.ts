@@ -1,5 +1,6 @@
 import type { Preview } from '../core/result.js';
 import { type PlanRef, StalePlan } from '../core/steps.js';
+import type { TableName } from '../core/table-shape.js';
 import type { Mapping } from '../schema/mapping.js';
 import { assertCurrent, type LoadRow, readLoad } from '../warehouse/ledger/load-row.js';
 import type { Queryable } from '../warehouse/session.js';
@@ -16,6 +17,8 @@ export interface Allocation {
   mapping: Mapping;
   transform?: TransformShape;
   pairing?: Pairing;
+  /** Set if all partitions go into this one table, which publish may adopt. */
+  shared?: TableName;
   /** What the origin column `loadedAt` holds. */
   loadedAt: string;
   warnings: string[];

@@ -3,10 +3,11 @@ import type { Finished, Lost, PlanRef } from '../core/steps.js';
 import { recordNoOp } from '../warehouse/ledger/finish-load.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
 import { readReceipts, voidReceipts } from '../warehouse/ledger/receipts.js';
-import { findLostPartitions } from '../warehouse/staging/lost-partitions.js';
+import { findLostPartitions, withoutReceipt } from '../warehouse/staging/lost-partitions.js';
 import type { StepContext } from './context.js';
 import { allocatedLoad } from './current-load.js';
 import { writeDimension } from './dimension/write-dimension.js';
+import { publishShared } from './publishing/adopt.js';
 import { appendRows } from './publishing/append-rows.js';
 import { assertFewRejects } from './publishing/check-rejects.js';
 import { preview } from './publishing/preview.js';
@@ -27,7 +28,10 @@ export async function publish(context: StepContext, ref: PlanRef): Promise<Finis
 
       const allocated = await allocatedLoad(tx, ref);
       const receipts = await readReceipts(tx, ref);
-      const lost = await findLostPartitions(tx, allocated.plan.partitions.length, receipts);
+      const { plan, allocation } = allocated;
+      const lost = allocation.shared
+        ? withoutReceipt(plan.partitions.length, receipts)
+        : await findLostPartitions(tx, plan.partitions.length, receipts);
       if (lost.length > 0) {
         await voidReceipts(tx, ref, lost);
         for (const partition of lost) await probe('publish.partitionLost', { ...ref, partition });
@@ -58,6 +62,7 @@ async function publishStaged(publishing: Publishing): Promise<LoadResult> {
     return result;
   }
   await assertFewRejects(tx, staged, allocation.rejectsAllowed);
+  if (allocation.shared) return publishShared(publishing, allocation.shared);
   const { dimension } = plan.spec;
   return writeTable(publishing, (_, tableOid) =>
     dimension ? writeDimension(publishing, dimension, tableOid) : appendRows(publishing, tableOid),

@@ -3,9 +3,10 @@ import { sum } from '../core/keys.js';
 import { limits } from '../core/limits.js';
 import { tooManyRejects } from '../core/rejects.js';
 import { type PlanRef, StalePlan } from '../core/steps.js';
+import type { TableName } from '../core/table-shape.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
 import { readReceipts, recordReceipt } from '../warehouse/ledger/receipts.js';
-import { createStaging, newStagingName } from '../warehouse/staging/staging-table.js';
+import { newStagingName, prepareStaging } from '../warehouse/staging/staging-table.js';
 import type { StepContext } from './context.js';
 import { allocatedLoad } from './current-load.js';
 import { countedJob } from './scan/counted-job.js';
@@ -17,7 +18,10 @@ import { transformJob } from './transform/transform-partition.js';
 /** Thrown to roll an attempt back when another has the receipt. */
 class AlreadyStaged extends Error {}
 
-type Work = Pick<Copying, 'here' | 'job' | 'transform' | 'rejects'> & { records: number };
+type Work = Pick<Copying, 'here' | 'job' | 'transform' | 'rejects'> & {
+  records: number;
+  shared?: TableName;
+};
 
 const aboutData = /^(BAD_FILE|BAD_ROW|BAD_VALUE|TOO_MANY_REJECTS|TRANSFORM_FAILED)$/;
 
@@ -45,7 +49,14 @@ export async function stage(
   const transform = transformJob(context, plan.spec, shape, here);
   await probe('stage.started', here);
   try {
-    const rows = await copyAroundRefusals(context, { here, job, transform, rejects, records });
+    const rows = await copyAroundRefusals(context, {
+      here,
+      job,
+      transform,
+      rejects,
+      records,
+      shared: allocation.shared,
+    });
     context.measure('rowsStaged', rows);
     context.measure('bytesStaged', plan.partitions[partition].bytes);
     await probe('stage.committed', here);
@@ -82,8 +93,8 @@ function copyAndRecord({ db, signal, probe }: StepContext, work: Work): Promise<
   const onChunk = () => probe('stage.copying', here);
   return db.transaction(
     async (tx) => {
-      const table = newStagingName(here, here.partition);
-      await createStaging(tx, table, job.mapping.columns);
+      const table = work.shared ?? newStagingName(here, here.partition);
+      await prepareStaging(tx, table, job.mapping.columns);
       const { rows, rejected, used } = await copyPartition(tx, { ...work, table, onChunk });
       const [added, dropped] = [rows + rejected - used, records - used];
       if (work.transform ? added < 0 : dropped !== 0) {
@@ -97,7 +108,7 @@ function copyAndRecord({ db, signal, probe }: StepContext, work: Work): Promise<
       assertCurrent(await lockLoad(tx, here.loadId, 'share'), here);
       const receipt = {
         ...here,
-        stagingTable: table,
+        stagingTable: typeof table === 'string' ? table : table.name,
         firstKey: job.firstKey,
         rows,
         rejected,

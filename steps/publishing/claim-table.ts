@@ -13,10 +13,11 @@ export async function claimTable(
   loadId: string,
   plan: Plan,
   columns: readonly TargetColumn[],
+  create = (): Promise<number> => createTable(tx, plan.table, plan.key.name, columns),
 ): Promise<number> {
   const shape = await lockTables(tx, plan);
   assertSameTable(plan, shape);
-  if (!shape) return createTable(tx, plan.table, plan.key.name, columns);
+  if (!shape) return create();
 
   const remembers = plan.spec.mode === 'append' && !plan.spec.reload;
   if (remembers && (await fileTakenSince(tx, loadId, shape.oid, plan.publicationsSeen))) {

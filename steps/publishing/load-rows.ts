@@ -1,5 +1,6 @@
 import { sum } from '../../core/keys.js';
 import type { LookupCounts } from '../../core/result.js';
+import { qualified } from '../../warehouse/sql.js';
 import { type FilledColumn, stagedRows } from '../../warehouse/staging/staged-rows.js';
 import { stagingColumn } from '../../warehouse/staging/staging-table.js';
 import { lookUp } from '../lookups/look-up.js';
@@ -23,11 +24,13 @@ export interface LoadRows {
 /** `starts` has the `k` of each partition's first row. */
 export function loadRows(publishing: Publishing, starts: bigint[]): Promise<LoadRows> {
   const {
-    allocation: { mapping },
+    allocation: { mapping, shared },
     receipts,
   } = publishing;
   const staged = {
-    query: stagedRows(mapping.columns.length, receipts, starts),
+    query: shared
+      ? `select * from ${qualified(shared)}`
+      : stagedRows(mapping.columns.length, receipts, starts),
     carried: mapping.columns.map((_, at) => stagingColumn(at)),
     columns: visibleColumns(mapping),
     rows: sum(receipts.map(({ rows }) => rows)),

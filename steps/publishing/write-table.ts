@@ -22,15 +22,22 @@ export interface Written extends Pick<LoadResult, 'dimension' | 'lookups' | 'row
 
 export type Write = (publishing: Publishing, tableOid: number) => Promise<Written>;
 
-/** Locks the table, lets `write` change it, and records the load. */
-export async function writeTable(publishing: Publishing, write: Write): Promise<LoadResult> {
+/** Locks the table, lets `write` change it, and records the load. `create` makes a missing table. */
+export async function writeTable(
+  publishing: Publishing,
+  write: Write,
+  create?: () => Promise<number>,
+): Promise<LoadResult> {
   const { context, tx, ref, plan, allocation } = publishing;
   await context.probe('publish.beforeLock', ref);
   const asked = performance.now();
-  const tableOid = await claimTable(tx, ref.loadId, plan, [
-    ...visibleColumns(allocation.mapping),
-    ...filledColumns(plan),
-  ]).finally(() => context.measure('lockWaitSeconds', (performance.now() - asked) / 1000));
+  const tableOid = await claimTable(
+    tx,
+    ref.loadId,
+    plan,
+    [...visibleColumns(allocation.mapping), ...filledColumns(plan)],
+    create,
+  ).finally(() => context.measure('lockWaitSeconds', (performance.now() - asked) / 1000));
   await context.probe('publish.locked', ref);
   await assertNotSuperseded(publishing, tableOid);
   const written = await write(publishing, tableOid);

@@ -4,7 +4,7 @@ import type { PlanRef } from '../../core/steps.js';
 import { recordRejects } from '../../warehouse/ledger/rejects.js';
 import type { Session } from '../../warehouse/session.js';
 import { type CopyRefusal, copyRefusalOf } from '../../warehouse/staging/copy-refusal.js';
-import { copyToStaging } from '../../warehouse/staging/staging-table.js';
+import { copyToStaging, type Destination } from '../../warehouse/staging/staging-table.js';
 import { type EncodeJob, encodePartition } from '../scan/encode-partition.js';
 import { transformPartition } from '../transform/transform-partition.js';
 import type { TransformJob } from '../transform/transform-pass.js';
@@ -13,7 +13,7 @@ export interface Copying {
   here: PlanRef & { partition: number };
   job: EncodeJob;
   transform?: TransformJob;
-  table: string;
+  table: Destination;
   /** The load's limit on rejects, what is left of it, and how many of them to keep. */
   rejects: { allowed: number; left: number; kept: number };
   onChunk(): void | Promise<void>;

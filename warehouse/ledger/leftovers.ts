@@ -1,6 +1,7 @@
 import { limits } from '../../core/limits.js';
 import type { WorkflowPlace } from '../../core/load-record.js';
 import type { Queryable } from '../session.js';
+import { sharedName } from '../staging/shared-table.js';
 
 export interface OpenLoad extends WorkflowPlace {
   loadId: string;
@@ -28,11 +29,11 @@ export async function endedLoadsWithStaging(db: Queryable): Promise<string[]> {
     `select id from (
        select distinct substring(relname from '^stage_([0-9a-f]{32})_')::uuid as id from pg_class
        where relname >= 'stage_' and relname < 'stage_g' and relkind = 'r'
-         and relnamespace = 'gapfree'::regnamespace and pg_has_role(relowner, 'usage')) staged
+         and (relnamespace = 'gapfree'::regnamespace or relname ~ $2) and pg_has_role(relowner, 'usage')) staged
      where id is not null
        and not exists (select from gapfree.loads where id = staged.id and state = 'open')
      limit $1`,
-    [limits.loadsPerSweep],
+    [limits.loadsPerSweep, sharedName],
   );
   return rows.map((row) => row.id);
 }

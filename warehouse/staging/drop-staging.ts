@@ -1,10 +1,11 @@
 import { limits } from '../../core/limits.js';
 import type { Database, TransactionOptions } from '../database.js';
-import { stagingPrefix, stagingTable } from './staging-table.js';
+import { sharedName } from './shared-table.js';
+import { stagingPrefix } from './staging-table.js';
 
 /**
  * Drops the staging tables of a load that publish cannot want: all of them once it has ended, and
- * until then those that no receipt of its current plan names, apart from that plan's query result.
+ * until then those that no receipt of its current plan names, apart from the tables of that whole plan.
  */
 export async function dropStaging(
   db: Database,
@@ -12,8 +13,8 @@ export async function dropStaging(
   options?: TransactionOptions,
 ): Promise<void> {
   const tables = await db.query<{ name: string }>(
-    `select relname as name from pg_class
-     where relnamespace = 'gapfree'::regnamespace and relkind = 'r'
+    `select oid::regclass::text as name from pg_class
+     where (relnamespace = 'gapfree'::regnamespace or relname ~ $3) and relkind = 'r'
        and relname >= $2::name and relname < ($2 || 'z')::name
        and pg_has_role(relowner, 'usage')
        and relname not in (
@@ -24,13 +25,13 @@ export async function dropStaging(
          where load.id = $1 and load.state = 'open')
        and not exists (
          select from gapfree.loads
-         where id = $1 and state = 'open' and starts_with(relname, $2 || generation || '_query_'))
+         where id = $1 and state = 'open' and relname ~ ('^' || $2 || generation || '_(query|all)_'))
      order by relname`,
-    [loadId, stagingPrefix(loadId)],
+    [loadId, stagingPrefix(loadId), sharedName],
   );
   for (let done = 0; done < tables.length; done += limits.dropsPerTransaction) {
     const batch = tables.slice(done, done + limits.dropsPerTransaction);
-    const names = batch.map((table) => stagingTable(table.name)).join(', ');
+    const names = batch.map((table) => table.name).join(', ');
     await db.transaction((tx) => tx.execute(`drop table if exists ${names}`), options);
   }
 }

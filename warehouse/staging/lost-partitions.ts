@@ -27,6 +27,10 @@ export async function findLostPartitions(
     recounts.length === 0
       ? []
       : await tx.query<{ partition: number }>(recounts.join(' union all '));
-  const intact = new Set(whole.map((row) => row.partition));
+  return withoutReceipt(partitions, whole);
+}
+
+export function withoutReceipt(partitions: number, receipts: { partition: number }[]): number[] {
+  const intact = new Set(receipts.map(({ partition }) => partition));
   return [...Array(partitions).keys()].filter((partition) => !intact.has(partition));
 }

@@ -1,8 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import type { TargetColumn } from '../../core/plan.js';
 import type { PlanRef } from '../../core/steps.js';
+import type { TableName } from '../../core/table-shape.js';
 import type { Session } from '../session.js';
 import { ledgerSchema, qualified } from '../sql.js';
+import { ifDropped } from '../target/lock-table.js';
 
 /** The name says whose the table is, so it can be dropped even if its receipt is gone. */
 export function stagingPrefix(loadId: string): string {
@@ -12,7 +14,7 @@ export function stagingPrefix(loadId: string): string {
 /** Each attempt has a table of its own, so a stalled one blocks nobody. */
 export function newStagingName(
   { loadId, generation }: PlanRef,
-  partition: number | 'query' | 'work',
+  partition: number | 'query' | 'work' | 'all',
 ): string {
   return `${stagingPrefix(loadId)}${generation}_${partition}_${randomBytes(4).toString('hex')}`;
 }
@@ -26,24 +28,36 @@ export function stagingColumn(index: number): string {
   return `c${index}`;
 }
 
-export async function createStaging(
-  tx: Session,
-  name: string,
-  columns: readonly TargetColumn[],
-): Promise<void> {
-  const definitions = columns.map((column, index) => `${stagingColumn(index)} ${column.type}`);
-  await tx.execute(`
-    set local DateStyle = 'ISO, YMD';
-    set local TimeZone = 'UTC';
-    create unlogged table ${stagingTable(name)} (${['k bigint', ...definitions].join(', ')})
-      with (autovacuum_enabled = off)`);
+export function columnDefinitions(columns: readonly TargetColumn[]): string[] {
+  return columns.map((column, index) => `${stagingColumn(index)} ${column.type}`);
 }
 
-/** Adds COPY text to a table that this transaction created. Returns the rows copied. */
+/** The name of an attempt's own table, or the table that all of a load's partitions share. */
+export type Destination = string | TableName;
+
+/** Readies the transaction for `copyToStaging`, and creates a table of the attempt's own. */
+export async function prepareStaging(
+  tx: Session,
+  table: Destination,
+  columns: readonly TargetColumn[],
+): Promise<void> {
+  const prepare =
+    typeof table === 'string'
+      ? `create unlogged table ${stagingTable(table)} (${['k bigint', ...columnDefinitions(columns)]})
+         with (autovacuum_enabled = off)`
+      : `lock table ${qualified(table)} in row exclusive mode`;
+  await tx
+    .execute(`set local DateStyle = 'ISO, YMD'; set local TimeZone = 'UTC'; ${prepare}`)
+    .catch(ifDropped);
+}
+
+/** Returns the rows copied. */
 export function copyToStaging(
   tx: Session,
-  name: string,
+  table: Destination,
   lines: AsyncIterable<Uint8Array>,
 ): Promise<number> {
-  return tx.copyIn(`copy ${stagingTable(name)} from stdin (freeze, encoding 'UTF8')`, lines);
+  const [name, freeze] =
+    typeof table === 'string' ? [stagingTable(table), true] : [qualified(table), false];
+  return tx.copyIn(`copy ${name} from stdin (freeze ${freeze}, encoding 'UTF8')`, lines);
 }

@@ -19,6 +19,10 @@ export async function createTable(
     ...columns.map((column) => `${identifier(column.name)} ${column.type}`),
   ];
   await tx.execute(`create table ${qualified(table)} (${definitions.join(', ')})`).catch(ifTaken);
+  return oidOf(tx, table);
+}
+
+export async function oidOf(tx: Session, table: TableName): Promise<number> {
   const [{ oid }] = await tx.query<{ oid: number }>('select $1::regclass::oid as oid', [
     qualified(table),
   ]);
@@ -34,7 +38,7 @@ async function ensureSchema(tx: Session, schema: string): Promise<void> {
 }
 
 /** Only loads respect the lock on the name. Anyone else's CREATE can still get in first. */
-function ifTaken(error: unknown): never {
+export function ifTaken(error: unknown): never {
   const taken = ['42P07', '42P06', '23505'].includes(serverErrorOf(error)?.code ?? '');
   throw taken ? new StalePlan('Someone else has created the table.') : error;
 }

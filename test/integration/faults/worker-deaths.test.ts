@@ -14,52 +14,64 @@ const points = [
 const tableAt = (point) => `at_${point.replace('.', '_').toLowerCase()}`;
 
 // One death serves all the loads, because each recovery waits ten seconds for a heartbeat.
-test('a worker is killed just before and just after each commit of each step', async () => {
-  const scene = await processScene();
-  const { db, probes } = scene;
-  const { paths, spec } = input(scene, 'a', 'b');
-  scene.write('ragged.csv', 'a,b\n1\n');
-  const expectNoParts = await watchForParts(db, points.map(tableAt));
+// A load that may reject rows is never adopted.
+test.each([
+  ['inserts', '1%'],
+  ['adopts', 0],
+])(
+  'a worker that %s is killed just before and after each commit of each step',
+  async (_, maxRejects) => {
+    const scene = await processScene();
+    const { db, probes } = scene;
+    const { paths, spec } = input(scene, 'a', 'b');
+    scene.write('ragged.csv', 'a,b\n1\n');
+    const expectNoParts = await watchForParts(db, points.map(tableAt));
 
-  let open: () => void;
-  const gatesSet = new Promise<void>((resolve) => {
-    open = resolve;
-  });
-  const doomed = await scene.startWorker({
-    concurrency: 32,
-    probe: async (point, details) => {
-      await gatesSet;
-      await probes.probe(point, details);
-    },
-  });
-  const startHeld = async (point, given) => {
-    const handle = await scene.start({ ...given, table: tableAt(point), parallelism: 1 });
-    const { loadId } = await handle.query('progress');
-    return { point, handle, loadId, gate: probes.holdOnce(point, { loadId }) };
-  };
-  const [loads, failing] = await Promise.all([
-    Promise.all(points.map((point) => startHeld(point, spec))),
-    Promise.all(around('abandon').map((point) => startHeld(point, { source: 'ragged.csv' }))),
-  ]);
-  open();
-  await Promise.all([...loads, ...failing].map(({ gate }) => gate.reached));
-  expect(await doomed.kill()).toMatchObject({ signal: 'SIGKILL' });
-  await scene.startWorker();
+    let open: () => void;
+    const gatesSet = new Promise<void>((resolve) => {
+      open = resolve;
+    });
+    const doomed = await scene.startWorker({
+      concurrency: 32,
+      probe: async (point, details) => {
+        await gatesSet;
+        await probes.probe(point, details);
+      },
+    });
+    const startHeld = async (point, given) => {
+      const handle = await scene.start({
+        ...given,
+        table: tableAt(point),
+        parallelism: 1,
+        maxRejects,
+      });
+      const { loadId } = await handle.query('progress');
+      return { point, handle, loadId, gate: probes.holdOnce(point, { loadId }) };
+    };
+    const [loads, failing] = await Promise.all([
+      Promise.all(points.map((point) => startHeld(point, spec))),
+      Promise.all(around('abandon').map((point) => startHeld(point, { source: 'ragged.csv' }))),
+    ]);
+    open();
+    await Promise.all([...loads, ...failing].map(({ gate }) => gate.reached));
+    expect(await doomed.kill()).toMatchObject({ signal: 'SIGKILL' });
+    await scene.startWorker();
 
-  for (const { point, handle, loadId } of loads) {
-    expect(await resultOf(handle), point).toMatchObject({ loadId, firstKey: '1', lastKey: '20' });
-    await audit(db, tableAt(point), paths);
-    const staged = probes.seen('stage.committed', { loadId }).map(({ partition }) => partition);
-    expect(staged, `${point}: each partition is staged once`).toEqual([0, 1]);
-  }
-  for (const { point, handle } of failing) {
-    expect(await failureOf(handle)).toMatchObject({ code: 'BAD_ROW' });
-    expect(await db.exists(tableAt(point))).toBe(false);
-  }
-  expect(await db.rows(`select id from gapfree.loads where state = 'open'`)).toEqual([]);
-  expect(await db.stagingTables()).toEqual([]);
-  await expectNoParts();
-});
+    for (const { point, handle, loadId } of loads) {
+      expect(await resultOf(handle), point).toMatchObject({ loadId, firstKey: '1', lastKey: '20' });
+      await audit(db, tableAt(point), paths);
+      const staged = probes.seen('stage.committed', { loadId }).map(({ partition }) => partition);
+      expect(staged, `${point}: each partition is staged once`).toEqual([0, 1]);
+    }
+    for (const { point, handle } of failing) {
+      expect(await failureOf(handle)).toMatchObject({ code: 'BAD_ROW' });
+      expect(await db.exists(tableAt(point))).toBe(false);
+    }
+    expect(await db.rows(`select id from gapfree.loads where state = 'open'`)).toEqual([]);
+    expect(await db.stagingTables()).toEqual([]);
+    await expectNoParts();
+  },
+);
 
 test('a frozen worker loses the table lock, and its attempts commit nothing when it thaws', async () => {
   const scene = await processScene();

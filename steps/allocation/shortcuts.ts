@@ -1,0 +1,24 @@
+import type { Plan } from '../../core/plan.js';
+import type { Mapping } from '../../schema/mapping.js';
+
+/** A large load whose rows go to the table as they are staged, each keyed by the rows before it. */
+function isLargePlainAppend(plan: Plan, { columns }: Mapping): boolean {
+  const { spec, parallelism, partitions } = plan;
+  const plain = spec.mode === 'append' && spec.key.strategy === 'dense' && !spec.dryRun;
+  const asStaged = !plan.lookups && columns.length > 0 && columns.every(({ hidden }) => !hidden);
+  return plain && asStaged && !plan.replacedFiles && partitions.length > parallelism;
+}
+
+/** How many partitions to stage at once beside an early publish, if there can be one. */
+export function lanesBesidePublish(plan: Plan, mapping: Mapping): number | undefined {
+  // Added columns would shut readers out for longer.
+  const widens = mapping.columns.some(({ added }) => added);
+  if (!plan.shape || widens || !isLargePlainAppend(plan, mapping)) return undefined;
+  // One process inserts all the rows, and staging need only keep ahead of it.
+  return Math.ceil(plan.parallelism / 4);
+}
+
+/** In a new table, and with no reject to shift them, the planned keys are the true ones. */
+export function suitsAdoption(plan: Plan, mapping: Mapping): boolean {
+  return !plan.shape && plan.spec.maxRejects === 0 && isLargePlainAppend(plan, mapping);
+}
