@@ -159,7 +159,9 @@ export class TableRun {
   private async audit(query: Query, force: boolean) {
     const runs = this.waves.flat();
     const ledger = await query(
-      'select workflow_id, state, result::text from gapfree.loads where workflow_id = any($1)',
+      // A row with a parent records the members that its parent inferred.
+      `select workflow_id, state, result::text from gapfree.loads
+       where workflow_id = any($1) and parent_id is null`,
       [runs.map((run) => run.workflowId)],
     );
     if (!force && ledger.some((row) => row.state === 'open')) return undefined;
