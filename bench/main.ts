@@ -81,7 +81,7 @@ async function runScenario(scenario: Scenario, arena: Arena, machine: string): P
     console.log(`Round ${index + 1}: ${times.join(', ')}`);
     measured.push(round);
   }
-  const results = summarise(measured, entrants);
+  const results = summarise(measured, [...measured[0].keys()]);
   console.log(`\n${report(results)}`);
   const record: ScenarioRecord = { scenario: scenario.name, title, machine, results };
   if (out) await appendFile(out, `${JSON.stringify(record)}\n`);
@@ -93,7 +93,13 @@ async function runRound(entrants: Entrant[], arena: Arena, index: number): Promi
   const checksums = new Set<string>();
   for (let turn = 0; turn < entrants.length; turn++) {
     const entrant = entrants[(index + turn) % entrants.length];
-    const trial = await runTrial(entrant, arena);
+    const trial = await runTrial(entrant, arena).catch((error) => {
+      if (!entrant.slow) throw error;
+      // An optional contender's failure must not cost the others their results.
+      console.error(error);
+      process.exitCode = 1;
+    });
+    if (!trial) continue;
     round.set(entrant, trial);
     checksums.add(trial.checksum);
   }

@@ -25,10 +25,11 @@ export async function runTrial(entrant: Entrant, { db, env }: Arena): Promise<Tr
       ? withBlockedTime(db, () => measure(entrant, env))
       : measure(entrant, env));
     const checksum = await entrant.check(db, measurement.stdout);
-    await db.query('DROP SCHEMA public CASCADE; CREATE SCHEMA public');
     return { ...measurement, checksum };
   } catch (cause) {
     throw new Error(`${entrant.name} failed.`, { cause });
+  } finally {
+    await db.query('DROP SCHEMA public CASCADE; CREATE SCHEMA public');
   }
 }
 
