@@ -20,8 +20,9 @@ export function digestOfSources() {
     )
     .filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
   const settings = ['package.json', 'package-lock.json', 'tsconfig.json', 'tsconfig.build.json'];
+  const scripts = ['scripts/build.ts', 'scripts/bundle-cli.ts'];
   const hash = createHash('sha256');
-  for (const path of [...settings, 'scripts/build.ts', ...sources.sort()]) {
+  for (const path of [...settings, ...scripts, ...sources.sort()]) {
     hash.update(`\0${path}\0`).update(readFileSync(path));
   }
   return hash.digest('hex');

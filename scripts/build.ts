@@ -7,6 +7,7 @@ import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
 import { z } from 'zod';
 import { specSchema } from '../core/spec.js';
 import { buildStamp, digestOfSources } from './build-stamp.js';
+import { bundleCli } from './bundle-cli.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -25,7 +26,9 @@ const { code } = await bundleWorkflowCode({
   workflowsPath: join(dist, 'workflows/index.js'),
   logger: new DefaultLogger('WARN'),
 });
-await writeFile(join(dist, 'workflow-bundle.js'), code);
+await writeFile(join(dist, 'workflow-bundle.js'), withoutSourceTexts(code));
+
+await bundleCli(dist);
 
 const schema = { title: 'gapfree load spec', ...z.toJSONSchema(specSchema, { io: 'input' }) };
 await writeFile(join(dist, 'spec.schema.json'), `${JSON.stringify(schema, null, 2)}\n`);
@@ -34,3 +37,11 @@ const bin = join(dist, 'cli/main.js');
 if (existsSync(bin)) await chmod(bin, 0o755);
 
 await writeFile(buildStamp, digest);
+
+/** Stack traces need only the positions of a source map, and every worker parses all of it. */
+function withoutSourceTexts(bundle: string): string {
+  const start = bundle.lastIndexOf('base64,') + 'base64,'.length;
+  const map = JSON.parse(Buffer.from(bundle.slice(start), 'base64').toString());
+  const lean = JSON.stringify({ ...map, sourcesContent: undefined });
+  return bundle.slice(0, start) + Buffer.from(lean).toString('base64');
+}

@@ -24,7 +24,10 @@ export interface TrialRow {
 export function tryDialect(sample: Sample, dialect: Dialect, most = mostRows): TrialRow[] {
   const window = windowOn(sample);
   const scanner = new Scanner(dialect, Math.min(limits.columns, window.length) + 1, 1);
-  const text = (start: number, end: number): string => window.bytes.toString('latin1', start, end);
+  // Slicing one string is several times quicker. A field with escapes lies beyond it, in the spare room.
+  const whole = sample.bytes.toString('latin1');
+  const text = (start: number, end: number): string =>
+    end <= whole.length ? whole.slice(start, end) : window.bytes.toString('latin1', start, end);
   const rows: TrialRow[] = [];
   while (rows.length < most && window.unscanned > 0) {
     scanner.scan(window, window.length);
