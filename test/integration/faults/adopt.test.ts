@@ -52,8 +52,9 @@ test('a snapshot taken between two stages sees none of the load', async () => {
   await reader.query('begin isolation level repeatable read; select 1');
   gate.release();
   await resultOf(handle);
-  expect((await reader.query('select count(*) from t')).rows).toEqual([{ count: '0' }]);
+  const { rows } = await reader.query('select count(*) from t');
   await reader.query('rollback');
+  expect(rows).toEqual([{ count: '0' }]);
   await auditAll(loader.db, paths);
 });
 
