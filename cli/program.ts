@@ -46,7 +46,7 @@ Exit codes: 0 done, 1 failed, 2 wrong usage, spec or setting.`;
 
 export function createProgram(output: Output): Command {
   const program = new Command('gapfree')
-    .description('Loads files into PostgreSQL with unique, gap-free surrogate keys.')
+    .description('Loads files and queries into PostgreSQL with unique, gap-free surrogate keys.')
     .option('--json', 'print the result or the error as JSON, alone on standard output')
     .option('-V, --version', 'print the version')
     .on('option:version', () => {

@@ -34,7 +34,7 @@ export interface WorkerOptions {
   taskQueue?: string;
   /** Each field overrides its `TEMPORAL_*` variable. */
   temporal?: TemporalOptions;
-  /** Steps at once, which is also the size of each warehouse's pool. */
+  /** Steps at once. Each warehouse's pool holds up to twice as many connections. */
   concurrency?: number;
   /** How long running steps may go on after `stop`. Default 10 seconds. */
   graceMs?: number;
