@@ -1,5 +1,15 @@
 export type StepName = 'plan' | 'count' | 'allocate' | 'stage' | 'publish' | 'cleanUp' | 'done';
 
+export const stepLabels: Record<StepName, string> = {
+  plan: 'Planning',
+  count: 'Counting',
+  allocate: 'Allocating keys',
+  stage: 'Staging',
+  publish: 'Publishing',
+  cleanUp: 'Cleaning up',
+  done: 'Done',
+};
+
 /** The answer to the workflow's `progress` query. Totals are null until they are known. */
 export interface Progress {
   loadId: string;

@@ -1,22 +1,12 @@
 import { defineQuery, setCurrentDetails, setHandler } from '@temporalio/workflow';
 import { sum } from '../core/keys.js';
 import { progressQueryName } from '../core/names.js';
-import type { Progress, StepName } from '../core/progress.js';
+import { type Progress, type StepName, stepLabels } from '../core/progress.js';
 import type { LoadResult } from '../core/result.js';
 import type { Planned } from '../core/steps.js';
 import { counted, grouped } from '../core/text.js';
 import { failureDetails, headline, resultDetails } from './details.js';
 import { explain } from './failures.js';
-
-const doing: Record<StepName, string> = {
-  plan: 'Planning',
-  count: 'Counting',
-  allocate: 'Allocating keys',
-  stage: 'Staging',
-  publish: 'Publishing',
-  cleanUp: 'Cleaning up',
-  done: 'Done',
-};
 
 /** Answers the `progress` query, and keeps the run's details in the Temporal UI current. */
 export class ProgressTracker {
@@ -99,7 +89,7 @@ export class ProgressTracker {
 
   private show(): void {
     const { step, plan, finished } = this;
-    let details = `**${doing[step]}**`;
+    let details = `**${stepLabels[step]}**`;
     if (plan && (step === 'count' || step === 'stage')) {
       const rows = counted(sum([...finished.values()]), 'row');
       details += `: ${grouped(finished.size)} of ${counted(plan.partitions.length, 'partition')}, ${rows}`;

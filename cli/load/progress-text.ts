@@ -1,4 +1,4 @@
-import type { Progress, StepName } from '../../core/progress.js';
+import { type Progress, stepLabels } from '../../core/progress.js';
 import { counted, grouped } from '../../core/text.js';
 import { duration } from '../output/format.js';
 
@@ -7,16 +7,6 @@ export interface Sample {
   progress: Progress;
   at: number;
 }
-
-const stepLabels: Record<StepName, string> = {
-  plan: 'Planning',
-  count: 'Counting',
-  allocate: 'Allocating keys',
-  stage: 'Staging',
-  publish: 'Publishing',
-  cleanUp: 'Cleaning up',
-  done: 'Done',
-};
 
 /** One line. The rate is taken since `first`, as a joined load does not begin at zero. */
 export function progressText(first: Sample, now: Sample): string {

@@ -9,7 +9,7 @@ import {
   type TableLoad,
 } from '../../warehouse/corrections/undoable-load.js';
 import type { Database } from '../../warehouse/database.js';
-import { filesOfLoad, forgetFiles } from '../../warehouse/ledger/file-memory.js';
+import { filesRecordedBy, forgetFiles } from '../../warehouse/ledger/file-memory.js';
 import { findLoad } from '../../warehouse/ledger/find-loads.js';
 import { forgetDroppedTables } from '../../warehouse/ledger/forget-dropped.js';
 import { checkMayDelete } from '../../warehouse/target/check-privileges.js';
@@ -60,7 +60,7 @@ export async function undoLoad(
       await checkMayDelete(tx, shape);
       await assertUnreferenced(tx, old, { reuse });
       const rowsRemoved = await deleteOldRows(tx, old);
-      const filesForgotten = await forgetFiles(tx, shape.oid, filesOfLoad(loadId));
+      const filesForgotten = await forgetFiles(tx, shape.oid, filesRecordedBy(loadId));
       await recordUndone(tx, loadId);
       const warnings = load.inferred ? ['The members that its lookups added stay.'] : [];
       return { ...outcome, undone: true, rowsRemoved, filesForgotten, warnings };

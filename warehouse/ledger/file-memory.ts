@@ -92,7 +92,8 @@ export function rememberedFiles(tableOid: number, paths?: string[]): string {
           where target.relation = ${tableOid}::oid and ${named ?? 'true'}`;
 }
 
-export function filesOfLoad(loadId: string): string {
+/** A query for the files that one load recorded. */
+export function filesRecordedBy(loadId: string): string {
   return `select * from gapfree.files where load_id = ${literal(loadId)}`;
 }
 
