@@ -53,8 +53,12 @@ async function moveAsStaged(publishing: Publishing, firstKey: bigint): Promise<n
   const { mapping } = allocation;
   if (!(await takesRowsInParts(tx, plan.table))) throw new GivingWay();
   let moved = 0;
+  // Waiting may take as long as the moving does, so a slow source at most doubles the lock's time.
+  let creditMs = limits.stagingWaitMs;
   while (receipts.length < plan.partitions.length) {
-    const next = await nextReceipts(publishing);
+    const asked = performance.now();
+    const next = await nextReceipts(publishing, Math.min(creditMs, limits.stagingWaitMs));
+    const arrived = performance.now();
     const counts = next.map(({ rows }) => rows);
     const { starts, keys } = layOutKeys(counts, firstKey + BigInt(moved), false);
     moved += sum(counts);
@@ -64,6 +68,7 @@ async function moveAsStaged(publishing: Publishing, firstKey: bigint): Promise<n
     // This is the recount: staging that a crash has emptied is shorter than its receipt.
     if (inserted !== sum(counts)) throw new GivingWay();
     receipts.push(...next);
+    creditMs += performance.now() - arrived - (arrived - asked);
   }
   // Only now, because each stage takes this row's lock to commit its receipt.
   assertCurrent(await lockLoad(tx, ref.loadId), ref);
@@ -71,11 +76,13 @@ async function moveAsStaged(publishing: Publishing, firstKey: bigint): Promise<n
 }
 
 /** The receipts that follow on without a gap. Other writers wait meanwhile, so not for long. */
-async function nextReceipts({ tx, ref, receipts }: Publishing): Promise<Receipt[]> {
-  for (const deadline = performance.now() + limits.stagingWaitMs; performance.now() < deadline; ) {
+async function nextReceipts(
+  { tx, ref, receipts }: Publishing,
+  patienceMs: number,
+): Promise<Receipt[]> {
+  for (const deadline = performance.now() + patienceMs; ; await sleep(pollMs)) {
     const run = (await readReceipts(tx, ref)).filter(({ partition }, at) => partition === at);
     if (run.length > receipts.length) return run.slice(receipts.length);
-    await sleep(pollMs);
+    if (performance.now() > deadline) throw new GivingWay();
   }
-  throw new GivingWay();
 }

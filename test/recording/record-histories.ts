@@ -66,3 +66,24 @@ record('cancellation', async () => {
   await expect(handle.result()).rejects.toThrow('cancelled');
   return handle;
 });
+
+const overlapped = async () => {
+  await loader.db.query(`create table t (sk bigint primary key, ${columns})`);
+  return { ...input(loader, 'a', 'b', 'c').spec, parallelism: 2 };
+};
+
+record('early-publish', async () => {
+  const handle = await loader.start(await overlapped());
+  await resultOf(handle);
+  expect(probes.seen('publish.gaveWay')).toEqual([]);
+  return handle;
+});
+
+record('early-publish-gave-way', async () => {
+  const { handle, gate } = await heldAt(loader, await overlapped(), 'stage.started');
+  await probes.waitFor('stage.committed', {}, 2);
+  gate.release();
+  await resultOf(handle);
+  expect(probes.seen('publish.gaveWay')).toHaveLength(1);
+  return handle;
+});
