@@ -3,7 +3,7 @@
 import { readdir, readFile, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { type BundleName, bundleParameters, type loadBundle } from '../cli/bundle.js';
 
@@ -12,7 +12,9 @@ const external = ['@aws-sdk/client-s3', 'knex', 'piscina', 'pg-native'];
 
 const sdk = dirname(createRequire(import.meta.url).resolve('@temporalio/worker'));
 const inSdk = (file: string): string => JSON.stringify(join(sdk, file));
+const earlyThread = fileURLToPath(new URL('../dist/cli/early-thread.js', import.meta.url));
 const installedSdk = `require('node:module').createRequire(require.resolve('@temporalio/worker'))`;
+const grpcFolder = `require('node:path').dirname(${installedSdk}.resolve('@grpc/grpc-js'))`;
 
 /** By the end of a module's path: code that would not work from a bundle, and what takes its place. */
 const patches: Record<string, [from: string | RegExp, to: string]> = {
@@ -25,13 +27,15 @@ const patches: Record<string, [from: string | RegExp, to: string]> = {
     '__dirname',
     `path.dirname(${installedSdk}.resolve('source-map/lib/read-wasm.js'))`,
   ],
+  'grpc-js/build/src/channelz.js': ['__dirname', grpcFolder],
+  'grpc-js/build/src/orca.js': [/__dirname/g, grpcFolder],
   'worker/lib/worker.js': [
     "require.resolve('./workflow-log-interceptor')",
     `${installedSdk}.resolve('./workflow-log-interceptor')`,
   ],
   'worker/lib/workflow/threaded-vm.js': [
-    "require.resolve('./workflow-worker-thread')",
-    "new URL('../cli/workflow-thread.js', bundleUrl)",
+    "new node_worker_threads_1.Worker(require.resolve('./workflow-worker-thread'))",
+    `require(${JSON.stringify(earlyThread)}).takeWorkflowThread()`,
   ],
   // The workflows are bundled already, so these would bring in webpack for nothing.
   'worker/lib/workflow/bundler.js': [
@@ -67,7 +71,16 @@ const entries: Record<BundleName, string> = {
       require('./workers/worker.js');
     };`,
   'workflow-thread': `
-    exports.run = () => require(${inSdk('workflow/workflow-worker-thread.js')});
+    exports.run = () => {
+      require('@temporalio/proto');
+      require('@temporalio/common/internal/internal-non-workflow');
+      // Native code waits for the worker: until then, the process may exit at any moment.
+      const { parentPort } = require('node:worker_threads');
+      parentPort.once('message', (first) => {
+        require(${inSdk('workflow/workflow-worker-thread.js')});
+        parentPort.emit('message', first);
+      });
+    };
     exports.warm = () => require(${inSdk('workflow/reusable-vm.js')});`,
 };
 

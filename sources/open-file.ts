@@ -1,4 +1,5 @@
-import { constants, type FileHandle, open } from 'node:fs/promises';
+import { closeSync, constants, fstatSync, open, read } from 'node:fs';
+import { promisify } from 'node:util';
 import type { SourceFile } from '../core/bytes.js';
 import { isS3Url } from '../core/s3-url.js';
 import { grouped } from '../core/text.js';
@@ -13,52 +14,67 @@ export type { OpenFile };
 /** A canonical path is no link, and a pipe put in the file's place must not make `open` wait. */
 const openFlags = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK;
 
+// Asking about an open file, or closing one that was only read, is quicker than a trip to Node's
+// thread pool. Opening and reading may wait for a disk, so they go there.
+const openDescriptor = promisify(open);
+const readDescriptor = promisify(read);
+
 export async function openFile(file: SourceFile, access: SourceAccess): Promise<OpenFile> {
   if (file.content !== undefined) return new HashedReader(inlineStore(file));
   if (isS3Url(file.path)) return new HashedReader(objectStore(file, access));
   const gate = await gateFor(access);
-  let handle: FileHandle | undefined;
+  let descriptor: number | undefined;
   try {
     await gate.checkPath(file.path);
-    handle = await open(file.path, openFlags);
-    await gate.checkOpened(file.path, handle.fd);
-    const stats = await handle.stat();
+    descriptor = await openDescriptor(file.path, openFlags);
+    await gate.checkOpened(file.path, descriptor);
+    const stats = fstatSync(descriptor);
     if (!stats.isFile()) throw fileChanged(file.path, 'it is no longer a regular file');
     if (stats.size !== file.size) {
       const sizes = `from ${grouped(file.size)} to ${grouped(stats.size)} bytes`;
       throw fileChanged(file.path, `its size went ${sizes}`);
     }
-    return new HashedReader(diskStore(file, handle));
+    return new HashedReader(diskStore(file, descriptor));
   } catch (error) {
-    await handle?.close();
+    if (descriptor !== undefined) closeSync(descriptor);
     if (isMissing(error)) throw fileChanged(file.path, 'it no longer exists');
     if (codeOf(error) === 'ELOOP') throw fileChanged(file.path, 'it has become a link');
     throw diskError(file.path, error);
   }
 }
 
-function diskStore({ path, size }: SourceFile, handle: FileHandle): ByteStore {
+function diskStore({ path, size }: SourceFile, descriptor: number): ByteStore {
+  const reading = new Set<Promise<Buffer>>();
+  let closing: Promise<void> | undefined;
+
+  async function readRange(start: number, end: number): Promise<Buffer> {
+    const bytes = Buffer.allocUnsafe(end - start);
+    try {
+      if (closing) throw new Error('it has been closed');
+      for (let filled = 0; filled < bytes.length; ) {
+        const left = bytes.length - filled;
+        const { bytesRead } = await readDescriptor(descriptor, bytes, filled, left, start + filled);
+        if (bytesRead === 0) throw fileChanged(path, 'it has become shorter');
+        filled += bytesRead;
+      }
+    } catch (error) {
+      throw diskError(path, error);
+    }
+    return bytes;
+  }
+
   return {
     name: path,
     size,
-    async fetch(start, end) {
-      const bytes = Buffer.allocUnsafe(end - start);
-      try {
-        for (let filled = 0; filled < bytes.length; ) {
-          const { bytesRead } = await handle.read(
-            bytes,
-            filled,
-            bytes.length - filled,
-            start + filled,
-          );
-          if (bytesRead === 0) throw fileChanged(path, 'it has become shorter');
-          filled += bytesRead;
-        }
-      } catch (error) {
-        throw diskError(path, error);
-      }
+    fetch(start, end) {
+      const bytes: Promise<Buffer> = readRange(start, end).finally(() => reading.delete(bytes));
+      reading.add(bytes);
       return bytes;
     },
-    close: () => handle.close(),
+    close() {
+      // The descriptor's number may go to another file at once, so no read may outlive it.
+      closing ??= Promise.allSettled(reading).then(() => closeSync(descriptor));
+      return closing;
+    },
   };
 }

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { GapfreeError } from '../../core/errors.js';
+import { startWorkflowThread } from '../early-thread.js';
 import { Interruption } from '../load/interruption.js';
 import { LoadReport } from '../load/load-report.js';
 import type { SpecFlags } from '../load/resolve-spec.js';
@@ -47,6 +48,7 @@ async function load(sources: string[], flags: LoadFlags, output: Output): Promis
       remedy: 'Give --transforms to gapfree worker instead.',
     });
   }
+  if (!remote) startWorkflowThread();
   const interruption = new Interruption(output);
   const resolved = await specsOfFlags(sources, fields);
   const specs = [resolved].flat();

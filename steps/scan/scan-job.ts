@@ -7,7 +7,6 @@ import type { SourceAccess } from '../../sources/access.js';
 import { blockBytes, HashedReader } from '../../sources/hashed-reader.js';
 import { type OpenFile, openFile } from '../../sources/open-file.js';
 import type { Queryable } from '../../warehouse/session.js';
-import { readSpoolBlock } from '../../warehouse/staging/spool.js';
 import type { PieceTally } from './tally.js';
 
 /** Where a load's input is. */
@@ -52,6 +51,8 @@ export function scanJob(spec: ParsedSpec, pieces: FilePiece[], { access, db }: R
 export async function openInput(file: SourceFile, { access, db }: Reach): Promise<OpenFile> {
   const { path: name, size, spool } = file;
   if (!spool || !db) return openFile(file, access);
+  // Imported here, so that a scanning thread never loads the database's driver.
+  const { readSpoolBlock } = await import('../../warehouse/staging/spool.js');
   const fetch = (start: number): Promise<Buffer> => readSpoolBlock(db, spool, start / blockBytes);
   return new HashedReader({ name, size, fetch, close: async () => {} });
 }

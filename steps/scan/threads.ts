@@ -12,6 +12,8 @@ export type Answer<T> = { value: T } | { error: ErrorReport };
 
 /** Less than this is read sooner than a thread starts. */
 const worthAThread = 4 * 1024 * 1024;
+/** Opening a file and finding its dialect takes at least as long as reading this much. */
+const bytesPerFile = 16 * 1024;
 /** Each takes about 50 MB. */
 const mostThreads = 4;
 
@@ -19,7 +21,7 @@ let pool: Promise<Piscina> | undefined;
 
 /** Counts a large partition in a thread, so that several are counted at once. */
 export async function countOnAnyCore(job: ScanJob, signal: AbortSignal): Promise<Tally> {
-  const bytes = sum(job.pieces.map(({ start, end }) => end - start));
+  const bytes = sum(job.pieces.map(({ start, end }) => end - start + bytesPerFile));
   if (bytes < worthAThread || job.db) return countPartition(job, signal);
   pool ??= startPool();
   const answer: Answer<Tally> = await (await pool).run(job, { name: 'count', signal });
