@@ -14,11 +14,12 @@ export interface Bundle<Exports> {
   cachePath: string;
 }
 
-/** Runs a file of scripts/bundle-cli.ts. V8 ignores the compiled code of another Node version. */
+/** Runs a file of scripts/bundle-cli.ts. */
 export function loadBundle<Exports>(name: BundleName): Bundle<Exports> {
   const url = new URL(`../bundles/${name}.cjs`, import.meta.url);
   const filename = fileURLToPath(url);
-  const cachePath = `${filename}.cache`;
+  // Compiled code is safe only in the kind of Node that made it. Any other compiles afresh.
+  const cachePath = `${filename}.${process.version}-${process.platform}-${process.arch}.cache`;
   const cachedData = existsSync(cachePath) ? readFileSync(cachePath) : undefined;
   const script = new Script(readFileSync(filename).toString(), { filename, cachedData });
   const module = { exports: {} as Exports };

@@ -27,6 +27,11 @@ const patches: Record<string, [from: string | RegExp, to: string]> = {
     '__dirname',
     `path.dirname(${installedSdk}.resolve('source-map/lib/read-wasm.js'))`,
   ],
+  // The workflow thread needs gRPC for nothing else.
+  'core-bridge/lib/errors.js': [
+    '__importStar(require("@grpc/grpc-js"))',
+    '{ get Metadata() { return require("@grpc/grpc-js").Metadata; } }',
+  ],
   'grpc-js/build/src/channelz.js': ['__dirname', grpcFolder],
   'grpc-js/build/src/orca.js': [/__dirname/g, grpcFolder],
   'worker/lib/worker.js': [
