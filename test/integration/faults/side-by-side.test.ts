@@ -16,7 +16,8 @@ function pairedSpec() {
     loader.write('a.csv', csv('n,x', 'left')),
     loader.write('b.csv', csv('m,y', 'the right')),
   ];
-  return { table: 't', source: { sideBySide }, partitionBytes: 100 };
+  // With a lane each, the partitions have staging tables of their own.
+  return { table: 't', source: { sideBySide }, partitionBytes: 100, parallelism: 16 };
 }
 
 test('pairs survive a failed attempt and lost staging', async () => {
