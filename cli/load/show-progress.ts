@@ -3,8 +3,9 @@ import type { LoadHandle } from '../../client/load-handle.js';
 import type { Output } from '../output/output.js';
 import { progressText, type Sample } from './progress-text.js';
 
-const terminalPollMs = 200;
-const pipePollMs = 500;
+// Each question costs Temporal and the worker a task.
+const terminalPollMs = 400;
+const pipePollMs = 2000;
 /** A pipe gets a line for each step, and one this often within a step. */
 const pipeLineMs = 10_000;
 const setbackPollMs = 3000;

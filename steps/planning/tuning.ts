@@ -7,7 +7,7 @@ export function defaultParallelism(): number {
   return Math.min(Math.max(availableParallelism(), 4), 8);
 }
 
-/** Enough partitions to keep every slot busy to the end, but none so small that its fixed cost shows. */
+/** More partitions than slots, so that all stay busy. Many more measured slower, for their fixed costs. */
 export function defaultPartitionBytes(totalBytes: number, parallelism: number): number {
-  return Math.min(Math.max(Math.ceil(totalBytes / (parallelism * 4)), 8 * MiB), 64 * MiB);
+  return Math.min(Math.max(Math.ceil(totalBytes / (parallelism * 1.5)), 8 * MiB), 64 * MiB);
 }

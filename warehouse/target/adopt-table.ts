@@ -67,6 +67,8 @@ export async function adoptTable(
       name === to[at] ? [] : `${alter} rename ${identifier(name)} to ${identifier(to[at])}`,
     );
   const statements = [
+    `select set_config('maintenance_work_mem', '256MB', true)
+     where pg_size_bytes(current_setting('maintenance_work_mem')) < pg_size_bytes('256MB')`,
     `alter table ${qualified(shared)} rename to ${identifier(table.name)}`,
     ...renames(staged, freed),
     ...renames(freed, names),
