@@ -14,6 +14,8 @@ export function lanesBesidePublish(plan: Plan, mapping: Mapping): number | undef
   // Added columns would shut readers out for longer.
   const widens = mapping.columns.some(({ added }) => added);
   if (!plan.shape || widens || !isLargePlainAppend(plan, mapping)) return undefined;
+  // Small files are slower to open than to insert, so the lock would be held for nothing.
+  if (plan.files.toLoad > 50 * plan.partitions.length) return undefined;
   // One process inserts all the rows, and staging need only keep ahead of it.
   return Math.ceil(plan.parallelism / 4);
 }

@@ -10,7 +10,7 @@ import {
 } from '../../warehouse/dimension/apply-changes.js';
 import { copyInferred, recordFilled } from '../../warehouse/dimension/fill-inferred.js';
 import type { Model } from '../../warehouse/dimension/model.js';
-import { copyTable, createIndexes } from '../../warehouse/dimension/prepare.js';
+import { copyTable, createIndexes, hasIndexOn } from '../../warehouse/dimension/prepare.js';
 import { recordKeyOrigins } from '../../warehouse/ledger/key-ranges.js';
 import { recallSnapshots } from '../../warehouse/ledger/snapshots.js';
 import { recordDimension } from '../../warehouse/ledger/targets.js';
@@ -157,8 +157,9 @@ async function modelOf(
     ({ name, generated }) => !filled.includes(name) && !generated,
   );
   const named = [dimension.history, dimension.fixed].flat();
+  const roles = assignRoles(dimension, plan, allocation.mapping, columns);
   return {
-    ...assignRoles(dimension, plan, allocation.mapping, columns),
+    ...roles,
     tx,
     ref,
     table,
@@ -169,6 +170,15 @@ async function modelOf(
     inheritedOverDefault: lacking
       .filter(({ name, hasDefault }) => hasDefault && named.includes(name))
       .map(({ name }) => name),
+    indexed:
+      shape !== null &&
+      !plan.spec.dryRun &&
+      !isDated(dimension) &&
+      (await hasIndexOn(
+        tx,
+        shape.oid,
+        roles.naturalKey.map(({ name }) => name),
+      )),
     workTables: new Map(),
     inferred: shape ? await copyInferred(publishing, shape.oid) : undefined,
   };

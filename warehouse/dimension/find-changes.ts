@@ -1,6 +1,7 @@
 import { identifier, literal } from '../sql.js';
 import type { Scratch } from '../staging/scratch.js';
 import { differFromRow, type Model, sameMember, stagedNames, workTable } from './model.js';
+import { allowIndexLookups } from './prepare.js';
 import { heldAt, isCurrent } from './validity.js';
 
 /**
@@ -24,6 +25,7 @@ export async function findChanges(
       and not ${differFromRow([...history, ...overwritten], 's', 'd')} and coalesce(${from} <= s.t, true))`;
   const rows = await workTable(model, 'unlike', several ? source : unlike);
   await tx.execute(`analyze ${rows.table} (${stagedNames(naturalKey)})`);
+  if (model.indexed) await allowIndexLookups(tx, rows);
 
   const members = naturalKey.map(({ name }) => `d.${identifier(name)}`);
   return workTable(

@@ -33,6 +33,8 @@ export interface Model extends Roles {
   inherited: string[];
   /** The same, but a member's first version takes the column's default. */
   inheritedOverDefault: string[];
+  /** An index begins with a column of the natural key, and there is only one round. */
+  indexed: boolean;
   /** By purpose, the scratch tables of the rounds so far. */
   workTables: Map<string, string>;
   /** A table with the `key` of each inferred member, if there is any. */

@@ -3,12 +3,13 @@ import type { PlanRef } from '../../core/steps.js';
 import type { TableName } from '../../core/table-shape.js';
 import type { Session } from '../session.js';
 import { identifier, literal, qualified } from '../sql.js';
-import { scratch } from '../staging/scratch.js';
+import { type Scratch, scratch } from '../staging/scratch.js';
 import type { Model } from './model.js';
 import { isCurrent } from './validity.js';
 
 /** Staging has no statistics, and a nested loop over more rows than this could take hours. */
 const fewRows = 1000;
+const fewChanges = 200_000;
 
 /** Returns SQL for the present time, which the table's lock makes later than any earlier load's. */
 export async function beginDimension(tx: Session, rows: number): Promise<string> {
@@ -18,6 +19,11 @@ export async function beginDimension(tx: Session, rows: number): Promise<string>
     ${rows > fewRows ? 'set local enable_nestloop = off;' : ''}
     select clock_timestamp()::text as now`);
   return timeLiteral(now);
+}
+
+/** A few changes find their members by index far sooner than by hashing the whole table again. */
+export async function allowIndexLookups(tx: Session, changes: Scratch): Promise<void> {
+  if (changes.rows <= fewChanges) await tx.execute('set local enable_nestloop to default');
 }
 
 export function timeLiteral(time: string): string {
@@ -52,4 +58,18 @@ export async function createIndexes({ tx, table, naturalKey, validity }: Model):
   await tx.execute(`
     create unique index on ${table} (${member}) where ${isCurrent(validity, table)};
     create index on ${table} (${member}, ${identifier(validity.from)})`);
+}
+
+/** Whether an index over all of the table's rows begins with one of these columns. */
+export async function hasIndexOn(
+  tx: Session,
+  tableOid: number,
+  columns: string[],
+): Promise<boolean> {
+  const found = await tx.execute(
+    `select from pg_index join pg_attribute on attrelid = indrelid and attnum = indkey[0]
+     where indrelid = $1 and indpred is null and indisvalid and attname = any($2)`,
+    [tableOid, columns],
+  );
+  return found > 0;
 }
