@@ -13,16 +13,6 @@ function adoptable() {
   return { paths, spec: { ...spec, parallelism: 1 } };
 }
 
-/** Any long transaction on the server, even another test's, rightly makes a load insert instead. */
-async function loadUntilAdopted(spec) {
-  for (let tries = 0; tries < 40; tries++) {
-    await loader.load(spec);
-    if (probes.seen('publish.adopted').length > 0) return;
-    await loader.db.query(`drop table ${spec.table}`);
-  }
-  throw new Error('The table was never adopted.');
-}
-
 test('an adopted table is the one that insert makes, grants included', async () => {
   const { db } = loader;
   await db.query('alter default privileges in schema public grant select on tables to public');
@@ -39,7 +29,8 @@ test('an adopted table is the one that insert makes, grants included', async () 
   const inserted = await describe();
   expect(inserted[0][0]).toContain('=r/');
   await db.query('drop table t');
-  await loadUntilAdopted({ source, table: 't', partitionBytes: 100, parallelism: 2 });
+  await loader.load({ source, table: 't', partitionBytes: 100, parallelism: 2 });
+  expect(probes.seen('publish.adopted')).toHaveLength(1);
   expect(await describe()).toEqual(inserted);
   expect(await db.stagingTables()).toEqual([]);
 });

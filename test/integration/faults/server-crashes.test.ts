@@ -44,7 +44,10 @@ test('Temporal is killed while a load commits, and restarted', async () => {
   const { db, probes } = scene;
   const { paths, spec } = input(scene, 'a', 'b');
   const expectNoParts = await watchForParts(db, ['t']);
-  const { handle, gate } = await heldAt(scene, spec, 'publish.beforeCommit');
+  // Nobody waits for the result yet: the SDK would go on retrying that call after the test.
+  const gate = probes.holdOnce('publish.beforeCommit');
+  const handle = await scene.start(spec);
+  await gate.reached;
 
   expect(await scene.crash('SIGKILL')).toBe(true);
   gate.release();
