@@ -16,3 +16,12 @@ export const ledgerSchema = 'gapfree';
 export function isoTime(column: string): string {
   return `to_char(${column} at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
 }
+
+/** SQL that gives the transaction at least this much memory. A higher setting stays. */
+export function raiseMemory(
+  setting: 'work_mem' | 'maintenance_work_mem',
+  size: `${number}MB`,
+): string {
+  return `select set_config('${setting}', '${size}', true)
+    where pg_size_bytes(current_setting('${setting}')) < pg_size_bytes('${size}')`;
+}

@@ -1,6 +1,5 @@
 import { Option } from 'commander';
-
-const list = (word: string, earlier: string[] = []): string[] => [...earlier, word];
+import { repeated } from '../options.js';
 
 /** The flags that set a field of every source, each named like its field. */
 export function readFlags(): Option[] {
@@ -27,7 +26,7 @@ export function readFlags(): Option[] {
     new Option('--no-trim', 'keep them, even if every separator is padded'),
     new Option('--min-age <duration>', 'pass over files changed more recently, such as 5m'),
 
-    new Option('--nulls <word>', 'a word that means NULL; repeat for more').argParser(list),
+    new Option('--nulls <word>', 'a word that means NULL; repeat for more').argParser(repeated),
     new Option('--decimal <mark>', 'the mark before decimals: . or , (default: detected)'),
     new Option('--date-order <order>', 'dmy, mdy or ymd (default: detected)'),
     new Option('--time-zone <zone>', 'the zone of times without an offset, such as Europe/Oslo'),

@@ -1,5 +1,6 @@
 import type { PlanRef } from '../../core/steps.js';
 import type { Session } from '../session.js';
+import { raiseMemory } from '../sql.js';
 import { newStagingName, stagingTable } from './staging-table.js';
 
 export interface Scratch {
@@ -15,8 +16,7 @@ export interface Scratch {
 export async function scratch(tx: Session, ref: PlanRef, query: string): Promise<Scratch> {
   const table = stagingTable(newStagingName(ref, 'work'));
   const rows = await tx.execute(`
-    select set_config('work_mem', '64MB', true)
-    where pg_size_bytes(current_setting('work_mem')) < pg_size_bytes('64MB');
+    ${raiseMemory('work_mem', '64MB')};
     create unlogged table ${table} with (autovacuum_enabled = off) as ${query}`);
   return { table, rows };
 }

@@ -4,7 +4,7 @@ import type { PlanRef } from '../../core/steps.js';
 import type { TableName } from '../../core/table-shape.js';
 import { serverErrorOf } from '../database-errors.js';
 import type { Session } from '../session.js';
-import { identifier, qualified } from '../sql.js';
+import { identifier, qualified, raiseMemory } from '../sql.js';
 import { stagingColumn } from '../staging/staging-table.js';
 import { ifTaken, oidOf } from './create-table.js';
 import { ifDropped } from './lock-table.js';
@@ -67,8 +67,7 @@ export async function adoptTable(
       name === to[at] ? [] : `${alter} rename ${identifier(name)} to ${identifier(to[at])}`,
     );
   const statements = [
-    `select set_config('maintenance_work_mem', '256MB', true)
-     where pg_size_bytes(current_setting('maintenance_work_mem')) < pg_size_bytes('256MB')`,
+    raiseMemory('maintenance_work_mem', '256MB'),
     `alter table ${qualified(shared)} rename to ${identifier(table.name)}`,
     ...renames(staged, freed),
     ...renames(freed, names),
