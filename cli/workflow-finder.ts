@@ -1,7 +1,8 @@
 import { hostname } from 'node:os';
 import type { Client } from '@temporalio/client';
 import { connectTemporal } from '../client/connect.js';
-import { findWorkflow, recentPollers } from '../client/find-workflow.js';
+import { findLatestRun, findWorkflow, recentPollers } from '../client/find-workflow.js';
+import type { LoadHandle } from '../client/load-handle.js';
 import { GapfreeError } from '../core/errors.js';
 import type { WorkflowPlace } from '../core/load-record.js';
 import type { Servers } from './servers.js';
@@ -14,6 +15,24 @@ export class WorkflowFinder {
 
   async find(place: WorkflowPlace): ReturnType<typeof findWorkflow> {
     return findWorkflow(await this.client(place.namespace), place);
+  }
+
+  /**
+   * A load enters the ledger with its plan. Until then, only its open workflow knows of it.
+   * Throws the ledger's `error` again unless `workflowId` names such a load.
+   */
+  async findUnplanned(workflowId: string, error: unknown): Promise<LoadHandle> {
+    if (!(error instanceof GapfreeError && error.code === 'LOAD_NOT_FOUND')) throw error;
+    const handle = await this.openRun(workflowId).catch(() => undefined);
+    if (!handle) throw error;
+    return handle;
+  }
+
+  private async openRun(workflowId: string): Promise<LoadHandle | undefined> {
+    const temporal = await this.servers.runningTemporal();
+    const handle =
+      temporal && (await findLatestRun(await this.client(temporal.namespace), workflowId));
+    return (await handle?.isOpen()) ? handle : undefined;
   }
 
   async hasWorker({ namespace, taskQueue }: WorkflowPlace): Promise<boolean> {

@@ -1,15 +1,18 @@
 import { Client, Connection, isGrpcServiceError } from '@temporalio/client';
 import { GapfreeError, messageOf } from '../core/errors.js';
+import { Calls, wasClosed } from './calls.js';
 import type { TemporalSettings } from './temporal-settings.js';
 
 const connectTimeoutMs = 3000;
+/** Outlasts the SDK's retries, so it ends only a request to a Temporal that hangs. */
+const patienceMs = 30_000;
 
 /** Answers promptly, or throws `TEMPORAL_UNAVAILABLE`. Close it with `connection.close()`. */
 export async function connectTemporal(settings: TemporalSettings): Promise<Client> {
   const { connectionOptions, namespace } = settings;
   let connection: Connection | undefined;
   try {
-    connection = Connection.lazy({ ...connectionOptions, connectTimeout: connectTimeoutMs });
+    connection = openConnection(connectionOptions);
     await connection.ensureConnected();
     return new Client({ connection, namespace });
   } catch (error) {
@@ -25,12 +28,35 @@ export async function connectTemporal(settings: TemporalSettings): Promise<Clien
   }
 }
 
+function openConnection(options: TemporalSettings['connectionOptions']): Connection {
+  const calls = new Calls();
+  const connection = Connection.lazy({
+    ...options,
+    connectTimeout: connectTimeoutMs,
+    interceptors: [calls.interceptor],
+  });
+  const close = connection.close.bind(connection);
+  connection.close = () => {
+    calls.close();
+    return close();
+  };
+  return connection;
+}
+
+/** Without a deadline, a request would wait for ever. */
+export function patiently<T>(client: Client, send: () => Promise<T>): Promise<T> {
+  return client.withDeadline(Date.now() + patienceMs, send);
+}
+
 /** A request that Temporal refused or did not answer. */
 export function temporalFailed(action: string, error: unknown): GapfreeError {
+  const remedy = wasClosed(error)
+    ? 'Close the client only once its calls have ended, or connect again.'
+    : 'Check that it runs, and check TEMPORAL_ADDRESS and TEMPORAL_NAMESPACE.';
   return new GapfreeError(
     'TEMPORAL_UNAVAILABLE',
     `Temporal could not ${action}: ${reasonOf(error)}`,
-    { remedy: 'Check that it runs, and check TEMPORAL_ADDRESS and TEMPORAL_NAMESPACE.' },
+    { remedy },
     { cause: error },
   );
 }

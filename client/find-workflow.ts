@@ -1,8 +1,12 @@
-import { type Client, WorkflowNotFoundError } from '@temporalio/client';
+import {
+  type Client,
+  type WorkflowExecutionDescription,
+  WorkflowNotFoundError,
+} from '@temporalio/client';
 import { tsToMs } from '@temporalio/common';
 import type { WorkflowPlace } from '../core/load-record.js';
 import { workflowType } from '../core/names.js';
-import { temporalFailed } from './connect.js';
+import { patiently, temporalFailed } from './connect.js';
 import { LoadHandle } from './load-handle.js';
 
 /** A poll lasts a minute at most, but Temporal lists a poller for five. */
@@ -18,7 +22,7 @@ export async function findWorkflow(
 ): Promise<LoadHandle | 'closed' | 'missing'> {
   try {
     // A reset changes the run id, and a later load may have taken over the workflow id.
-    const { runId, status, raw } = await client.workflow.getHandle(place.workflowId).describe();
+    const { runId, status, raw } = await describeLatest(client, place.workflowId);
     const sameLoad = [runId, raw.workflowExecutionInfo?.firstRunId].includes(place.runId);
     if (!sameLoad || status.name !== 'RUNNING') return 'closed';
     return new LoadHandle(client, place.workflowId, runId);
@@ -36,7 +40,7 @@ export async function findLatestRun(
   if (typeof workflowId !== 'string') return undefined;
   if (!workflowId || Buffer.byteLength(workflowId) > workflowIdBytes) return undefined;
   try {
-    const { runId, type } = await client.workflow.getHandle(workflowId).describe();
+    const { runId, type } = await describeLatest(client, workflowId);
     return type === workflowType ? new LoadHandle(client, workflowId, runId) : undefined;
   } catch (error) {
     if (error instanceof WorkflowNotFoundError) return undefined;
@@ -44,14 +48,23 @@ export async function findLatestRun(
   }
 }
 
+export function describeLatest(
+  client: Client,
+  workflowId: string,
+): Promise<WorkflowExecutionDescription> {
+  return patiently(client, () => client.workflow.getHandle(workflowId).describe());
+}
+
 /** The identities of the workers that have polled a queue lately. */
 export async function recentPollers(client: Client, taskQueue: string): Promise<string[]> {
   try {
-    const { pollers } = await client.workflowService.describeTaskQueue({
-      namespace: client.options.namespace,
-      taskQueue: { name: taskQueue },
-      taskQueueType: workflowQueue,
-    });
+    const { pollers } = await patiently(client, () =>
+      client.workflowService.describeTaskQueue({
+        namespace: client.options.namespace,
+        taskQueue: { name: taskQueue },
+        taskQueueType: workflowQueue,
+      }),
+    );
     return pollers
       .filter(({ lastAccessTime }) => Date.now() - tsToMs(lastAccessTime) < pollerSilenceMs)
       .map(({ identity }) => identity ?? '');

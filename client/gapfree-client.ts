@@ -1,4 +1,5 @@
 import type { Client } from '@temporalio/client';
+import { GapfreeError } from '../core/errors.js';
 import { defaultTaskQueue } from '../core/names.js';
 import type { LoadResult } from '../core/result.js';
 import type { Spec } from '../core/spec.js';
@@ -46,20 +47,22 @@ function settingsOf(options: ServerOptions): TemporalSettings {
 /** Starts loads for workers to run. Every method rejects only with a `GapfreeError`. */
 export class GapfreeClient {
   readonly schedules: Schedules;
+  readonly #client: Client;
 
   constructor(
-    private readonly client: Client,
+    client: Client,
     readonly taskQueue: string,
     private readonly ownsConnection: boolean,
   ) {
+    this.#client = client;
     this.schedules = new Schedules(client, taskQueue);
   }
 
   /** Resolves once Temporal has the load, whether or not a worker is running. */
   async start(spec: Spec): Promise<Load> {
-    const { client, taskQueue } = this;
+    const { taskQueue } = this;
     const workflowId = sharedQueueWorkflowId(checkSpec(spec), taskQueue);
-    return (await startOrJoinLoad(client, spec, { workflowId, taskQueue })).handle;
+    return (await startOrJoinLoad(this.#client, spec, { workflowId, taskQueue })).handle;
   }
 
   /** Starts a load, and waits for its result. */
@@ -67,13 +70,23 @@ export class GapfreeClient {
     return (await this.start(spec)).result();
   }
 
-  /** The latest load with this workflow id, open or ended, while Temporal retains it. */
-  find(workflowId: string): Promise<Load | undefined> {
-    return findLatestRun(this.client, workflowId);
+  /**
+   * The latest load with a workflow id, or that `start` began for a spec with an `idempotencyKey`.
+   * One that has ended is found while Temporal retains it.
+   */
+  async find(load: string | Spec): Promise<Load | undefined> {
+    if (typeof load !== 'object' || load === null) return findLatestRun(this.#client, load);
+    const parsed = checkSpec(load);
+    if (parsed.idempotencyKey === undefined) {
+      throw new GapfreeError('INVALID_USAGE', 'Only a spec with an idempotencyKey names a load.', {
+        remedy: 'Find it by its workflowId instead.',
+      });
+    }
+    return findLatestRun(this.#client, sharedQueueWorkflowId(parsed, this.taskQueue));
   }
 
-  /** Loads that were started carry on. */
+  /** Loads that were started carry on. Calls that still wait, such as `result`, fail. */
   async close(): Promise<void> {
-    if (this.ownsConnection) await this.client.connection.close();
+    if (this.ownsConnection) await this.#client.connection.close();
   }
 }

@@ -1,6 +1,12 @@
 export { type ErrorCode, type ErrorReport, errorKinds, GapfreeError } from '../core/errors.js';
 export type { Progress, StepName } from '../core/progress.js';
-export type { LoadResult, RowCounts } from '../core/result.js';
+export type {
+  DimensionCounts,
+  LoadResult,
+  LookupCounts,
+  Preview,
+  RowCounts,
+} from '../core/result.js';
 export type { Spec } from '../core/spec.js';
 export { type ConnectOptions, connect, type GapfreeClient } from './gapfree-client.js';
 export type { Load } from './load-handle.js';

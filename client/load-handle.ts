@@ -10,6 +10,7 @@ import {
 import { progressQueryName } from '../core/names.js';
 import type { Progress } from '../core/progress.js';
 import type { LoadResult } from '../core/result.js';
+import { wasClosed } from './calls.js';
 import { temporalFailed } from './connect.js';
 import { errorOfFailure } from './failures.js';
 
@@ -24,17 +25,28 @@ export type Load = Readonly<
 
 /** A run of a load's workflow, and the runs that replace it if it is reset. */
 export class LoadHandle {
+  // Hidden at run time too: users log and serialise loads, and a client holds its API key.
+  readonly #client: Client;
+  readonly #earlierRunIds: string[];
+
   constructor(
-    private readonly client: Client,
+    client: Client,
     readonly workflowId: string,
     /** The latest run that this handle knows of. */
     public runId: string,
-    /** Runs that a reset has replaced. The ledger names the run that opened a load. */
-    readonly earlierRunIds: string[] = [],
-  ) {}
+    earlierRunIds: string[] = [],
+  ) {
+    this.#client = client;
+    this.#earlierRunIds = earlierRunIds;
+  }
+
+  /** Runs that a reset has replaced. The ledger names the run that opened a load. */
+  get earlierRunIds(): string[] {
+    return this.#earlierRunIds;
+  }
 
   private get workflow(): WorkflowHandle {
-    return this.client.workflow.getHandle(this.workflowId, this.runId);
+    return this.#client.workflow.getHandle(this.workflowId, this.runId);
   }
 
   /** Waits for the load to end. Rejects only with a `GapfreeError`. */
@@ -47,7 +59,8 @@ export class LoadHandle {
           if (error.cause instanceof TerminatedFailure && (await this.followReset())) continue;
           throw errorOfFailure(error.cause ?? error);
         }
-        if (!(error instanceof ServiceError && (await this.answersAgain()))) {
+        const mayPass = error instanceof ServiceError && !wasClosed(error);
+        if (!(mayPass && (await this.answersAgain()))) {
           throw temporalFailed('report on the load', error).with({
             outcome: 'The load may still be open. `gapfree status` says what became of it.',
           });
@@ -99,7 +112,7 @@ export class LoadHandle {
 
   private async request<T>(action: string, send: () => Promise<T>): Promise<T> {
     try {
-      return await this.client.withDeadline(Date.now() + requestMs, send);
+      return await this.#client.withDeadline(Date.now() + requestMs, send);
     } catch (error) {
       throw temporalFailed(action, error);
     }
@@ -109,7 +122,8 @@ export class LoadHandle {
     for (const deadline = Date.now() + outageMs; Date.now() < deadline; ) {
       await sleep(1000);
       const described = this.request('describe the load', () => this.workflow.describe());
-      if (await described.then(Boolean, () => false)) return true;
+      // A client that was closed meanwhile has its answer too.
+      if (await described.then(Boolean, wasClosed)) return true;
     }
     return false;
   }

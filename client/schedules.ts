@@ -12,7 +12,7 @@ import { workflowType } from '../core/names.js';
 import type { ParsedSpec } from '../core/parse-spec.js';
 import type { Spec } from '../core/spec.js';
 import { checkSpec } from './check-spec.js';
-import { temporalFailed } from './connect.js';
+import { patiently, temporalFailed } from './connect.js';
 import { type ScheduleInfo, scheduleInfo } from './schedule-info.js';
 import { invalidTiming, type ScheduleTiming, temporalTiming } from './schedule-timing.js';
 import { scheduleWarnings, workerWarnings } from './schedule-warnings.js';
@@ -25,20 +25,24 @@ export interface CreatedSchedule extends ScheduleInfo {
 const overlap = 'BUFFER_ONE';
 /** For the same reason, runs missed in an outage of Temporal are not worth making up. */
 const catchupWindowMs = 60_000;
-const requestMs = 30_000;
 const describedAtOnce = 8;
 const grpcInvalidArgument = 3;
 
 /** The Temporal Schedules of a namespace that start loads. Rejects only with a `GapfreeError`. */
 export class Schedules {
+  readonly #client: Client;
+
   constructor(
-    private readonly client: Client,
+    client: Client,
     /** Where the runs of new schedules go. */
     private readonly taskQueue: string,
-  ) {}
+  ) {
+    this.#client = client;
+  }
 
   async create(name: string, spec: Spec, timing: ScheduleTiming): Promise<CreatedSchedule> {
-    const { client, taskQueue } = this;
+    const { taskQueue } = this;
+    const client = this.#client;
     const parsed = checkSchedule(name, spec, timing);
     return this.request(`create the schedule "${name}"`, name, async () => {
       const warnings = [
@@ -70,14 +74,14 @@ export class Schedules {
   }
 
   describe(name: string): Promise<ScheduleInfo> {
-    return this.onSchedule('describe', name, (_, found) => scheduleInfo(this.client, found));
+    return this.onSchedule('describe', name, (_, found) => scheduleInfo(this.#client, found));
   }
 
   /** By name, on every task queue. Temporal may take a moment to list a new schedule. */
   async list(): Promise<ScheduleInfo[]> {
     const names: string[] = [];
     await this.request('list the schedules', '', async () => {
-      for await (const { scheduleId, action } of this.client.schedule.list()) {
+      for await (const { scheduleId, action } of this.#client.schedule.list()) {
         // The entry of a new schedule may not have its action yet.
         if (!action || action.workflowType === workflowType) names.push(scheduleId);
       }
@@ -107,7 +111,7 @@ export class Schedules {
   /** Asks for a run now, or after the open one, even if paused. Does not wait for it. */
   trigger(name: string): Promise<{ warnings: string[] }> {
     return this.onSchedule('trigger', name, async (handle, { action }) => {
-      const warnings = await workerWarnings(this.client, action.taskQueue);
+      const warnings = await workerWarnings(this.#client, action.taskQueue);
       await handle.trigger(overlap);
       return { warnings };
     });
@@ -126,7 +130,7 @@ export class Schedules {
   ): Promise<T> {
     return this.request(`${verb} the schedule "${name}"`, name, async () => {
       if (!name) throw notFound(name);
-      const handle = this.client.schedule.getHandle(name);
+      const handle = this.#client.schedule.getHandle(name);
       const description = await handle.describe();
       if (description.action.workflowType !== workflowType) throw notFound(name);
       return act(handle, description);
@@ -135,7 +139,7 @@ export class Schedules {
 
   private async request<T>(action: string, name: string, send: () => Promise<T>): Promise<T> {
     try {
-      return await this.client.withDeadline(Date.now() + requestMs, send);
+      return await patiently(this.#client, send);
     } catch (error) {
       if (error instanceof GapfreeError) throw error;
       throw error instanceof ScheduleNotFoundError ? notFound(name) : temporalFailed(action, error);

@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
+import type { LoadHandle } from '../../client/load-handle.js';
 import { GapfreeError, messageOf } from '../../core/errors.js';
 import type { LoadRecord } from '../../core/load-record.js';
 import { connectionOption } from '../options.js';
 import { resultText } from '../output/format.js';
 import type { Output } from '../output/output.js';
-import type { Servers } from '../servers.js';
+import type { WorkflowFinder } from '../workflow-finder.js';
 
 const epilogue = `
 It needs no worker, so it also ends a load whose process was killed.
@@ -28,13 +29,16 @@ async function cancel(id: string, connection: string, output: Output): Promise<v
   const { endLoad } = await import('../end-load.js');
   const { withLedger } = await import('../ledger.js');
   const { Servers } = await import('../servers.js');
+  const { WorkflowFinder } = await import('../workflow-finder.js');
   const servers = new Servers(output);
+  const finder = new WorkflowFinder(servers);
 
   await withLedger(await servers.databaseUrl(connection), async (db) => {
-    const record = await findLoad(db, id);
+    const record = await findLoad(db, id).catch((error) => finder.findUnplanned(id, error));
+    if ('cancel' in record) return cancelUnplanned(record, output);
     const { loadId, state } = record;
     // Temporal first: a publish under way holds the ledger's row until it is told to stop.
-    if (state === 'open') await cancelWorkflow(record, servers, output);
+    if (state === 'open') await cancelWorkflow(record, finder, output);
     const published = await endLoad(db, loadId, loadCancelled().with({ loadId }), output);
     if (published) {
       throw new GapfreeError('ALREADY_PUBLISHED', `It is too late to cancel load ${loadId}.`, {
@@ -48,11 +52,23 @@ async function cancel(id: string, connection: string, output: Output): Promise<v
   });
 }
 
+/** The ledger has no row to abandon, so the workflow can only be asked. */
+async function cancelUnplanned(workflow: LoadHandle, output: Output): Promise<void> {
+  await workflow.cancel();
+  output.result(
+    { loadId: null, state: 'open', cancelled: true },
+    `Asked the workflow ${workflow.workflowId} to cancel. It ends when a worker takes it up.`,
+  );
+}
+
 /** The ledger decides, so a Temporal that cannot be told is only worth a warning. */
-async function cancelWorkflow(record: LoadRecord, servers: Servers, output: Output): Promise<void> {
-  const { WorkflowFinder } = await import('../workflow-finder.js');
+async function cancelWorkflow(
+  record: LoadRecord,
+  finder: WorkflowFinder,
+  output: Output,
+): Promise<void> {
   try {
-    const workflow = await new WorkflowFinder(servers).find(record.workflow);
+    const workflow = await finder.find(record.workflow);
     if (typeof workflow !== 'string') await workflow.cancel();
   } catch (error) {
     const reason = error instanceof GapfreeError ? error.problem : messageOf(error);

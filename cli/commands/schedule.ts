@@ -83,6 +83,11 @@ async function create(
   checkSchedule(name, spec, timing);
 
   const created = await (await openSchedules(output)).create(name, spec, timing);
+  if (cron !== undefined && timeZone === undefined && fields.timeZone !== undefined) {
+    created.warnings.push(
+      "The cron runs in UTC: --time-zone is the zone of the files' values. The cron's is --tz.",
+    );
+  }
   output.result(created, createdText(created));
   for (const warning of created.warnings) output.warn(warning);
 }

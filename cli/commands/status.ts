@@ -1,4 +1,6 @@
 import type { Command } from 'commander';
+import type { LoadHandle } from '../../client/load-handle.js';
+import { GapfreeError } from '../../core/errors.js';
 import { connectionOption, positiveInteger } from '../options.js';
 import type { Output } from '../output/output.js';
 import { loadStatus } from '../status/load-status.js';
@@ -39,8 +41,22 @@ async function status(id: string | undefined, flags: StatusFlags, output: Output
       const loads = await Promise.all(records.map((record) => loadStatus(record, finder)));
       output.result({ loads }, listText(loads));
     } else {
-      const load = await loadStatus(await findLoad(db, id), finder);
+      const record = await findLoad(db, id).catch(async (error) => {
+        throw notPlanned(await finder.findUnplanned(id, error));
+      });
+      const load = await loadStatus(record, finder);
       output.result(load, detailText(load, (await servers.runningTemporal())?.ui));
     }
   });
+}
+
+function notPlanned({ workflowId }: LoadHandle): GapfreeError {
+  return new GapfreeError(
+    'LOAD_NOT_FOUND',
+    `The workflow ${workflowId} is open, but this ledger has no plan of it yet.`,
+    {
+      remedy:
+        'Check that a worker polls its queue, and check --connection. `gapfree cancel` takes its id.',
+    },
+  );
 }

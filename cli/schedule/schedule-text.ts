@@ -27,10 +27,16 @@ export function schedulesText(schedules: ScheduleInfo[]): string {
   const notes = schedules.flatMap(({ name, lastRun }) =>
     [
       ...(lastRun?.error ? [errorText(lastRun.error)] : []),
-      ...(lastRun?.result?.warnings ?? []).map((warning) => `Warning: ${warning}`),
+      ...(lastRun?.result?.warnings ?? []).filter(isNews).map((warning) => `Warning: ${warning}`),
     ].map((note) => `${printable(name)}: ${note}`),
   );
   return [table, ...notes].join('\n\n');
+}
+
+/** Skipping loaded files is a schedule's routine, unless their rows have gone from the table. */
+function isNews(warning: string): boolean {
+  const skipped = /^Skipped [\d,]+ files? already loaded into /.test(warning);
+  return !skipped || warning.includes('the table is empty now');
 }
 
 function timingText({ cron, every, timeZone }: ScheduleInfo): string {

@@ -1,6 +1,6 @@
 import { expect, inject, onTestFinished, test } from 'vitest';
 import { connect, GapfreeError } from '../../client/index.js';
-import { startCli } from '../support/run-cli.js';
+import { runCli, startCli } from '../support/run-cli.js';
 import { processScene } from './faults/scene.js';
 
 const trees = { source: 'trees.csv', table: 'trees' };
@@ -20,8 +20,11 @@ test('twenty simultaneous starts with one key are one load, and all get its resu
   const spec = { source, table: 'trees', idempotencyKey: 'first' };
   const twenty = (start) => Promise.all(Array.from({ length: 20 }, start));
 
+  expect(await gapfree.find(spec)).toBeUndefined();
   const loads = await twenty(() => gapfree.start(spec));
   expect(new Set(loads.map((load) => load.runId)).size).toBe(1);
+  expect(await gapfree.find(spec)).toMatchObject({ runId: loads[0].runId });
+  await expect(gapfree.find(trees)).rejects.toMatchObject({ code: 'INVALID_USAGE' });
   await startWorker();
   const results = await Promise.all(loads.map((load) => load.result()));
   expect(results[0]).toMatchObject({ status: 'published', firstKey: '1', lastKey: '2' });
@@ -30,6 +33,7 @@ test('twenty simultaneous starts with one key are one load, and all get its resu
   expect(await gapfree.load(spec)).toEqual(results[0]);
   const other = gapfree.load({ ...spec, source: { rows: [{ tree: 'yew' }] } });
   await expect(other).rejects.toMatchObject({ code: 'IDEMPOTENCY_CONFLICT' });
+  expect(await (await gapfree.find(spec)).result()).toEqual(results[0]);
 
   const racing = await twenty(() => gapfree.load({ ...spec, idempotencyKey: 'second' }));
   expect(racing).toEqual(Array(20).fill({ ...racing[0], firstKey: '3', lastKey: '4' }));
@@ -38,7 +42,13 @@ test('twenty simultaneous starts with one key are one load, and all get its resu
 
 test('a load is found, followed and cancelled from another client', async () => {
   const { gapfree, client, taskQueue, db, startWorker } = await setUp();
-  const [kept, dropped] = [await gapfree.start(trees), await gapfree.start(trees)];
+  const [kept, dropped, unplanned] = await Promise.all([1, 2, 3].map(() => gapfree.start(trees)));
+  const env = { DATABASE_URL: db.url, TEMPORAL_ADDRESS: inject('temporalAddress') };
+  const [status, cancel] = await Promise.all(
+    ['status', 'cancel'].map((verb) => runCli([verb, unplanned.workflowId, '--json'], { env })),
+  );
+  expect(status.json.error.message).toContain('is open, but this ledger has no plan');
+  expect(cancel).toMatchObject({ code: 0, json: { loadId: null, cancelled: true } });
   const borrower = await connect({ client, taskQueue });
   const found = await borrower.find(kept.workflowId);
   expect(await found.isOpen()).toBe(true);
@@ -48,6 +58,7 @@ test('a load is found, followed and cancelled from another client', async () => 
   const error = await dropped.result().catch((reason) => reason);
   expect(error).toBeInstanceOf(GapfreeError);
   expect(error.code).toBe('CANCELLED');
+  await expect(unplanned.result()).rejects.toMatchObject({ code: 'CANCELLED' });
   const { loadId } = await found.result();
   expect(await found.progress()).toMatchObject({ loadId, step: 'done', rows: { total: 3 } });
   expect(await db.value(keys)).toBe('1 ash, 2 elm, 3 oak');

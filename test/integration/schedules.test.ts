@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { mkdirSync, readFileSync, renameSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject, onTestFinished, test, vi } from 'vitest';
+import { schedulesText } from '../../cli/schedule/schedule-text.js';
 import { recentPollers } from '../../client/find-workflow.js';
 import { Schedules } from '../../client/schedules.js';
 import { audit, numberedCsv } from '../support/audit.js';
@@ -108,6 +109,16 @@ test('an interval fires by itself, outlives a failed run, and appends a changed 
     renameSync(scene.drop('a.tmp', rows), join(scene.folder, 'drop/a.csv'));
     await eventually(async () => expect(await scene.db.value('select max(sk) from t')).toBe(total));
   }
+  const idle = await eventually(async () => {
+    const info = await schedules.describe(name);
+    expect(info.lastRun.result).toMatchObject({ status: 'no-op', files: { skipped: 1 } });
+    return info;
+  });
+  expect(schedulesText([idle])).toMatch(/^SCHEDULE.*\n.*nothing new.*$/);
+  await scene.db.query('truncate t');
+  await eventually(async () =>
+    expect(schedulesText([await schedules.describe(name)])).toMatch(/empty now.*--reload/),
+  );
   await schedules.pause(name);
   expect(await schedules.describe(name)).toMatchObject({ paused: true, nextRunAt: null });
 });

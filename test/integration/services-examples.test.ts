@@ -12,18 +12,17 @@ const root = fileURLToPath(new URL('../..', import.meta.url));
 const read = (path) => readFileSync(join(root, path), 'utf8');
 const tsx = ['--import', join(root, 'node_modules/tsx/dist/loader.mjs')];
 
-function documented(language) {
+function documented(language, page = 'docs/services.md') {
   const fence = new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm');
-  return [...read('docs/services.md').matchAll(fence)].map(([, code]) => code);
+  return [...read(page).matchAll(fence)].map(([, code]) => code);
 }
 
-/** A worker, and a user's folder in which `gapfree` is the built package. */
+/** A user's folder in which `gapfree` is the built package. */
 async function setUp() {
   const scene = await processScene();
   for (const name of ['node_modules', 'articles']) mkdirSync(join(scene.folder, name));
   symlinkSync(root, join(scene.folder, 'node_modules/gapfree'));
   scene.write('articles/a.csv', 'title\nOak\nYew\nFir\n');
-  await scene.startWorker();
   const env = {
     ...process.env,
     TEMPORAL_ADDRESS: inject('temporalAddress'),
@@ -37,8 +36,16 @@ async function setUp() {
   return { ...scene, options, run };
 }
 
-test("the docs' client, child workflow and temporal command each load", async () => {
-  const { db, run, write, options, taskQueue } = await setUp();
+test("the docs' client, child workflow and temporal command each load, on the docs' worker", async () => {
+  const { db, run, write, folder, options, taskQueue } = await setUp();
+  const embedding = documented('ts', 'docs/operating.md')[0].replace('/srv/drop', folder);
+  const worker = spawn(process.execPath, [write('worker.mjs', embedding)], {
+    env: { ...options.env, DATABASE_URL: db.url },
+    stdio: ['ignore', 'ignore', 'inherit'],
+  });
+  onTestFinished(() => void worker.kill('SIGKILL'));
+  const exited = once(worker, 'exit');
+
   const [client, child] = documented('ts');
   expect(await run(process.execPath, [...tsx, write('load.mts', client)])).toBe('Keys 1 to 2\n');
 
@@ -56,10 +63,13 @@ test("the docs' client, child workflow and temporal command each load", async ()
   expect(await db.value("select string_agg(title, ' ' order by sk) from articles")).toBe(
     'Ash Elm Oak Yew Fir Box',
   );
+  worker.kill('SIGTERM');
+  expect(await exited).toEqual([0, null]);
 });
 
 test('the HTTP service loads a repeated request once, and explains a bad one', async () => {
-  const { db, options } = await setUp();
+  const { db, options, startWorker } = await setUp();
+  await startWorker();
   const main = join(root, 'examples/http-service/server.ts');
   const stdio = ['ignore', 'pipe', 'inherit'];
   const service = spawn(process.execPath, [...tsx, main], { ...options, stdio });
