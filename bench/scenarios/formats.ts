@@ -4,7 +4,7 @@ import { dataset, type Writer } from '../dataset.js';
 import { checkOrders, createOrders } from '../orders.js';
 import type { Entrant, Scenario } from '../scenario.js';
 import { gzipCsv } from '../writers/gzip.js';
-import { jsonLines } from '../writers/jsonl.js';
+import { jsonArray, jsonLines } from '../writers/json.js';
 import { parquetWriter } from '../writers/parquet.js';
 import { xlsx } from '../writers/xlsx.js';
 import { zstdCsv } from '../writers/zstd.js';
@@ -24,10 +24,11 @@ async function besideCsv(writers: Writer[], rows: number): Promise<Entrant[]> {
   return entrants;
 }
 
+/** Two runs, with `--rows` ten times apart, show whether any format's memory grows. */
 export const formats: Scenario = {
   name: 'formats',
-  title: 'the same values as CSV, Parquet, compressed CSV and JSON Lines',
-  entrants: (rows) => besideCsv([parquetWriter, gzipCsv, zstdCsv, jsonLines], rows),
+  title: 'the same values as CSV, Parquet, compressed CSV, JSON Lines and JSON arrays',
+  entrants: (rows) => besideCsv([parquetWriter, gzipCsv, zstdCsv, jsonLines, jsonArray], rows),
 };
 
 export const workbook: Scenario = {

@@ -10,12 +10,13 @@ import {
 import { type FolderColumn, folderColumns } from './folder-columns.js';
 import { Leaf } from './leaf.js';
 import { NestedColumn } from './nested.js';
-import { scalarOf } from './scalars.js';
+import { type Scalar, scalarOf } from './scalars.js';
 import type { TextBuffer } from './text-buffer.js';
 
 export interface Column {
   source: SourceColumn;
   leaves: Leaf[];
+  hasNanoseconds?: Scalar['hasNanoseconds'];
   /** Writes the next row's value and returns its flags. Even if it throws `BadCell`, it moves on. */
   write(out: TextBuffer): number;
 }
@@ -34,11 +35,12 @@ export function columnsOf(root: SchemaTree, path: string): Column[] {
 
 function flatColumn(root: SchemaTree, node: SchemaTree): Column {
   const leaf = new Leaf([root, node]);
-  const { type, spell } = scalarOf(node.element);
+  const { type, spell, hasNanoseconds } = scalarOf(node.element);
   const optional = node.element.repetition_type !== 'REQUIRED';
   return {
     source: { name: node.element.name, type },
     leaves: [leaf],
+    hasNanoseconds,
     write(out) {
       if (!optional || leaf.definition > 0) return spell(out, leaf.take());
       leaf.skip();

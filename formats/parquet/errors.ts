@@ -3,11 +3,10 @@ import { limits } from '../../core/limits.js';
 
 /** A value that PostgreSQL cannot hold. It spoils its row, not its file. */
 export class BadCell extends Error {
+  readonly remedy = 'Correct it where the file is made, or set maxRejects to load the other rows.';
+
   /** `fault` continues "The value". */
-  constructor(
-    fault: string,
-    readonly remedy = 'Correct it where the file is made, or set maxRejects to load the other rows.',
-  ) {
+  constructor(fault: string) {
     super(`The value ${fault}.`);
   }
 }

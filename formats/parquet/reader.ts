@@ -7,6 +7,7 @@ import { type Column, columnsOf } from './columns.js';
 import { asFileError } from './errors.js';
 import { type RowGroup, readFooter } from './footer.js';
 import type { Leaf } from './leaf.js';
+import { declareColumns } from './nanoseconds.js';
 import { readPages } from './pages.js';
 import { RowWriter } from './row-writer.js';
 
@@ -23,8 +24,14 @@ export async function cutAtGroups(file: ByteReader, targetBytes: number): Promis
   return starts.map((start, at) => ({ start, end: starts[at + 1] ?? file.size }));
 }
 
+/** The count is the footer's. No page is decoded, except those of times in nanoseconds. */
 export async function countGroups(file: ByteReader, piece: Piece): Promise<Counted> {
-  return (await openPiece(file, piece)).summary;
+  const { groups, columns, summary } = await openPiece(file, piece);
+  try {
+    return { ...summary, ...(await declareColumns(file, groups, columns)) };
+  } catch (error) {
+    throw asFileError(file.name, error);
+  }
 }
 
 export async function* readGroups(file: ByteReader, piece: Piece): Batches {

@@ -14,6 +14,8 @@ export interface Scalar {
   bare?: boolean;
   /** Writes a value as PostgreSQL reads it, and returns its field flags. It needs `scalarBytes` free. */
   spell(out: TextBuffer, value: Stored): number;
+  /** For times that can be finer than a microsecond: whether this one is. */
+  hasNanoseconds?(value: Stored): boolean;
 }
 
 export const scalarBytes = 64;
@@ -26,11 +28,15 @@ export function scalarOf(element: SchemaElement): Scalar {
   const { type: stored, converted_type: old, logical_type: logical } = element;
   const meaning: string = logical?.type ?? old ?? '';
   if (stored === 'INT96') {
-    return written('timestamp without time zone', (out, value) =>
+    const scalar = written('timestamp without time zone', (out, value) =>
       spellTimestamp(out, int96Nanos(value as Uint8Array), 1e9, false),
     );
+    return { ...scalar, hasNanoseconds: (value) => isFine(int96Nanos(value as Uint8Array)) };
   }
-  if (meaning.startsWith('TIME')) return clockScalar(element);
+  if (meaning.startsWith('TIME')) {
+    const inNanos = logical && 'unit' in logical && logical.unit === 'NANOS';
+    return { ...clockScalar(element), ...(inNanos && { hasNanoseconds: isFine }) };
+  }
   if (meaning.startsWith('UINT_') || (logical?.type === 'INTEGER' && !logical.isSigned)) {
     return unsigned(logical?.type === 'INTEGER' ? logical.bitWidth : Number(meaning.slice(5)));
   }
@@ -87,6 +93,7 @@ export function scalarOf(element: SchemaElement): Scalar {
 }
 
 const bare = (scalar: Scalar): Scalar => ({ ...scalar, bare: true });
+const isFine = (nanos: Stored): boolean => (nanos as bigint) % 1000n !== 0n;
 const hex = (value: Stored): string => Buffer.from(value as Uint8Array).toString('hex');
 
 function worded(type: string, textOf: (value: Stored) => string): Scalar {

@@ -41,12 +41,6 @@ function spellClock(out: TextBuffer, seconds: number, nanos: number): void {
   out.byte(DOT);
   out.digits(nanos, 9);
   while (out.bytes[out.length - 1] === ZERO) out.length--;
-  if (nanos % 1000 !== 0) {
-    throw new BadCell(
-      'has nanoseconds, and PostgreSQL keeps only microseconds',
-      'Export the column rounded to microseconds, or as text to keep every digit.',
-    );
-  }
 }
 
 export function spellDate(out: TextBuffer, day: number): void {

@@ -74,12 +74,6 @@ test.each([
     ['1969-12-31 23:59:59.999999+00', '1492-10-12 06:00:00.000001+00'],
   ],
   [
-    'timestamp without time zone',
-    stamp('NANOS'),
-    [1000n, 1001n],
-    ['1970-01-01 00:00:00.000001', expect.stringContaining('nanoseconds')],
-  ],
-  [
     'time without time zone',
     { type: 'INT32', converted_type: 'TIME_MILLIS' },
     [45_296_780],
@@ -91,6 +85,40 @@ test.each([
   const result = await read(memoryFile(column(element, data)));
   expect(result.columns).toEqual([{ name: 'v', type }]);
   expect(shown(result)).toEqual(expected);
+});
+
+test.each([
+  ['timestamp with time zone', stamp('NANOS', true), -1n, '1969-12-31 23:59:59.999999999+00'],
+  [
+    'time without time zone',
+    { type: 'INT64', logical_type: { type: 'TIME', unit: 'NANOS', isAdjustedToUTC: false } },
+    1001n,
+    '00:00:00.000001001',
+  ],
+])('a %s is text only where it uses its nanoseconds', async (type, element, fine, spelled) => {
+  const file = memoryFile(column(element, [1000n, null, null, fine], { rowGroupSize: 2 }));
+  const count = (piece) => countPiece(file, piece, {});
+  const pieces = await cutFile(file, {}, 1);
+  const asText = { columns: [{ type: 'text' }], warnings: [expect.stringContaining('rounded')] };
+  expect(await count(pieces[0])).toMatchObject({ columns: [{ type }], warnings: [] });
+  expect(await count(pieces[1])).toMatchObject(asText);
+  expect(await count({ start: 0, end: file.size })).toMatchObject(asText);
+  expect(shown(await read(file)).at(-1)).toBe(spelled);
+});
+
+test('an INT96 is text only where it uses its nanoseconds', async () => {
+  const typeOf = async (nanos) => {
+    const value = Buffer.alloc(12);
+    value.writeBigInt64LE(nanos);
+    value.writeInt32LE(2_440_588, 8);
+    const bytes = column({ type: 'FIXED_LEN_BYTE_ARRAY', type_length: 12 }, [value]);
+    // The writer has no INT96, so the type's number in the schema is changed.
+    bytes[bytes.lastIndexOf(raw('\x15\x0e\x15\x18')) + 1] = 6;
+    const file = memoryFile(bytes);
+    return (await countPiece(file, { start: 0, end: file.size }, {})).columns[0].type;
+  };
+  expect(await typeOf(1000n)).toBe('timestamp without time zone');
+  expect(await typeOf(1001n)).toBe('text');
 });
 
 test('dates agree with the calendar', async () => {
