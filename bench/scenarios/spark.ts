@@ -1,18 +1,25 @@
-import { fileURLToPath } from 'node:url';
+import { writeFile } from 'node:fs/promises';
 import { gapfreeLoad } from '../commands.js';
 import { cleanCsv } from '../csv-writer.js';
 import { dataset } from '../dataset.js';
-import { checkOrders, createOrders } from '../orders.js';
+import { checkOrders, columns, createOrders } from '../orders.js';
 import type { Entrant, Scenario } from '../scenario.js';
 import { leftHalf, rightHalf } from '../writers/halves.js';
 
-const transforms = fileURLToPath(new URL('transforms.js', import.meta.url));
+/** Makes a new object of every row. It changes no value, so that the checksums can be compared. */
+const copyModule = `export const copy = {
+  input: { seq: 'bigint', customer: 'integer', paid: 'boolean' },
+  columns: ${JSON.stringify(columns)},
+  row: (row) => ({ ...row }),
+};`;
 
 export const numbering: Scenario = {
   name: 'numbering',
   title: 'the same table, by each way of numbering',
   async entrants(rows) {
     const { folder } = await dataset(cleanCsv, rows);
+    const transforms = `${folder}-transforms.mjs`;
+    await writeFile(transforms, copyModule);
     const halves = [await dataset(leftHalf, rows), await dataset(rightHalf, rows, 5)];
     const withKey = (name: string, key: object, order: string): Entrant => ({
       name,

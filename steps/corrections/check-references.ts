@@ -2,13 +2,14 @@ import { GapfreeError } from '../../core/errors.js';
 import { formatTableName } from '../../core/table-name.js';
 import type { TableShape } from '../../core/table-shape.js';
 import { grouped, quoted } from '../../core/text.js';
-import { findPointer, type Pointer } from '../../warehouse/corrections/facts.js';
+import { factColumns, findPointer, type Pointer } from '../../warehouse/corrections/facts.js';
 import {
   foreignKeysInto,
   lockOldRows,
   refersToOldRows,
 } from '../../warehouse/corrections/foreign-keys.js';
 import { isOld, type OldRows } from '../../warehouse/corrections/old-rows.js';
+import { checkMayRead } from '../../warehouse/lookups/check-may-read.js';
 import type { Queryable } from '../../warehouse/session.js';
 
 /** Refuses to delete rows that others point at. A foreign key would fail, cascade or set NULL. */
@@ -27,6 +28,13 @@ export async function assertUnreferenced(
     `Its row would be deleted from ${formatTableName(old.table)}, so it would point at another row, or at none.`,
     'Delete or undo those facts first, or change the rows in place with mode: dimension.',
   );
+}
+
+/** Refuses a role that could not tell whether facts point at the table's rows. */
+export async function checkMayReadFacts(db: Queryable, table: TableShape): Promise<void> {
+  for (const fact of await factColumns(db, table.oid)) {
+    await checkMayRead(db, fact, `look for keys of ${formatTableName(table)}`);
+  }
 }
 
 /** A table's references to itself go with its rows. */

@@ -6,7 +6,7 @@ import { type Appending, recallAppendings } from '../../warehouse/ledger/file-me
 import { checkMayDelete } from '../../warehouse/target/check-privileges.js';
 import type { StepContext } from '../context.js';
 import { isSideBySide } from '../side-by-side/sides.js';
-import { assertNoForeignKey } from './check-references.js';
+import { assertNoForeignKey, checkMayReadFacts } from './check-references.js';
 import { removesRows } from './replace-rows.js';
 
 /** Refuses, before any row is read, a load whose old rows cannot be taken out. */
@@ -16,6 +16,7 @@ export async function checkReplacement(context: StepContext, plan: Plan): Promis
   if (spec.mode === 'replace') await assertNoFileTooYoung(context, plan);
   if (!shape || !removesRows(plan)) return;
   await checkMayDelete(db, shape);
+  if (!spec.key.reuse) await checkMayReadFacts(db, shape);
   if (!replacedFiles) return assertNoForeignKey(db, shape);
 
   for (const past of await recallAppendings(db, shape.oid, replacedFiles)) {

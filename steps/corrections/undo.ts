@@ -14,7 +14,7 @@ import { findLoad } from '../../warehouse/ledger/find-loads.js';
 import { forgetDroppedTables } from '../../warehouse/ledger/forget-dropped.js';
 import { checkMayDelete } from '../../warehouse/target/check-privileges.js';
 import { lockTable } from '../../warehouse/target/lock-table.js';
-import { assertUnreferenced } from './check-references.js';
+import { assertUnreferenced, checkMayReadFacts } from './check-references.js';
 
 export interface Undone {
   loadId: string;
@@ -58,6 +58,7 @@ export async function undoLoad(
 
       const old = { table: shape, keyColumn, ranges: rangesOfLoad(loadId) };
       await checkMayDelete(tx, shape);
+      if (!reuse) await checkMayReadFacts(tx, shape);
       await assertUnreferenced(tx, old, { reuse });
       const rowsRemoved = await deleteOldRows(tx, old);
       const filesForgotten = await forgetFiles(tx, shape.oid, filesRecordedBy(loadId));

@@ -11,6 +11,7 @@ import {
 } from '../../warehouse/dimension/apply-changes.js';
 import { deduplicate } from '../../warehouse/dimension/duplicates.js';
 import { fillInferred } from '../../warehouse/dimension/fill-inferred.js';
+import { findCandidates } from '../../warehouse/dimension/find-candidates.js';
 import {
   ambiguousMember,
   findChanges,
@@ -18,6 +19,7 @@ import {
   misflaggedVersion,
 } from '../../warehouse/dimension/find-changes.js';
 import { type Model, without } from '../../warehouse/dimension/model.js';
+import { allowIndexLookups } from '../../warehouse/dimension/prepare.js';
 import { hasRejectsBetween } from '../../warehouse/ledger/rejects.js';
 import type { Publishing } from '../publishing/publishing.js';
 import { recordsAtFault, rejectRows } from '../publishing/reject-rows.js';
@@ -31,6 +33,8 @@ export interface Round {
   timed: boolean;
   /** The ordinals of its records, from and up to. */
   span: [number, number];
+  /** The rows of the whole load. */
+  most: number;
   file?: string;
 }
 
@@ -40,32 +44,37 @@ export interface Job {
   model: Model;
 }
 
-/** Closes the members that the round lacks. Returns how many, or undefined if that cannot be known. */
+/** Closes the members that the round lacks. Warns of those that it must leave current. */
 export async function closeAbsent(
   { publishing, dimension, model }: Job,
   round: Round,
-): Promise<number | undefined> {
+): Promise<{ closed: number; warning?: string }> {
   const { tx, ref, plan } = publishing;
-  if (dimension.onAbsent === 'keep' || !model.validity) return 0;
+  if (dimension.onAbsent === 'keep' || !model.validity) return { closed: 0 };
   if (round.span[0] === round.span[1] && !plan.spec.allowEmpty) throw emptySnapshot(round.file);
-  // A member whose row was rejected has not left.
-  if (await hasRejectsBetween(tx, ref, round.span)) return undefined;
+  const snapshot = round.file ?? 'the snapshot';
+  if (await hasRejectsBetween(tx, ref, round.span)) {
+    const warning = `No member was closed, because ${snapshot} has rejected rows, which may be theirs.`;
+    return { closed: 0, warning };
+  }
 
   const absent = await findAbsent(model, model.validity, round.source, round.time);
-  if (absent.rows === 0) return 0;
+  if (absent.rows === 0) return { closed: 0 };
   const members = await countMembers(model);
-  if (absent.rows > allowed(dimension.maxClosed, members)) {
+  const closed = await closeVersions(model, `select * from ${absent.table} where not newer`);
+  if (closed > allowed(dimension.maxClosed, members)) {
     throw new GapfreeError(
       'TOO_MANY_CLOSED',
-      `This snapshot lacks ${grouped(absent.rows)} of ${counted(members, 'current member')}, and maxClosed is ${dimension.maxClosed}.`,
+      `This snapshot lacks ${grouped(closed)} of ${counted(members, 'current member')}, and maxClosed is ${dimension.maxClosed}.`,
       {
         where: { file: round.file },
         remedy: 'Check that it is complete. If they have really left, raise dimension.maxClosed.',
       },
     );
   }
-  await closeVersions(model, `select * from ${absent.table}`);
-  return absent.rows;
+  if (closed === absent.rows) return { closed };
+  const newer = counted(absent.rows - closed, 'absent member');
+  return { closed, warning: `${newer} stayed current, being newer than ${snapshot}.` };
 }
 
 export function emptySnapshot(file?: string): GapfreeError {
@@ -87,16 +96,18 @@ export async function applyRound(
 ): Promise<Decided & { rejected: number }> {
   const { publishing, dimension, model } = job;
   const { onDuplicate } = dimension;
+  const candidates = await findCandidates(model, round);
   const distinct = await deduplicate(
     model,
-    round.source,
+    `select * from ${candidates.table}`,
     onDuplicate === 'last' ? 'last' : 'first',
   );
   if (distinct.conflict && onDuplicate === 'fail')
     throw await duplicateError(publishing, distinct.conflict);
   const { source, filled } = await fillInferred(model, distinct.source);
 
-  const changes = await findChanges(model, source, round.timed);
+  if (model.indexed) await allowIndexLookups(model.tx, candidates);
+  const changes = await findChanges(model, source);
   const twice = await ambiguousMember(model, changes);
   if (twice) {
     throw new GapfreeError(

@@ -61,5 +61,7 @@ export function dimensionNeeds({ spec, dimension }: Plan): Need[] {
     hasDefault: false,
     generated: false,
   };
-  return [...needs, { field: effectiveField, from, like, loaded: 'ifTableHasIt', required: true }];
+  // Without versions, only the column itself can say how recent a member's values are.
+  const loaded = dimension?.validity ? 'ifTableHasIt' : 'unlessTableLacksIt';
+  return [...needs, { field: effectiveField, from, like, loaded, required: true }];
 }

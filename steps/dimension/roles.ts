@@ -11,7 +11,7 @@ import { effectiveField } from './plan-dimension.js';
 /** Sorts the columns that a load fills by what the spec says of each. */
 export function assignRoles(
   dimension: DimensionSpec,
-  { shape }: Plan,
+  { shape, dimension: planned }: Plan,
   mapping: Mapping,
   columns: FilledColumn[],
 ): Roles {
@@ -21,6 +21,7 @@ export function assignRoles(
   const named = columns.map((column) => ({
     ...column,
     spelling: mapped.get(column.name)?.from ?? column.name,
+    isOrigin: mapped.get(column.name)?.origin !== undefined,
   }));
   const inTable = shape?.columns.map(({ name }) => ({ name, spelling: name })) ?? [];
   const find = (field: 'naturalKey' | 'history' | 'fixed'): FilledColumn[] => [
@@ -40,19 +41,22 @@ export function assignRoles(
     ),
   ];
 
+  const baseTypeOf = ({ name, type }: FilledColumn): string =>
+    shape?.columns.find((column) => column.name === name)?.baseType ?? type;
+
   const naturalKey = find('naturalKey');
   const [time] = mapping.columns[mapping.needs?.[effectiveField] ?? -1]?.sources ?? [];
-  const passive = named.filter((column) => {
-    const { origin, sources = [] } = mapped.get(column.name) ?? {};
-    return !naturalKey.includes(column) && (origin !== undefined || sources.includes(time));
-  });
-  const rest = named.filter((column) => !naturalKey.includes(column) && !passive.includes(column));
+  const isTime = ({ name }: FilledColumn): boolean =>
+    mapped.get(name)?.sources.includes(time) ?? false;
   const [tracked, kept] = (['history', 'fixed'] as const).map((field) =>
     dimension[field] === 'all' ? [] : find(field),
   );
   const both = tracked.find((column) => kept.includes(column));
   if (both) throw mismatch(`${quoted(both.name)} is in both history and fixed.`, 'Keep it in one.');
 
+  const others = named.filter((column) => !naturalKey.includes(column));
+  const passive = others.filter((c) => (c.isOrigin || isTime(c)) && !kept.includes(c));
+  const rest = others.filter((column) => !passive.includes(column));
   const history = rest.filter((c) =>
     dimension.history === 'all' ? !kept.includes(c) : tracked.includes(c),
   );
@@ -60,7 +64,18 @@ export function assignRoles(
     dimension.fixed === 'all' ? !tracked.includes(c) : kept.includes(c),
   );
   const overwritten = rest.filter((column) => !history.includes(column) && !fixed.includes(column));
-  return { naturalKey, history, overwritten, fixed, passive };
+  const roles = { naturalKey, history, overwritten, fixed, passive };
+  if (planned?.validity || overwritten.length === 0) return roles;
+
+  // It moves on even when no value changes, or a row from in between would pass for a newer one.
+  const clock = passive.find((c) => isTime(c) && /^(date|timestamp[^[]*)$/.test(baseTypeOf(c)));
+  if (!clock) return roles;
+  return {
+    ...roles,
+    clock,
+    overwritten: [...overwritten, clock],
+    passive: passive.filter((column) => column !== clock),
+  };
 }
 
 function mismatch(problem: string, remedy: string): GapfreeError {

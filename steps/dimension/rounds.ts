@@ -17,7 +17,8 @@ export async function roundsOf(
 ): Promise<Round[]> {
   const { tx, ref, allocation } = publishing;
   const { mapping, counts } = allocation;
-  const now = await beginDimension(tx, loaded.rows);
+  const most = loaded.rows;
+  const now = await beginDimension(tx, most);
   const asStored = (time: string): string => `${time}::${model.validity?.timeType ?? zonedTime}`;
   const at = (rows: string, time: string): string => `select *, ${time} as t from (${rows}) r`;
   let rows = `select *, ${ordinalColumn(mapping)} as o from (${loaded.query}) r`;
@@ -28,11 +29,11 @@ export async function roundsOf(
     if (column !== undefined) {
       const source = at(rows, stagingColumn(column));
       const time = `(select coalesce(max(t), ${asStored(now)}) from (${source}) s)`;
-      return [{ source, time, timed: true, span }];
+      return [{ source, time, timed: true, span, most }];
     }
     const { effectiveAt } = dimension;
     const time = asStored(typeof effectiveAt === 'string' ? timeLiteral(effectiveAt) : now);
-    return [{ source: at(rows, time), time, timed: false, span }];
+    return [{ source: at(rows, time), time, timed: false, span, most }];
   }
 
   const files = await filesOfLoad(tx, ref.loadId);
@@ -45,6 +46,6 @@ export async function roundsOf(
     const span: Round['span'] = [first.firstOrdinal, last.firstOrdinal + last.records];
     const time = asStored(timeLiteral(date));
     const source = `${at(rows, time)} where o >= ${span[0]} and o < ${span[1]}`;
-    return { source, time, timed: false, span, file: first.path };
+    return { source, time, timed: false, span, most, file: first.path };
   });
 }

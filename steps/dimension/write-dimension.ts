@@ -1,8 +1,9 @@
 import { assertKeysFit, firstKeyAfter, layOutKeys } from '../../core/keys.js';
 import type { DimensionCounts } from '../../core/result.js';
-import { type DimensionSpec, isDated } from '../../core/star-spec.js';
+import { type DimensionSpec, effectiveColumn, isDated } from '../../core/star-spec.js';
 import { StalePlan } from '../../core/steps.js';
 import { formatTableName } from '../../core/table-name.js';
+import { quoted } from '../../core/text.js';
 import {
   inheritOverDefaults,
   prepareVersions,
@@ -116,13 +117,13 @@ async function merge(
   const highestBefore = plan.shape && (await highestKey(tx, plan.table, plan.key.name));
   const firstKey = firstKeyAfter(highestBefore, BigInt(plan.spec.key.start));
   rows.rejected = loaded.rejected;
-  written.warnings.push(...(loaded.warnings ?? []));
+  written.warnings.push(...(loaded.warnings ?? []), ...clockWarnings(job));
 
   for (const round of await roundsOf(job, loaded)) {
-    const closed = await closeAbsent(job, round);
-    if (closed === undefined) written.warnings.push(noneClosed(round.file));
+    const { closed, warning } = await closeAbsent(job, round);
+    if (warning) written.warnings.push(warning);
     const found = await applyRound(job, round, rows.rejected);
-    counts.closed += closed ?? 0;
+    counts.closed += closed;
     for (const kind of ['new', 'returned', 'changed'] as const) counts[kind] += found[kind];
     counts.changed += found.updated;
     rows.updated += found.updated;
@@ -184,6 +185,11 @@ async function modelOf(
   };
 }
 
-function noneClosed(file = 'the snapshot'): string {
-  return `No member was closed, because ${file} has rejected rows, which may be theirs.`;
+function clockWarnings({ dimension, model }: Job): string[] {
+  const column = effectiveColumn(dimension);
+  if (!column || model.validity || model.clock || model.overwritten.length === 0) return [];
+  return [
+    `The table does not keep the latest ${quoted(column)} as a date or timestamp, so a row ` +
+      'overwrites its member even if an earlier load had a newer one. Give it such a column.',
+  ];
 }

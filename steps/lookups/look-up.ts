@@ -1,7 +1,7 @@
 import type { PlannedLookup } from '../../core/planned-lookup.js';
-import type { LookupCounts } from '../../core/result.js';
 import { ensureUnknown } from '../../warehouse/lookups/add-members.js';
-import { joinMap, type KeyMap, mapKeys, missesOf } from '../../warehouse/lookups/key-map.js';
+import { joinMap, mapKeys, missesOf } from '../../warehouse/lookups/key-map.js';
+import { type Matches, matchTogether } from '../../warehouse/lookups/match-together.js';
 import { recordLookups, recordUnknown } from '../../warehouse/lookups/record-lookups.js';
 import type { Search } from '../../warehouse/lookups/search.js';
 import type { Session } from '../../warehouse/session.js';
@@ -13,9 +13,6 @@ import { inferMembers } from './infer-members.js';
 import { asOfField, matchField } from './lookup-needs.js';
 import { ambiguousMembers, missingMembers, rejectMisses } from './misses.js';
 import type { Resolving } from './resolving.js';
-
-/** A rejected row must infer no member, and other lookups must find the members that are inferred. */
-const turns = { reject: 0, infer: 1, fail: 2, null: 2, unknown: 2 };
 
 /** Gives the rows a column for each lookup. The dimensions are locked, except in a dry run. */
 export async function lookUp(
@@ -30,24 +27,45 @@ export async function lookUp(
   const counts = lookups.map(({ column }) => ({ column, matched: 0, missing: 0, inferred: 0 }));
   const joins = lookups.map(() => ({ join: '', key: 'null::bigint' }));
   let { query, rejected } = staged;
+  const rowsLeft = (): number => staged.rows - (rejected - staged.rejected);
 
-  const inTurn = [...lookups.entries()].sort(
-    ([, a], [, b]) => turns[a.onMissing] - turns[b.onMissing],
-  );
+  // Files without even a header have no columns to match.
+  const withAction = (...actions: PlannedLookup['onMissing'][]): [number, PlannedLookup][] =>
+    [...lookups.entries()].filter(
+      ([, { onMissing }]) => staged.rows > 0 && actions.includes(onMissing),
+    );
+  const settle = async (at: number, search: Search, { map, ...found }: Matches): Promise<void> => {
+    Object.assign(counts[at], found);
+    joins[at] = joinMap(search, map, `map${at}`);
+    const { lookup } = search;
+    if (lookup.onMissing === 'unknown' && found.matched < rowsLeft() && !plan.spec.dryRun) {
+      await ensureUnknown(tx, lookup);
+      await recordUnknown(tx, lookup.dimension.oid);
+    }
+  };
   await inUtc(tx, async () => {
-    // Files without even a header have no columns to match.
-    for (const [at, lookup] of staged.rows > 0 ? inTurn : []) {
+    // A rejected row must infer no member, and other lookups must find the members that are inferred.
+    for (const [at, lookup] of [...withAction('reject'), ...withAction('infer')]) {
       const search = searchOf(publishing, lookup, at, query);
-      const { map, ...found } = await resolve(
-        resolving,
-        search,
-        staged.rows - (rejected - staged.rejected),
-      );
-      Object.assign(counts[at], found);
-      joins[at] = joinMap(search, map, `map${at}`);
+      const found = await resolve(resolving, search);
+      await settle(at, search, found);
       if (lookup.onMissing !== 'reject' || found.missing === 0) continue;
-      query = await rejectMisses(resolving, search, map, rejected);
+      query = await rejectMisses(resolving, search, found.map, rejected);
       rejected += found.missing;
+    }
+    const others = withAction('fail', 'null', 'unknown');
+    const searches = others.map(([at, lookup]) => searchOf(publishing, lookup, at, query));
+    const together = await matchTogether(resolving, searches, rowsLeft());
+    for (const search of searches) {
+      const { lookup } = search;
+      const found = together.get(lookup);
+      // Only the full search can say which values are missing.
+      const enough = found && (found.missing === 0 || lookup.onMissing !== 'fail');
+      await settle(
+        lookups.indexOf(lookup),
+        search,
+        enough ? found : await resolve(resolving, search),
+      );
     }
   });
   if (!plan.spec.dryRun) await recordLookups(tx, plan.table, lookups);
@@ -63,7 +81,7 @@ export async function lookUp(
       from (${query}) staged ${joins.map(({ join }) => join).join(' ')}`,
     carried: [...staged.carried, ...filled.map((column) => column.staged)],
     columns: [...staged.columns, ...filled],
-    rows: staged.rows - (rejected - staged.rejected),
+    rows: rowsLeft(),
     rejected,
     lookups: counts,
     warnings: resolving.warnings,
@@ -73,9 +91,8 @@ export async function lookUp(
 async function resolve(
   resolving: Resolving,
   search: Search,
-  rows: number,
-): Promise<Omit<LookupCounts, 'column'> & { map: KeyMap }> {
-  const { tx, ref, plan, imagined } = resolving;
+): Promise<Matches & { inferred: number }> {
+  const { tx, ref, imagined } = resolving;
   const { dimension, onMissing } = search.lookup;
   const map = await mapKeys(tx, ref, search, imagined.get(dimension.oid) ?? []);
   const ambiguous = map.ambiguous && (await scratch(tx, ref, map.ambiguous));
@@ -89,10 +106,6 @@ async function resolve(
   const matched = map.sought - missing;
   if (onMissing === 'fail' && missing > 0)
     throw await missingMembers(resolving, search, misses.table);
-  if (onMissing === 'unknown' && matched < rows && !plan.spec.dryRun) {
-    await ensureUnknown(tx, search.lookup);
-    await recordUnknown(tx, dimension.oid);
-  }
   const inferred =
     onMissing === 'infer' && missing > 0 ? await inferMembers(resolving, search, map) : 0;
   return { map, matched, missing, inferred };

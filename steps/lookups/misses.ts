@@ -48,7 +48,7 @@ export async function ambiguousMembers(
 export async function rejectMisses(
   resolving: Resolving,
   search: Search,
-  map: KeyMap,
+  map: Pick<KeyMap, 'table'>,
   earlier: number,
 ): Promise<string> {
   const { tx, ref } = resolving;

@@ -58,7 +58,7 @@ async function planSearch(
   }
   const key = chooseKey(dimension, await latestKeyColumn(db, dimension.oid));
   if (addsMembers(lookup)) await checkPrivileges(db, dimension, dimension, key.name);
-  else await checkMayRead(db, dimension);
+  else await checkMayRead(db, dimension, 'look keys up');
 
   const match = Object.entries(lookup.match).map(([name, from]) => ({
     column: columnOf(dimension, name) ?? noSuchColumn(dimension, name, 'to match'),

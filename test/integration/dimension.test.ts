@@ -67,6 +67,18 @@ describe.concurrent('snapshots', () => {
     expect(JSON.stringify(await traceKey(warehouse, d, '3'))).toContain(back.loadId);
   });
 
+  test('a snapshot closes a version of its own time, and warns of a newer one', async () => {
+    const d = dimensionOf(snapshots);
+    await d.load('P,Oslo / Q,Riga', on(2));
+    expect(await d.load('Q,Riga', on(1))).toMatchObject({
+      dimension: { closed: 0 },
+      warnings: ['1 absent member stayed current, being newer than the snapshot.'],
+    });
+    expect(await d.load('Q,Riga', on(2))).toMatchObject({ dimension: { closed: 1 }, warnings: [] });
+    await d.load('P,Oslo / Q,Riga', on(2));
+    expect(await d.rows(spans)).toEqual(['1 P Oslo 02 02', '2 Q Riga 02 null', '3 P Oslo 02 null']);
+  });
+
   test('a value that comes back, in the same file, is a third version', async () => {
     const d = dimensionOf(snapshots);
     for (const line of ['P,Oslo', 'P,Riga', 'P,Oslo']) await d.load(line);
@@ -80,6 +92,10 @@ describe.concurrent('snapshots', () => {
     for (const part of ['line 2', 'line 3', 'onDuplicate']) expect(message).toContain(part);
     const { rows } = await d.load('P,Oslo / P,Riga', { dimension: { onDuplicate: 'last' } });
     expect(rows).toMatchObject({ read: 2, inserted: 1, unchanged: 1 });
+    expect(await d.rows()).toEqual(['1 P Riga true']);
+    // A row that is like the current version is a duplicate all the same.
+    expect(await d.failure('P,Riga / P,Bern')).toMatchObject({ code: 'DUPLICATE_MEMBER' });
+    await d.load('P,Riga / P,Bern', { dimension: { onDuplicate: 'first' } });
     expect(await d.rows()).toEqual(['1 P Riga true']);
   });
 
@@ -130,7 +146,7 @@ describe.concurrent('snapshots', () => {
     await d.load('P,Oslo / Q,Riga');
     const result = await d.load('P,Oslo / ,Riga / R,Cork', { maxRejects: 1 });
     expect(result.rows).toMatchObject({ read: 3, inserted: 1, unchanged: 1, rejected: 1 });
-    expect(result.warnings).not.toEqual([]);
+    expect(result.warnings).toContainEqual(expect.stringContaining('No member was closed'));
     expect(await d.rows()).toEqual(['1 P Oslo true', '2 Q Riga true', '3 R Cork true']);
   });
 
@@ -187,12 +203,27 @@ describe.concurrent('changes', () => {
     expect(Object.keys(await loader.db.types(d.table))).toEqual(['sk', 'code', 'town']);
   });
 
-  test('an upsert keeps the time of the row whose values it holds', async () => {
+  test("an upsert keeps each member's latest row, in whatever order they are loaded", async () => {
     const d = dimensionOf({ effectiveAt: { column: 'day' } }, 'code,town,day');
-    await d.create('code text, town text, day date');
-    await d.load('P,Oslo,2031-01-01');
-    await d.load('P,Riga,2031-01-02 / Q,Cork,2031-01-04 / Q,Bern,2031-01-03');
-    expect(await d.rows('code, town, day')).toEqual(['1 P Riga 2031-01-02', '2 Q Cork 2031-01-04']);
+    await d.load('P,Oslo,2031-01-01 / R,Rome,2031-01-01');
+    await d.load('P,Oslo,2031-01-05 / Q,Cork,2031-01-04 / Q,Bern,2031-01-03');
+    const late = await d.load('P,Riga,2031-01-03 / Q,Bonn,2031-01-04 / R,Pisa,2031-01-02');
+    expect(late).toMatchObject({ rows: { updated: 2, unchanged: 1 }, warnings: [] });
+    expect(await d.rows('code, town, day')).toEqual([
+      '1 P Oslo 2031-01-05',
+      '2 R Pisa 2031-01-02',
+      '3 Q Bonn 2031-01-04',
+    ]);
+  });
+
+  test('an upsert warns if its table keeps no time, and leaves a fixed origin alone', async () => {
+    const d = dimensionOf({ effectiveAt: { column: 'day' }, fixed: 'first' }, 'code,town,day');
+    await d.create('code text, town text, first int, latest int');
+    const columns = { first: { origin: 'row' }, latest: { origin: 'row' } };
+    await d.load('P,Oslo,2031-01-05 / P,Oslo,2031-01-05', { columns });
+    const { warnings } = await d.load('Q,Cork,2031-01-01 / P,Riga,2031-01-01', { columns });
+    expect(warnings).toEqual([expect.stringContaining('does not keep the latest "day"')]);
+    expect(await d.rows('town, first, latest')).toEqual(['1 Riga 1 2', '2 Cork 1 1']);
   });
 
   test('a fixed column that the source lacks keeps its value over its default', async () => {

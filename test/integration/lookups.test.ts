@@ -4,6 +4,7 @@ import { verifyTable } from '../../steps/audit/verify.js';
 import { openDatabase } from '../../warehouse/database.js';
 import { recentLoads } from '../../warehouse/ledger/find-loads.js';
 import { readRejects } from '../../warehouse/ledger/rejects.js';
+import { urlOf } from '../support/database.js';
 import { resultOf, useLoader } from '../support/loader.js';
 import { heldAt } from './faults/races.js';
 
@@ -130,6 +131,31 @@ test('members are inferred once from rows that stay, as a dry run foretells, and
   expect(await loader.db.stagingTables()).toEqual([]);
 });
 
+test('many rows to a member, which are matched in one pass, meet the same rules', async () => {
+  await versioned();
+  const csv = `code,via\n${'P,P\nQ,P\n,Z\n'.repeat(8)}`;
+  const via = { column: 'via_sk', match: { code: 'via' } };
+  const spec = facts(csv, [
+    lookup('unknown'),
+    lookup('fail', { ...via, column: 'again' }),
+    lookup('infer', via),
+  ]);
+  const dry = await loader.load({ ...spec, dryRun: true });
+  const { lookups } = await loader.load(spec);
+  expect(lookups).toEqual(dry.lookups);
+  expect(lookups.map(({ matched, missing }) => [matched, missing])).toEqual([
+    [8, 8],
+    [24, 0],
+    [16, 8],
+  ]);
+  expect(await column('d_sk, again')).toBe(Array(8).fill('4 4 -1 4 -1 5').join(' '));
+
+  const failure = (onMissing) => loader.failure(facts(csv, [lookup(onMissing)], { table: 'g' }));
+  expect(await failure('fail')).toMatchObject({ code: 'MISSING_MEMBER', line: 3 });
+  await loader.db.query(`insert into d values (6, 'P', '2030-08-01', null, true)`);
+  expect(await failure('null')).toMatchObject({ code: 'AMBIGUOUS_MEMBER', line: 2 });
+});
+
 test('asOf finds the version of the time, and infer falls back on a closed member', async () => {
   await versioned();
   const csv = 'code,at\nP,2029-01-01\nP,2030-03-01\nP,2030-05-01\nP,2031-01-01\nQ,2030-04-01\nP,\n';
@@ -207,6 +233,52 @@ test.each([
   await plain();
   const error = await loader.failure(facts('code\nA\n', [lookup('fail', change)]));
   expect(error).toMatchObject({ code, message: expect.stringContaining(words) });
+});
+
+test('what a role may not do is refused at plan time, with grants that are enough', async () => {
+  const { db, probes } = loader;
+  const role = `${db.name}_role`;
+  await plain();
+  await loader.load(facts('code\nA\n', [lookup('fail')]));
+  await db.query(`create role ${role} login password 'secret';
+    grant usage, create on schema gapfree, public to ${role};
+    grant select, insert, update, delete on all tables in schema gapfree to ${role};
+    grant select, insert, update on f to ${role}`);
+  onTestFinished(() => db.query(`drop owned by ${role}; drop role ${role}`));
+  loader.connections.set('limited', urlOf(db.name, { user: role, password: 'secret' }));
+
+  const limited = (code, onMissing, more = {}) =>
+    facts(`code\n${code}\n`, [lookup(onMissing)], { connection: 'limited', reload: true, ...more });
+  const refusal = async (spec) => {
+    probes.reset();
+    const { code, message } = await loader.failure(spec);
+    expect([code, probes.seen('count.started')]).toEqual(['PERMISSION_DENIED', []]);
+    return message;
+  };
+  const loadOnceGranted = async (spec, lacking) => {
+    const message = await refusal(spec);
+    expect(message).toContain(`GRANT ${lacking} TO`);
+    await db.query(message.match(/GRANT .*;/g).join(''));
+    await loader.load(spec);
+  };
+  await loadOnceGranted(limited('007', 'fail'), 'SELECT ON public.d');
+  expect(await refusal(limited('Z', 'unknown'))).toContain('GRANT INSERT ON public.d');
+  await loadOnceGranted(limited('Z', 'infer'), 'INSERT ON public.d');
+  expect(await column('d_sk')).toBe('1 2 3');
+  await loadOnceGranted(
+    limited('Z', 'fail', { mode: 'replace', reload: false }),
+    'DELETE ON public.f',
+  );
+  expect(await column('d_sk')).toBe('3');
+
+  await db.query(`grant delete on d to ${role}; revoke select on f from ${role}`);
+  const replace = { source: { rows: [{ code: 'B', size: 1 }] }, table: 'd', mode: 'replace' };
+  expect(await refusal({ ...replace, connection: 'limited' })).toContain(
+    'GRANT SELECT ON public.f',
+  );
+
+  await db.query(`grant select on f to ${role}; alter table d enable row level security`);
+  expect(await refusal(limited('A', 'null'))).toContain('Row-level security');
 });
 
 test('a dimension load looks keys up too, and a later one fills an inferred member in', async () => {

@@ -8,18 +8,18 @@ export interface Pointer extends TableName {
   key: string;
 }
 
-/**
- * A key that a column filled by a lookup into this table still holds, and that `affected` is true of.
- * Facts that are themselves among `leaving` do not count.
- */
-export async function findPointer(
-  db: Queryable,
-  tableOid: number,
-  affected: (key: string) => string,
-  leaving?: OldRows,
-): Promise<Pointer | undefined> {
-  const facts = await db.query<Omit<Pointer, 'key'> & { own: boolean; numeric: boolean }>(
-    `select nspname as schema, relname as name, attname as column, fact_id = dimension_id as own,
+interface FactColumn extends TableName {
+  oid: number;
+  column: string;
+  /** It is a column of the dimension itself. */
+  own: boolean;
+  numeric: boolean;
+}
+
+/** The columns that lookups have filled with this table's keys. */
+export function factColumns(db: Queryable, tableOid: number): Promise<FactColumn[]> {
+  return db.query(
+    `select class.oid, nspname as schema, relname as name, attname as column, fact_id = dimension_id as own,
        typcategory = 'N' as numeric
      from gapfree.lookups
      join gapfree.targets dimension on dimension.id = dimension_id
@@ -31,7 +31,19 @@ export async function findPointer(
      where dimension.relation = $1::oid order by 1, 2, 3`,
     [tableOid],
   );
-  for (const fact of facts) {
+}
+
+/**
+ * A key that a column filled by a lookup into this table still holds, and that `affected` is true of.
+ * Facts that are themselves among `leaving` do not count.
+ */
+export async function findPointer(
+  db: Queryable,
+  tableOid: number,
+  affected: (key: string) => string,
+  leaving?: OldRows,
+): Promise<Pointer | undefined> {
+  for (const fact of await factColumns(db, tableOid)) {
     const key = `fact.${identifier(fact.column)}${fact.numeric ? '' : '::numeric'}`;
     const leaves = fact.own && leaving && isOld(leaving, `fact.${identifier(leaving.keyColumn)}`);
     const [held] = await db.query<{ key: string }>(

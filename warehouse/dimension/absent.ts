@@ -10,7 +10,7 @@ function currentMembers({ table, key, validity, inferred }: Model): string {
   return `${table} d where ${isCurrent(validity, 'd')} and d.${key} <> -1 ${real}`;
 }
 
-/** The current versions, older than `time`, of the members that the source lacks: `base` and `t`. */
+/** The current versions of the members that the source lacks: `base`, `t`, and whether it is `newer`. */
 export function findAbsent(
   model: Model,
   { from }: Validity,
@@ -20,8 +20,8 @@ export function findAbsent(
   return workTable(
     model,
     'absent',
-    `select d.${model.key} as base, ${time} as t from ${currentMembers(model)}
-       and coalesce(d.${identifier(from)} < ${time}, true)
+    `select d.${model.key} as base, ${time} as t, coalesce(d.${identifier(from)} > ${time}, false) as newer
+     from ${currentMembers(model)}
        and not exists (select from (${source}) s where ${sameMember(model, 's', 'd')})`,
   );
 }

@@ -64,14 +64,14 @@ export async function overwrite(model: Model, { table: steps }: Scratch): Promis
   );
 }
 
-/** Ends the versions that a query names by their key, `base`, at its time `t`. */
+/** Ends the versions that a query names by their key, `base`, at its time `t`. Returns how many. */
 export async function closeVersions(
   { tx, table, key, validity }: Model,
   endings: string,
-): Promise<void> {
-  if (!validity) return;
+): Promise<number> {
+  if (!validity) return 0;
   const [, ...ended] = validityValues(validity, 'null', 'ending.t');
-  await tx.execute(
+  return tx.execute(
     `update ${table} d set ${ended.map(([name, value]) => `${identifier(name)} = ${value}`)}
      from (${endings}) ending where d.${key} = ending.base`,
   );

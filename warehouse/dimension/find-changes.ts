@@ -1,43 +1,30 @@
 import { identifier, literal } from '../sql.js';
 import type { Scratch } from '../staging/scratch.js';
 import { differFromRow, type Model, sameMember, stagedNames, workTable } from './model.js';
-import { allowIndexLookups } from './prepare.js';
 import { heldAt, isCurrent } from './validity.js';
 
 /**
- * The rows that may change something. Each has its member's latest version as `base`, which is `open`
- * if it is current, and is `late` if it is dated before that version began, or before it ended.
- * `currents` counts the member's current versions. With `several` rows to a member, none can be passed
- * over for being like the current version: it may be a change back.
+ * Gives each row its member's latest version as `base`, which is `open` if it is current. A row is
+ * `late` if it is dated before that version began or ended, or else before the member's clock.
+ * `currents` counts the member's current versions.
  */
-export async function findChanges(
-  model: Model,
-  source: string,
-  several: boolean,
-): Promise<Scratch> {
-  const { tx, table, key, validity, naturalKey, history, overwritten } = model;
+export function findChanges(model: Model, source: string): Promise<Scratch> {
+  const { table, key, validity, naturalKey, clock } = model;
   const current = `coalesce(${isCurrent(validity, 'd')}, false)`;
   const [from, to] = validity
     ? [validity.from, validity.to].map((name) => `d.${identifier(name)}`)
-    : ['null::timestamptz', 'null::timestamptz'];
-  const unlike = `select * from (${source}) s where not exists (
-    select from ${table} d where ${sameMember(model, 's', 'd')} and ${isCurrent(validity, 'd')}
-      and not ${differFromRow([...history, ...overwritten], 's', 'd')} and coalesce(${from} <= s.t, true))`;
-  const rows = await workTable(model, 'unlike', several ? source : unlike);
-  await tx.execute(`analyze ${rows.table} (${stagedNames(naturalKey)})`);
-  if (model.indexed) await allowIndexLookups(tx, rows);
-
+    : [clock ? `d.${identifier(clock.name)}` : 'null::timestamptz', 'null::timestamptz'];
   const members = naturalKey.map(({ name }) => `d.${identifier(name)}`);
   return workTable(
     model,
     'changes',
     `select s.*, base, coalesce(open, false) as open, since, until, currents,
-       coalesce(t < since or (not open and t < until), false) as late
-     from ${rows.table} s left join (
+       coalesce(${clock?.staged ?? 't'} < since or (not open and t < until), false) as late
+     from (${source}) s left join (
        select distinct on (${members}) ${members.map((member, at) => `${member} as ${naturalKey[at].staged}`)},
          d.${key} as base, ${current} as open, ${from} as since, ${to} as until,
          count(*) filter (where ${current}) over (partition by ${members}) as currents
-       from ${table} d where exists (select from ${rows.table} s where ${sameMember(model, 's', 'd')})
+       from ${table} d where exists (select from (${source}) s where ${sameMember(model, 's', 'd')})
        order by ${members}, open desc, since desc nulls last, base desc
      ) latest using (${stagedNames(naturalKey)})`,
   );
@@ -80,7 +67,7 @@ export function findContradictions(model: Model, changes: Scratch): Promise<Scra
     'contradictions',
     `select k, o as ordinal, format(${literal(reason)}, t, since) as reason, null::text as column_name
      from ${changes.table} s
-     where (late or t = since) and not exists (
+     where (late or (open and t = since)) and not exists (
        select from ${table} v where ${sameMember(model, 's', 'v')} and not ${differFromRow(history, 's', 'v')}
          and (${heldAt(validity, 'v', 's.t')} or ${beforeTheFirst}))`,
   );

@@ -13,9 +13,11 @@ export interface Roles {
   /** Type 1: every version is overwritten. */
   overwritten: FilledColumn[];
   /** Type 0: nothing. */
-  fixed: FilledColumn[];
+  fixed: (FilledColumn & { isOrigin?: boolean })[];
   /** They describe the record rather than the member. A new row gets them, and they are never compared. */
   passive: FilledColumn[];
+  /** Without versions, the overwritten column that says how recent a member's values are. */
+  clock?: FilledColumn;
 }
 
 /**
@@ -43,6 +45,11 @@ export interface Model extends Roles {
 
 export const stagedNames = (columns: FilledColumn[], alias?: string): string[] =>
   columns.map(({ staged }) => (alias ? `${alias}.${staged}` : staged));
+
+/** The columns in which two rows of one member and time must agree. */
+export function valuesOfMember({ history, overwritten, fixed }: Model): FilledColumn[] {
+  return [...history, ...overwritten, ...fixed.filter(({ isOrigin }) => !isOrigin)];
+}
 
 /** Whether a source row and a row of the table are of one member. The unknown member is nobody. */
 export function sameMember({ naturalKey, key }: Model, source: string, row: string): string {

@@ -3,7 +3,7 @@ import type { PlanRef } from '../../core/steps.js';
 import { isCurrent } from '../dimension/validity.js';
 import type { Session } from '../session.js';
 import { identifier, qualified } from '../sql.js';
-import { type Scratch, scratch } from '../staging/scratch.js';
+import { analysedScratch, type Scratch } from '../staging/scratch.js';
 import { isSought, type Search, sameValues, tally, valueColumns } from './search.js';
 
 /**
@@ -30,11 +30,7 @@ export async function mapKeys(
   search: Search,
   imagined: Imagined[],
 ): Promise<KeyMap> {
-  const analysed = async (query: string): Promise<Scratch> => {
-    const made = await scratch(tx, ref, query);
-    await tx.execute(`set local default_statistics_target = 10; analyze ${made.table}`);
-    return made;
-  };
+  const analysed = (query: string): Promise<Scratch> => analysedScratch(tx, ref, query);
   const latest = search.time ? [`max(staged.${search.time}) as latest`] : [];
   const wanted = await analysed(tally(search, `where ${isSought(search)}`, latest));
   const [{ sought }] = await tx.query<{ sought: number }>(
@@ -89,7 +85,7 @@ export function missesOf(search: Search, { table }: KeyMap): string {
 /** SQL that joins the map to the rows `staged`, one for one, and SQL for each row's key. */
 export function joinMap(
   search: Search,
-  { table }: KeyMap,
+  { table }: Pick<KeyMap, 'table'>,
   alias: string,
 ): { join: string; key: string } {
   const time = `staged.${search.time}`;
@@ -112,7 +108,7 @@ function mindsClosing({ time, lookup }: Search): boolean {
 }
 
 /** A query for the dimension's rows: `key`, the values, `current`, `begins` and `ends`. */
-function membersOf({ lookup }: Search, imagined: Imagined[]): string {
+export function membersOf({ lookup }: Search, imagined: Imagined[]): string {
   const { dimension, match, validity } = lookup;
   const column = (name: string): string => `member.${identifier(name)}`;
   const [key, current] = [column(lookup.key.name), isCurrent(validity, 'member')];

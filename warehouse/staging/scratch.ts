@@ -21,6 +21,13 @@ export async function scratch(tx: Session, ref: PlanRef, query: string): Promise
   return { table, rows };
 }
 
+/** The same, with the rough statistics that a join to it needs. */
+export async function analysedScratch(tx: Session, ref: PlanRef, query: string): Promise<Scratch> {
+  const made = await scratch(tx, ref, query);
+  await tx.execute(`set local default_statistics_target = 10; analyze ${made.table}`);
+  return made;
+}
+
 /** Numbers a query's rows from `firstKey` in this order, with their key `k` breaking ties. */
 export function numberRows(
   tx: Session,

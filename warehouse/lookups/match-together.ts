@@ -1,0 +1,53 @@
+import type { PlannedLookup } from '../../core/planned-lookup.js';
+import type { PlanRef } from '../../core/steps.js';
+import type { Session } from '../session.js';
+import { analysedScratch } from '../staging/scratch.js';
+import { type Imagined, joinMap, type KeyMap, membersOf } from './key-map.js';
+import { isSought, type Search, valueColumns } from './search.js';
+
+export interface Matches {
+  map: Pick<KeyMap, 'table'>;
+  matched: number;
+  missing: number;
+}
+
+/** With fewer rows than this to a member, mapping only the values that occur is less work. */
+const rowsPerMember = 4;
+
+/**
+ * Counts the matches of several searches in one pass over their `rows` rows, with each whole
+ * dimension as its map. Leaves out a search by time, or into a large or ambiguous dimension.
+ */
+export async function matchTogether(
+  { tx, ref, imagined }: { tx: Session; ref: PlanRef; imagined: Map<number, Imagined[]> },
+  searches: Search[],
+  rows: number,
+): Promise<Map<PlannedLookup, Matches>> {
+  const most = Math.floor(rows / rowsPerMember);
+  const mapped: { search: Search; map: Matches['map'] }[] = [];
+  for (const search of searches.filter(({ time }) => !time)) {
+    const values = valueColumns(search);
+    const members = `select key, ${values}
+      from (${membersOf(search, imagined.get(search.lookup.dimension.oid) ?? [])}) member where current`;
+    if (await tx.execute(`select from (${members}) member offset ${most} limit 1`)) continue;
+    const map = await analysedScratch(tx, ref, members);
+    const ambiguous = await tx.execute(
+      `select from ${map.table} where (${values}) is not null group by ${values} having count(*) > 1 limit 1`,
+    );
+    if (!ambiguous) mapped.push({ search, map });
+  }
+  if (mapped.length === 0) return new Map();
+
+  const [{ sought, matched }] = await tx.query<Record<'sought' | 'matched', number[]>>(
+    `select array[${mapped.map(({ search }) => `count(*) filter (where ${isSought(search)})`)}]::float8[] as sought,
+       array[${mapped.map((_, at) => `count(map${at}.key)`)}]::float8[] as matched
+     from (${searches[0].rows}) staged
+     ${mapped.map(({ search, map }, at) => joinMap(search, map, `map${at}`).join).join(' ')}`,
+  );
+  return new Map(
+    mapped.map(({ search, map }, at) => [
+      search.lookup,
+      { map, matched: matched[at], missing: sought[at] - matched[at] },
+    ]),
+  );
+}
