@@ -1,13 +1,42 @@
 import { z } from 'zod';
 import { valueOptionsSchema } from './value-options.js';
 
+/** As the WHATWG Encoding Standard names them. None of these is detected. */
+const otherEncodings = [
+  'windows-874',
+  'windows-1250',
+  'windows-1251',
+  'windows-1253',
+  'windows-1254',
+  'windows-1255',
+  'windows-1256',
+  'windows-1257',
+  'windows-1258',
+  'iso-8859-2',
+  'iso-8859-5',
+  'iso-8859-7',
+  'iso-8859-15',
+  'koi8-r',
+  'koi8-u',
+  'ibm866',
+  'macintosh',
+  'shift_jis',
+  'euc-jp',
+  'euc-kr',
+  'gbk',
+  'gb18030',
+  'big5',
+] as const;
+
 /** How to read the files of one source. Whatever is absent is detected. */
 export const readOptionsSchema = z.strictObject({
   format: z.enum(['csv', 'jsonl', 'json', 'xlsx', 'parquet']).optional(),
   compression: z.enum(['gzip', 'zstd', 'none']).optional(),
   /** The name of a workbook's sheet. */
   sheet: z.string().min(1).optional(),
-  encoding: z.enum(['utf-8', 'utf-16', 'utf-16le', 'utf-16be', 'windows-1252']).optional(),
+  encoding: z
+    .enum(['utf-8', 'utf-16', 'utf-16le', 'utf-16be', 'windows-1252', ...otherEncodings])
+    .optional(),
   delimiter: z
     .string()
     .regex(
@@ -22,6 +51,10 @@ export const readOptionsSchema = z.strictObject({
   header: z.boolean().optional(),
   /** The lines above the header, blank ones included. */
   skipRows: z.number().int().min(0).optional(),
+  /** The row of names and those under it, such as units, which are passed over. */
+  headerRows: z.number().int().min(1).max(100).optional(),
+  /** The lines to leave out at the end. Empty ones do not count. */
+  skipFooter: z.number().int().min(0).max(100).optional(),
   trim: z.boolean().optional(),
   ...valueOptionsSchema.shape,
 });

@@ -10,7 +10,10 @@ export function readFlags(): Option[] {
     ),
     new Option('--compression <codec>', 'gzip, zstd or none (default: detected)'),
     new Option('--sheet <name>', 'the sheet of a workbook (default: the first)'),
-    new Option('--encoding <name>', 'utf-8, utf-16 or windows-1252 (default: detected)'),
+    new Option(
+      '--encoding <name>',
+      'such as utf-8, windows-1251 or shift_jis (default: UTF-8, UTF-16 or Windows-1252, detected)',
+    ),
     new Option(
       '--delimiter <character>',
       'what separates fields, or tab (default: detected)',
@@ -22,6 +25,11 @@ export function readFlags(): Option[] {
     new Option('--skip-rows <count>', 'the lines above the header (default: detected)').argParser(
       Number,
     ),
+    new Option(
+      '--header-rows <count>',
+      'the row of names, and those under it to pass over',
+    ).argParser(Number),
+    new Option('--skip-footer <count>', 'the lines to leave out at the end').argParser(Number),
     new Option('--trim', 'drop the spaces around text'),
     new Option('--no-trim', 'keep them, even if every separator is padded'),
     new Option('--min-age <duration>', 'pass over files changed more recently, such as 5m'),

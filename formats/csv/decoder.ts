@@ -1,6 +1,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import type { Flaw } from '../../core/records.js';
 import type { ByteEncoding } from './encoding.js';
+import { hasOtherScript } from './western.js';
 import { decodeWindows1252, unassignedBytes } from './windows-1252.js';
 
 /** Reads a file's bytes as text. It finds the encoding only once a byte is not ASCII. */
@@ -40,12 +41,16 @@ export class Decoder {
         remedy: 'Remove the byte.',
       };
     }
-    const remedy = 'Save the whole file as UTF-8, or set `encoding`.';
+    const remedy =
+      'Save the whole file as UTF-8, or set `encoding` to a name such as windows-1252, windows-1251, macintosh or shift_jis.';
     if (this.encoding !== 'windows-1252') {
       return { problem: 'The value is not valid UTF-8.', remedy };
     }
     if (!this.stated && isUtf8(value)) {
       return { problem: 'The value looks like UTF-8, but the file began as Windows-1252.', remedy };
+    }
+    if (!this.stated && hasOtherScript(value)) {
+      return { problem: 'The value is not UTF-8, and makes no sense as Windows-1252.', remedy };
     }
     if (unassignedBytes.some((byte) => value.includes(byte))) {
       return { problem: 'The value is not valid Windows-1252.', remedy };

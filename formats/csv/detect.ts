@@ -30,6 +30,7 @@ export function detectDialect(sample: Sample, options: ReadOptions, file: string
 
   const readings = delimiters.filter((one) => one === ',' || text.includes(one)).map(read);
   const tables = readings.filter(isTable);
+  if (options.decimal === ',' && mayBeDecimals(readings[0].rows)) return read(';');
   if (tables.length > 0) return best(tables, file);
 
   const doubtful = readings.find(
@@ -47,6 +48,13 @@ export function detectDialect(sample: Sample, options: ReadOptions, file: string
   const split = body.some(({ values }) => values.length > 1);
   const numbers = body.every(({ raw, values }) => values.length === 1 || decimalComma.test(raw));
   return commas.rows[0]?.values.length === 1 && split && numbers ? read(';') : commas;
+}
+
+/** Whether rows that were split at commas may as well be one column of numbers. */
+export function mayBeDecimals(rows: TrialRow[]): boolean {
+  return (
+    rows.every(({ raw }) => decimalComma.test(raw)) && rows.some(({ values }) => values.length > 1)
+  );
 }
 
 function readWith(sample: Sample, text: string, delimiter: string, options: ReadOptions): Reading {

@@ -1,22 +1,27 @@
 import { isAscii } from 'node:buffer';
 import { GapfreeError } from '../../core/errors.js';
 import type { ReadOptions } from '../../core/read-options.js';
+import { looksWestern } from './western.js';
 
 /** An encoding in which ASCII is itself, so that a file can be scanned and cut as it is. */
 export type ByteEncoding = 'utf-8' | 'windows-1252';
-export type Utf16 = 'utf-16le' | 'utf-16be';
+/** Any other is turned into UTF-8 before it is scanned, so its file is read whole. */
+export type StreamEncoding = Exclude<ReadOptions['encoding'], ByteEncoding | 'utf-16' | undefined>;
 
 /** How much is weighed, from the first byte that is not ASCII. */
 const evidenceBytes = 64 * 1024;
 const utf8Sequence = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
 
-/** The bytes that `utf16Of` needs. */
+/** The bytes that `streamEncodingOf` needs. */
 export const signatureBytes = 64;
 
-/** Tells UTF-16 by its BOM, or by the zero halves of its ASCII characters. */
-export function utf16Of(start: Buffer, encoding: ReadOptions['encoding']): Utf16 | undefined {
+/** The stated one, or UTF-16, told by its BOM or by the zero halves of its ASCII characters. */
+export function streamEncodingOf(
+  start: Buffer,
+  encoding: ReadOptions['encoding'],
+): StreamEncoding | undefined {
   if (encoding === 'utf-8' || encoding === 'windows-1252') return undefined;
-  if (encoding === 'utf-16le' || encoding === 'utf-16be') return encoding;
+  if (encoding !== undefined && encoding !== 'utf-16') return encoding;
   if (start[0] === 0xff && start[1] === 0xfe) return 'utf-16le';
   if (start[0] === 0xfe && start[1] === 0xff) return 'utf-16be';
   const units = Math.min(start.length, signatureBytes) >> 1;
@@ -31,19 +36,21 @@ export function utf16Of(start: Buffer, encoding: ReadOptions['encoding']): Utf16
   return big > little ? 'utf-16be' : 'utf-16le';
 }
 
-export async function* utf16ToUtf8(
+export async function* toUtf8(
   chunks: AsyncIterable<Buffer>,
-  encoding: Utf16,
+  encoding: StreamEncoding,
   file: string,
 ): AsyncIterable<Buffer> {
-  const decoder = new TextDecoder(encoding, { fatal: true });
+  // Node's own gbk lacks characters that the standard gives it.
+  const decoder = new TextDecoder(encoding === 'gbk' ? 'gb18030' : encoding, { fatal: true });
+  const name = encoding.startsWith('utf-16') ? 'UTF-16' : encoding;
   const decode = (chunk?: Buffer): Buffer => {
     try {
       return Buffer.from(decoder.decode(chunk, { stream: chunk !== undefined }));
     } catch {
-      throw new GapfreeError('BAD_FILE', 'The file is not valid UTF-16, or is cut off.', {
+      throw new GapfreeError('BAD_FILE', `The file is not valid ${name}, or is cut off.`, {
         where: { file },
-        remedy: 'Save it again, or set `encoding` if it is not UTF-16.',
+        remedy: `Save it again, or set \`encoding\` if it is not ${name}.`,
       });
     }
   };
@@ -62,24 +69,34 @@ export async function* watchEncoding(
   const held: Buffer[] = [];
   let heldBytes = 0;
   let decided = false;
+  // The letter before the first such byte is evidence too.
+  let lead = '';
   const release = (): Buffer => {
     const bytes = Buffer.concat(held.splice(0));
-    report(weigh(bytes.toString('latin1', 0, evidenceBytes)));
+    report(weigh(lead + bytes.toString('latin1', 0, evidenceBytes)));
     decided = true;
     return bytes;
   };
   for await (const chunk of chunks) {
-    if (decided || (heldBytes === 0 && isAscii(chunk))) {
+    if (decided) {
       yield chunk;
       continue;
     }
-    const first = heldBytes === 0 ? chunk.findIndex((byte) => byte >= 0x80) : 0;
-    if (first > 0) yield chunk.subarray(0, first);
+    const first = heldBytes === 0 ? asciiLength(chunk) : 0;
+    if (first > 0) {
+      lead = String.fromCharCode(chunk[first - 1]);
+      yield chunk.subarray(0, first);
+    }
+    if (first === chunk.length) continue;
     held.push(chunk.subarray(first));
     heldBytes += chunk.length - first;
     if (heldBytes >= evidenceBytes) yield release();
   }
   if (held.length > 0) yield release();
+}
+
+function asciiLength(chunk: Buffer): number {
+  return isAscii(chunk) ? chunk.length : chunk.findIndex((byte) => byte >= 0x80);
 }
 
 /** Reads as far as it takes to tell a file's encoding. */
@@ -92,9 +109,12 @@ export async function findEncoding(chunks: AsyncIterable<Buffer>): Promise<ByteE
   return found ?? 'utf-8';
 }
 
-/** Windows-1252 seldom forms a UTF-8 sequence by chance, so a few of those outweigh bad bytes. */
+/**
+ * Windows-1252 seldom forms a UTF-8 sequence by chance, so a few of those outweigh bad bytes.
+ * Text in some other encoding is left as UTF-8, where its rows are bad and not misread.
+ */
 function weigh(evidence: string): ByteEncoding {
   const sequences = evidence.match(utf8Sequence)?.length ?? 0;
   const strays = evidence.replace(utf8Sequence, '').match(/[\x80-\xff]/g)?.length ?? 0;
-  return strays > 4 * sequences ? 'windows-1252' : 'utf-8';
+  return strays > 4 * sequences && looksWestern(evidence) ? 'windows-1252' : 'utf-8';
 }

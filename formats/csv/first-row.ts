@@ -1,3 +1,4 @@
+import { judgeText } from './text-header.js';
 import type { TrialRow } from './trial.js';
 
 /** Numbers, dates, times and uuids: what a column's name seldom is. */
@@ -7,7 +8,16 @@ const year = /^(?:19|20)\d\d(?:[-/]\d\d){0,2}$/;
 const rowsCompared = 100;
 
 export const isFigure = (value: string | null): boolean => figure.test(value?.trim() ?? '');
-const isPresent = (value: string | null): value is string => !missing.test(value?.trim() ?? '');
+export const isPresent = (value: string | null): value is string =>
+  !missing.test(value?.trim() ?? '');
+export const holdsFigures = (column: string[]): boolean =>
+  2 * column.filter(isFigure).length > column.length;
+
+/** The values of one field in the rows after `index`. */
+export function valuesBelow(rows: TrialRow[], index: number, field: number): string[] {
+  const below = rows.slice(index + 1, index + 1 + rowsCompared);
+  return below.map(({ values }) => values[field] ?? null).filter(isPresent);
+}
 
 /**
  * `names`: words stand above figures. `text`: nothing speaks against a header.
@@ -17,7 +27,19 @@ export type Verdict = 'names' | 'text' | 'likelyNames' | 'likelyData' | 'data';
 
 /** Judges whether the row at `index` is a header, by comparing each field with those below it. */
 export function judgeRow(rows: TrialRow[], index: number): Verdict {
+  const verdict = judgeByFigures(rows, index);
+  if (verdict !== 'text') return verdict;
+  const present = [...rows[index].values.entries()].filter(([, value]) => isPresent(value));
+  return judgeText(
+    present.map(([, value]) => value ?? ''),
+    present.map(([field]) => valuesBelow(rows, index, field)),
+  );
+}
+
+/** Like `judgeRow`, but takes no hint from how text is written. */
+export function judgeByFigures(rows: TrialRow[], index: number): Verdict {
   const row = rows[index];
+  const onlyWords = !row.values.some(isFigure);
   const below = rows.slice(index + 1, index + 1 + rowsCompared);
   const figures: string[] = [];
   let names = 0;
@@ -25,8 +47,9 @@ export function judgeRow(rows: TrialRow[], index: number): Verdict {
   let recurring = 0;
   for (const [field, value] of row.values.entries()) {
     if (!isPresent(value)) continue;
-    const column = below.map(({ values }) => values[field] ?? null).filter(isPresent);
-    const ofFigures = 2 * column.filter(isFigure).length > column.length;
+    const column = valuesBelow(rows, index, field);
+    const ofFigures = holdsFigures(column);
+    if (ofFigures && onlyWords) return 'names';
     if (!isFigure(value)) {
       if (ofFigures) names++;
       else if (column.includes(value)) recurring++;

@@ -68,5 +68,9 @@ export async function readHeader(
   const columns = Array.from({ length }, (_, column) => ({
     name: decoder.text(window.bytes.subarray(scanner.starts[column], scanner.ends[column])).trim(),
   }));
+  for (let left = layout.headerRows - 1; left > 0; left -= scanner.rows) {
+    if (!(await cursor.advance(scanner, Number.POSITIVE_INFINITY))) break;
+    emptyRows += scanner.emptyRows;
+  }
   return { dialect, columns, next: window.position, emptyRows };
 }

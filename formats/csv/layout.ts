@@ -1,12 +1,13 @@
 import type { ReadOptions } from '../../core/read-options.js';
-import { counted } from '../../core/text.js';
+import { counted, quoted } from '../../core/text.js';
 import type { Cursor } from './cursor.js';
-import { detectDialect } from './detect.js';
+import { detectDialect, mayBeDecimals } from './detect.js';
 import { type Dialect, NO_QUOTE } from './dialect.js';
 import { judgeRow } from './first-row.js';
 import { refuseOtherContent } from './foreign.js';
 import type { Sample } from './sample.js';
 import { type TrialRow, usualWidth } from './trial.js';
+import { findHeaderRows } from './units.js';
 
 /** The larger samples are for files with very long lines. */
 const sampleSizes = [64 * 1024, 1024 * 1024];
@@ -15,6 +16,8 @@ const sampleSizes = [64 * 1024, 1024 * 1024];
 export interface Layout {
   dialect: Dialect;
   header: boolean;
+  /** The row of names, and those under it that are passed over. */
+  headerRows: number;
   /** The lines above the table. */
   skipRows: number;
   /** The columns, if the first row has trailing separators that begin none. */
@@ -49,7 +52,8 @@ export async function readLayout(cursor: Cursor, options: ReadOptions): Promise<
     );
   }
 
-  const verdict = options.header === undefined && rows.length > 0 ? judgeRow(rows, 0) : 'names';
+  const stated = options.header !== undefined || options.headerRows !== undefined;
+  const verdict = stated || rows.length === 0 ? 'names' : judgeRow(rows, 0);
   const header = options.header ?? (verdict !== 'data' && verdict !== 'likelyData');
   if (verdict === 'likelyNames' || verdict === 'likelyData') {
     const [taken, other] = header ? ['the header', 'data'] : ['data', 'a header'];
@@ -57,12 +61,35 @@ export async function readLayout(cursor: Cursor, options: ReadOptions): Promise<
       `${name}: the first row was read as ${taken}, but may be ${other}. Set \`header\` to say which, or \`skipRows\` if it is a title.`,
     );
   }
+  if (!header && delimiter === undefined && mayBeDecimals(rows)) {
+    warnings.push(
+      `${name}: rows such as ${quoted(rows[0].raw)} were read as two columns, but may be numbers with a decimal comma. Set \`delimiter\` to ";" for one column, or to "," for two.`,
+    );
+  }
+  const headerRows = header ? (options.headerRows ?? findHeaderRows(rows, name, warnings)) : 1;
   const { width, trailing } = findTrailing(rows, header);
-  return { dialect: { ...dialect, trailing }, header, skipRows, width, warnings };
+  const escapedQuote = `\\${String.fromCharCode(dialect.quote)}`;
+  const escapeInDoubt =
+    options.escape === undefined &&
+    dialect.quote !== NO_QUOTE &&
+    !rows.some(({ raw }) => raw.includes(escapedQuote));
+  const headerText =
+    header && !stated && rows[0]?.used > 1 ? Buffer.from(rows[0].raw, 'latin1') : undefined;
+  return {
+    dialect: { ...dialect, trailing, escapeInDoubt, headerText },
+    header,
+    headerRows,
+    skipRows,
+    width,
+    warnings,
+  };
 }
 
 /** The options that would say what was detected. */
-export function optionsOf({ dialect, header, skipRows }: Layout): ReadOptions {
+export function optionsOf(
+  { dialect, header, headerRows, skipRows }: Layout,
+  given: ReadOptions,
+): ReadOptions {
   const quote = dialect.quote === NO_QUOTE ? '' : dialect.quote === 0x27 ? "'" : '"';
   return {
     format: 'csv',
@@ -70,6 +97,7 @@ export function optionsOf({ dialect, header, skipRows }: Layout): ReadOptions {
     quote,
     escape: dialect.backslash ? '\\' : quote === "'" ? "'" : '"',
     header,
+    ...((headerRows > 1 || given.headerRows) && { headerRows }),
     skipRows,
     trim: dialect.trim !== 'none',
   };

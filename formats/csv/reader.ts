@@ -2,7 +2,7 @@ import { isAscii } from 'node:buffer';
 import type { ByteReader } from '../../core/bytes.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import type { RecordBatch, SourceColumn } from '../../core/records.js';
-import type { Piece, PieceReader, PieceSummary, TextStream } from '../format.js';
+import type { Piece, PieceReader, TextStream } from '../format.js';
 import { type Batches, readerOf } from '../piece-reader.js';
 import { guessBoundary } from './boundaries.js';
 import { Cursor } from './cursor.js';
@@ -11,8 +11,8 @@ import {
   type ByteEncoding,
   findEncoding,
   signatureBytes,
-  utf16Of,
-  utf16ToUtf8,
+  streamEncodingOf,
+  toUtf8,
   watchEncoding,
 } from './encoding.js';
 import { findFlaws } from './flaws.js';
@@ -21,7 +21,6 @@ import { optionsOf, readLayout } from './layout.js';
 import { rowCapacity, Scanner } from './scanner.js';
 import { transcodeFields } from './windows-1252.js';
 
-const totalRow = /^"?(?:grand total|totals?|sum|summe|gesamt):?"? *[,;\t|]/i;
 const fileStart = { byte: 0, line: 1 };
 
 export function readCsvPiece(file: ByteReader, piece: Piece, options: ReadOptions): PieceReader {
@@ -39,8 +38,8 @@ async function* pieceBatches(file: ByteReader, piece: Piece, options: ReadOption
   try {
     const isFirst = (piece.from?.byte ?? piece.start) === 0;
     const start = (await cursor.peek(signatureBytes)).bytes;
-    if (utf16Of(start, options.encoding)) {
-      if (piece.start > 0 || piece.end < size) throw new Error('UTF-16 cannot be read in pieces.');
+    if (streamEncodingOf(start, options.encoding)) {
+      if (piece.start > 0 || piece.end < size) throw new Error('This encoding cannot be cut.');
       return yield* streamBatches({ name, size, chunks: cursor.rest() }, options);
     }
     const decoder = new Decoder(statedEncoding(start, options), () =>
@@ -55,15 +54,15 @@ async function* pieceBatches(file: ByteReader, piece: Piece, options: ReadOption
       cursor = new Cursor(name, file.read(from.byte, size), from, size);
       firstByte = from.byte;
     }
-    const { emptyRows, warnings } = yield* records(cursor, header, piece.end, decoder);
+    const emptyRows = yield* records(cursor, header, piece.end, decoder);
     const { encoding } = decoder;
     return {
       columns: header.columns,
       firstByte,
       next: cursor.window.position,
       emptyRows: emptyRows + (isFirst ? header.emptyRows : 0),
-      warnings: isFirst ? [...layout.warnings, ...warnings] : warnings,
-      dialect: { ...optionsOf(layout), ...(encoding && { encoding }) },
+      warnings: isFirst ? layout.warnings : [],
+      dialect: { ...optionsOf(layout, options), ...(encoding && { encoding }) },
     };
   } finally {
     await cursor.close();
@@ -74,30 +73,25 @@ async function* streamBatches({ name, size, chunks }: TextStream, options: ReadO
   const source = new Cursor(name, chunks, fileStart);
   try {
     const start = (await source.peek(signatureBytes)).bytes;
-    const utf16 = utf16Of(start, options.encoding);
-    const decoder = new Decoder(utf16 ? 'utf-8' : statedEncoding(start, options));
-    const text = utf16
-      ? utf16ToUtf8(source.rest(), utf16, name)
+    const foreign = streamEncodingOf(start, options.encoding);
+    const decoder = new Decoder(foreign ? 'utf-8' : statedEncoding(start, options));
+    const text = foreign
+      ? toUtf8(source.rest(), foreign, name)
       : watchEncoding(source.rest(), (found) => {
           decoder.encoding ??= found;
         });
     const cursor = new Cursor(name, text, fileStart);
     const layout = await readLayout(cursor, options);
     const header = await readHeader(cursor, layout, decoder);
-    const { emptyRows, warnings } = yield* records(
-      cursor,
-      header,
-      Number.POSITIVE_INFINITY,
-      decoder,
-    );
-    const encoding = utf16 ?? decoder.encoding;
+    const emptyRows = yield* records(cursor, header, Number.POSITIVE_INFINITY, decoder);
+    const encoding = foreign ?? decoder.encoding;
     return {
       columns: header.columns,
       firstByte: 0,
       next: { byte: size, line: cursor.window.line },
       emptyRows: emptyRows + header.emptyRows,
-      warnings: [...layout.warnings, ...warnings],
-      dialect: { ...optionsOf(layout), ...(encoding && { encoding }) },
+      warnings: layout.warnings,
+      dialect: { ...optionsOf(layout, options), ...(encoding && { encoding }) },
     };
   } finally {
     await source.close();
@@ -109,33 +103,22 @@ function statedEncoding(start: Buffer, { encoding }: ReadOptions): ByteEncoding 
   return start.toString('hex', 0, 3) === 'efbbbf' ? 'utf-8' : undefined;
 }
 
-/** Yields the records that begin before the byte `end`. */
+/** Yields the records that begin before the byte `end`. Returns how many rows were empty. */
 async function* records(
   cursor: Cursor,
   { columns, dialect }: Header,
   end: number,
   decoder: Decoder,
-): AsyncGenerator<RecordBatch, Pick<PieceSummary, 'emptyRows' | 'warnings'>> {
-  if (columns.length === 0) return { emptyRows: 0, warnings: [] };
+): AsyncGenerator<RecordBatch, number> {
+  if (columns.length === 0) return 0;
   const capacity = rowCapacity(columns.length, end - cursor.window.position.byte);
   const scanner = new Scanner(dialect, columns.length, capacity);
   let emptyRows = 0;
-  let lastRow = '';
   while (await cursor.advance(scanner, end)) {
     emptyRows += scanner.emptyRows;
-    if (scanner.rows === 0) continue;
-    const last = scanner.rows - 1;
-    const start = scanner.rowStarts[last];
-    lastRow = cursor.window.bytes.toString(
-      'latin1',
-      start,
-      Math.min(start + 20, scanner.rowEnds[last]),
-    );
-    yield await batchOf(scanner, cursor.window.bytes, columns, decoder);
+    if (scanner.rows > 0) yield await batchOf(scanner, cursor.window.bytes, columns, decoder);
   }
-  const endsInTotal = totalRow.test(lastRow) && (await cursor.peek(1)).bytes.length === 0;
-  const warning = `${cursor.name}: the last row looks like a total, and was read as data. Remove it if it is one.`;
-  return { emptyRows, warnings: endsInTotal ? [warning] : [] };
+  return emptyRows;
 }
 
 async function batchOf(

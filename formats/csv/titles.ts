@@ -1,4 +1,4 @@
-import { judgeRow } from './first-row.js';
+import { judgeByFigures } from './first-row.js';
 import { type TrialRow, usualWidth } from './trial.js';
 
 const mostTitles = 100;
@@ -22,7 +22,7 @@ export function findTitles(rows: TrialRow[], headerless: boolean): Titles {
   const titles = rows.slice(0, count);
   const first = rows[count];
   if (titles.every(isComment)) return { count };
-  const verdict = judgeRow(rows, count);
+  const verdict = judgeByFigures(rows, count);
   const lone = titles.every((row) => row.used === 1 || isComment(row));
   if (verdict === 'names' || (headerless && lone)) return { count };
   if (verdict === 'data' || verdict === 'likelyData') {
@@ -45,22 +45,26 @@ function mayBeTitle(rows: TrialRow[], at: number, width: number): boolean {
     // A header may begin with # too, and so may a value.
     const spaced = /^(?:#+|\/\/) /.test(row.raw);
     if (isComment(next)) return spaced;
-    const below = judgeRow(rows, at + 1);
+    const below = judgeByFigures(rows, at + 1);
     return below === 'names' || (spaced && below === 'text' && (width === 1 || at > 0));
   }
-  if (width === 1) return at === 0 && next.afterGap && judgeRow(rows, 1) === 'names';
+  if (width === 1) return at === 0 && next.afterGap && judgeByFigures(rows, 1) === 'names';
   if (row.used === 1) return true;
   if (row.values.length < width) return row.values.length < usedWidth(rows.slice(at + 1));
   // Headings over groups of columns leave gaps, which the names below them do not.
   const filled = row.values.filter((value) => value !== null).length;
-  if (2 * filled <= width && !next.values.includes(null) && judgeRow(rows, at + 1) === 'names')
+  if (
+    2 * filled <= width &&
+    !next.values.includes(null) &&
+    judgeByFigures(rows, at + 1) === 'names'
+  )
     return true;
   // A spreadsheet pads its titles to the table's width.
   const gap = rows.findIndex((later, index) => index > at && later.afterGap);
-  if (gap > 0 && gap < 20 && judgeRow(rows, gap) === 'names' && rows[gap].used > row.used) {
+  if (gap > 0 && gap < 20 && judgeByFigures(rows, gap) === 'names' && rows[gap].used > row.used) {
     return true;
   }
-  return row.values.length > width && row.used > width && judgeRow(rows, at + 1) === 'names';
+  return row.values.length > width && row.used > width && judgeByFigures(rows, at + 1) === 'names';
 }
 
 const usedWidth = (rows: TrialRow[]): number => Math.max(...rows.map(({ used }) => used));

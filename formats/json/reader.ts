@@ -3,7 +3,7 @@ import { limits } from '../../core/limits.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import { quoted } from '../../core/text.js';
 import { Cursor } from '../csv/cursor.js';
-import { signatureBytes, utf16Of, utf16ToUtf8 } from '../csv/encoding.js';
+import { signatureBytes, streamEncodingOf, toUtf8 } from '../csv/encoding.js';
 import { readSample } from '../csv/sample.js';
 import { decodeWindows1252 } from '../csv/windows-1252.js';
 import type { Piece, TextStream } from '../format.js';
@@ -19,7 +19,7 @@ const bom = Buffer.from('\ufeff');
 /** Only UTF-8 is scanned as it lies in the file, and so can be cut. */
 export async function isUtf8File(file: ByteReader, { encoding }: ReadOptions): Promise<boolean> {
   const { bytes } = await readSample(file, 0, signatureBytes);
-  return encoding !== 'windows-1252' && !utf16Of(bytes, encoding);
+  return encoding !== 'windows-1252' && !streamEncodingOf(bytes, encoding);
 }
 
 export function wholeFile(file: ByteReader): TextStream {
@@ -47,9 +47,9 @@ export async function* recordsOfStream(
 ): Batches {
   const source = new Cursor(name, chunks, fileStart);
   try {
-    const utf16 = utf16Of((await source.peek(signatureBytes)).bytes, options.encoding);
+    const foreign = streamEncodingOf((await source.peek(signatureBytes)).bytes, options.encoding);
     let text = source.rest();
-    if (utf16) text = utf16ToUtf8(text, utf16, name);
+    if (foreign) text = toUtf8(text, foreign, name);
     else if (options.encoding === 'windows-1252') text = fromWindows1252(text);
     const cursor = new Cursor(name, text, fileStart);
     const summary = yield* records(cursor, layout, options, Number.POSITIVE_INFINITY, size);

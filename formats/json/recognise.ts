@@ -1,4 +1,4 @@
-import { utf16Of } from '../csv/encoding.js';
+import { streamEncodingOf } from '../csv/encoding.js';
 import type { Layout } from './scanner.js';
 
 /** Stricter than a bracket, with which a header such as `[id],[name]` also begins. */
@@ -14,7 +14,7 @@ export function isNamedAsLines(name: string): boolean {
 
 /** Undefined for what is not JSON. The name counts only where the beginning is broken. */
 export function layoutOf(head: Buffer, name: string): Layout | undefined {
-  const decoded = new TextDecoder(utf16Of(head, undefined) ?? 'utf-8').decode(head);
+  const decoded = new TextDecoder(streamEncodingOf(head, undefined) ?? 'utf-8').decode(head);
   const text = decoded.trimStart().replace(preamble, '');
   if (arrayStart.test(text)) return 'document';
   const [first, second = ''] = text.split(/\s*\n/, 2);

@@ -17,11 +17,11 @@ const sampleLength = 8 * 1024 * 1024;
 export async function* readSheet(file: ByteReader, options: ReadOptions): Batches {
   const workbook = await readWorkbook(await Archive.open(file));
   const sheet = chooseSheet(workbook, options.sheet);
-  const groups = sheetRows(workbook, sheet);
+  const groups = withoutLast(sheetRows(workbook, sheet), options.skipFooter ?? 0);
   try {
     const { sample, rest } = await takeSample(groups, options.skipRows ?? 0);
     const table = findTable(file.name, sample, options);
-    const { columns, header, skipRows, warnings } = table;
+    const { columns, header, headerRows, skipRows, warnings } = table;
     if (options.sheet === undefined) warnings.push(...(await warnOfOtherSheets(workbook, sheet)));
 
     const builder = new BatchBuilder(columns);
@@ -50,7 +50,14 @@ export async function* readSheet(file: ByteReader, options: ReadOptions): Batche
       next: { byte: file.size, line: last + 1 },
       emptyRows,
       warnings,
-      dialect: { format: 'xlsx', sheet: sheet.name, header, skipRows },
+      dialect: {
+        format: 'xlsx',
+        sheet: sheet.name,
+        header,
+        skipRows,
+        ...((headerRows > 1 || options.headerRows) && { headerRows }),
+        ...(options.skipFooter && { skipFooter: options.skipFooter }),
+      },
     };
   } finally {
     await groups.return(undefined);
@@ -73,6 +80,17 @@ async function takeSample(
     }
   }
   return { sample, rest: [] };
+}
+
+async function* withoutLast(
+  groups: AsyncIterable<SheetRow[]>,
+  count: number,
+): AsyncGenerator<SheetRow[]> {
+  let held: SheetRow[] = [];
+  for await (const rows of groups) {
+    held = held.concat(rows);
+    yield held.splice(0, held.length - count);
+  }
 }
 
 async function* prepend<T>(first: T, rest: AsyncIterable<T>): AsyncGenerator<T> {

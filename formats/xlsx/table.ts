@@ -6,6 +6,7 @@ import { counted, grouped } from '../../core/text.js';
 import { judgeRow } from '../csv/first-row.js';
 import { findTitles } from '../csv/titles.js';
 import type { TrialRow } from '../csv/trial.js';
+import { findHeaderRows } from '../csv/units.js';
 import { cellName } from './cells.js';
 import type { SheetRow } from './sheet-rows.js';
 
@@ -14,6 +15,7 @@ export interface Table {
   /** The sheet's column at which it begins, from 0. */
   left: number;
   header: boolean;
+  headerRows: number;
   skipRows: number;
   /** The number of the last row that is a title or the header. */
   above: number;
@@ -26,7 +28,15 @@ export function findTable(file: string, sample: SheetRow[], options: ReadOptions
   let skipRows = options.skipRows ?? 0;
   let rows = sample;
   if (rows.length === 0)
-    return { columns: [], left: 0, header: true, skipRows, above: skipRows, warnings };
+    return {
+      columns: [],
+      left: 0,
+      header: true,
+      headerRows: 1,
+      skipRows,
+      above: skipRows,
+      warnings,
+    };
   const titles =
     options.skipRows === undefined
       ? findTitles(asText(file, rows), options.header === false).count
@@ -38,7 +48,9 @@ export function findTable(file: string, sample: SheetRow[], options: ReadOptions
       `${file}: passed over ${counted(skipRows, 'row')} of titles above the table. Set \`skipRows\` to say how many there are.`,
     );
   }
-  const verdict = options.header === undefined ? judgeRow(asText(file, rows), 0) : 'names';
+  const text = asText(file, rows);
+  const stated = options.header !== undefined || options.headerRows !== undefined;
+  const verdict = stated ? 'names' : judgeRow(text, 0);
   const header = options.header ?? (verdict !== 'data' && verdict !== 'likelyData');
   if (verdict === 'likelyNames' || verdict === 'likelyData') {
     warnings.push(
@@ -60,7 +72,9 @@ export function findTable(file: string, sample: SheetRow[], options: ReadOptions
     }
     columns[column - left].name = text.trim();
   }
-  return { columns, left, header, skipRows, above: header ? number : skipRows, warnings };
+  const headerRows = header ? (options.headerRows ?? findHeaderRows(text, file, warnings)) : 1;
+  const above = header ? rows[Math.min(headerRows, rows.length) - 1].number : skipRows;
+  return { columns, left, header, headerRows, skipRows, above, warnings };
 }
 
 function extentOf(file: string, rows: SheetRow[]): { left: number; width: number } {

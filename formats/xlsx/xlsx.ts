@@ -1,3 +1,4 @@
+import { watchFooter } from '../csv/footer.js';
 import type { Format } from '../format.js';
 import { laterReader, readerOf } from '../piece-reader.js';
 
@@ -8,5 +9,8 @@ export const xlsx: Format = {
   cut: async ({ size }) => [{ start: 0, end: size }],
 
   read: (file, _piece, options) =>
-    laterReader(async () => readerOf((await import('./reader.js')).readSheet(file, options))),
+    laterReader(async () => {
+      const { readSheet } = await import('./reader.js');
+      return watchFooter(readerOf(readSheet(file, options)), file, options);
+    }),
 };

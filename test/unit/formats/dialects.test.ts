@@ -34,7 +34,31 @@ test.each<[string | Buffer, string, RegExp?, ReadOptions?]>([
   ['Who,,Stock,\na,b,c,d\nx,y,1,2\n', 'a~b~c~d / x~y~1~2', /skipRows/],
   ['Who,\na,b\nx,y\n', 'Who~ / a~b / x~y', /skipRows/],
   ['a, b\nx," y, z"\n', 'a~b / x~y, z'],
-  ['a,b\nx,1\nTotal,1\n', 'a~b / x~1 / Total~1', /total/],
+  ['a,b\nx,1\nTotal,1\n', 'a~b / x~1 / Total~1', /skipFooter/],
+  ['a,b,c\n1,x,1\n,Итого:,1\n', 'a~b~c / 1~x~1 / ~Итого:~1', /skipFooter/],
+  ['a,b\nx,1\ny,2\n,3\n', 'a~b / x~1 / y~2 / ~3', /skipFooter/],
+  ['a,b\nx,1\n,2\n,3\n', 'a~b / x~1 / ~2 / ~3'],
+  ['a,b\nx,1\nSource: a census,\n', 'a~b / x~1 / Source: a census~', /skipFooter/],
+  ['a,b\nTotal,1\nTotal Recall,2\n', 'a~b / Total~1 / Total Recall~2'],
+  ['a,b\nx,1\nTotal,1\n', 'a~b / x~1 / Total~1', undefined, { skipFooter: 0 }],
+  ['a,b\r\nx,1\r\nTotal,1\r\n,\r\n"End\r\n\r\n', 'a~b / x~1', undefined, { skipFooter: 2 }],
+  [Buffer.from('\uFEFFa,b\nĊ,1\nĊ,End', 'utf16le'), 'a~b / Ċ~1', undefined, { skipFooter: 1 }],
+  ['at,t,v\n,°C,km/h\nx,1,2\n', 'at~t~v / x~1~2', /passed over.*headerRows/],
+  ['a,b\n[-],(in 1000s)\nx,1\n', 'a~b / x~1', /passed over.*headerRows/],
+  ['a,b\nx,kg\ny,1\n', 'a~b / x~kg / y~1'],
+  ['a,b\nNA,NA\n1,2\n', 'a~b / NA~NA / 1~2'],
+  ['a,b\nkg,m\n1,2\n', 'a~b / kg~m / 1~2', undefined, { headerRows: 1 }],
+  ['a,b\nAge,Size\n1,2\n', 'a~b / Age~Size / 1~2', /read as data.*headerRows/],
+  ['a,b\n"x\ny",z\n\nkg,m\n1,2\n', 'a~b / 1~2', undefined, { headerRows: 3 }],
+  ['Ann,Oslo\nBo,Riga\nCy,Cork\n', 'Ann~Oslo / Bo~Riga / Cy~Cork', /`header`/],
+  ['Name,Town\nBo,Riga\nCy,Cork\n', 'Name~Town / Bo~Riga / Cy~Cork'],
+  ['Airport,Place\nRIX,Riga\nORK,Cork\n', 'Airport~Place / RIX~Riga / ORK~Cork'],
+  ['Ann,a@b.no\nBo,c@d.lv\n', 'column_1~column_2 / Ann~a@b.no / Bo~c@d.lv', /`header`/],
+  ['1,5\n12,25\n', 'column_1~column_2 / 1~5 / 12~25', /decimal comma.*`delimiter`/],
+  ['1,5\n3\n12,25\n', 'column_1 / 1,5 / 3 / 12,25', undefined, { decimal: ',' }],
+  ['1,5\n12,25\n', 'column_1~column_2 / 1~5 / 12~25', undefined, { delimiter: ',' }],
+  [raw('a,b\n\xCE\xEC\xF1\xEA,1\n'), 'a~b / Омск~1', undefined, { encoding: 'windows-1251' }],
+  [raw('a|b\n\x83\x7C\x95\x5C|1\n'), 'a~b / ポ表~1', undefined, { encoding: 'shift_jis' }],
   ['a, b, c\nx,"y,z", w\n', 'a~b~c / x~y,z~w'],
   ['"a","b"\n"x, y"," z"\n', 'a~b / x, y~ z'],
   ['#,name\n1,Ann\n', '#~name / 1~Ann'],
@@ -61,6 +85,56 @@ test.each([
   ['name\nLee, Ann\nRoe, Bo\n', '`skipRows`'],
 ])('%j is ambiguous', async (text, option) => {
   await expect(readText(text)).rejects.toThrow(option);
+});
+
+test.each([
+  ['Windows-1251', '\xCE\xEC\xF1\xEA'],
+  ['KOI8-R', '\xF5\xC6\xC1'],
+  ['Shift-JIS', '\x83\x65\x83\x58\x83\x67'],
+  ['GBK', '\xB1\xB1\xBE\xA9'],
+  ['Mac Roman', 'Z\x9Frich'],
+  ['DOS', 'K\x94ln'],
+  ['Polish', 'Wroc\xB3aw'],
+  ['Czech', 'Dvo\xF8\xE1k'],
+  ['Turkish', 'Diyarbak\xFDr'],
+])('%s is not taken for Windows-1252', async (_, value) => {
+  const { rows } = await readText(raw(`a,b\n${value},1\n`));
+  expect(rows[0].flaw?.remedy).toContain('`encoding`');
+});
+
+test.each([
+  ...['São João', 'INFORMAÇÃO', 'Größe', 'päätös', 'Þórður', 'Mývatn', 'Tromsø', 'così', '«Été»'],
+  ...['5 µm', 'm³/h', '£5', 'n°1', '¿Qué?', 'l´eau', '½', '\xA0\xA0\xA0\xA0x'],
+])('%s is Windows-1252', async (value) => {
+  expect((await readText(raw(`a,b\n${value},1\n`))).rows[0].values).toEqual([value, '1']);
+});
+
+test.each<[string, RegExp, ReadOptions, string]>([
+  ['5\\" nail,2', /`escape`/, { escape: '\\' }, '5" nail'],
+  ['5\\" nail,2', /`escape`/, { escape: '"' }, '5\\" nail'],
+  ['"a \\"b\\" c",2', /`escape`/, { escape: '\\' }, 'a "b" c'],
+  ['a\\,b,2', /`escape`/, { escape: '\\' }, 'a,b'],
+  ['x, "a, b"', /`trim`/, { trim: true }, 'x'],
+  ["'a, b',2", /`quote`/, { quote: "'" }, 'a, b'],
+  ['\xCC\xEE\xF1\xEA\xE2\xE0,2', /`encoding`/, { encoding: 'windows-1251' }, 'Москва'],
+  ['a,b', /`header`/, { header: true }, 'a'],
+  ['End of file', /`skipFooter`/, { skipFooter: 1 }, 'x'.repeat(60)],
+])('%j far down a file is a bad row that names %s', async (line, option, options, value) => {
+  const text = raw(`a,b\n${`\xA3,1\n${'x'.repeat(60)},1\n`.repeat(1100)}${line}\n`);
+  expect((await readText(text)).rows.at(-1)?.flaw?.remedy).toMatch(option);
+  expect((await readText(text, options)).rows.at(-1)?.values?.[0]).toBe(value);
+});
+
+test('units are passed over wherever the file is cut', async () => {
+  const file = memoryFile('a,b\nkg,m\n1,2\n3,4\n');
+  const { rows } = await readInPieces(file, await cutFile(file, {}, 1));
+  expect(rows.map(({ line }) => line)).toEqual([3, 4]);
+});
+
+test('a footer is left out however the bytes arrive, and keeps the file whole', async () => {
+  const file = memoryFile('a,b\r\n1,2\r\n\r\nTotal,2\r\nEnd\r\n', 1);
+  expect(await cutFile(file, { skipFooter: 2 }, 5)).toHaveLength(1);
+  expect(shown(await read(file, undefined, { skipFooter: 2 }))).toBe('a~b / 1~2');
 });
 
 test('a flawed row keeps its fields', async () => {

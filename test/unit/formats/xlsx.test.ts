@@ -120,6 +120,16 @@ describe('the table', () => {
     expect(bare).toMatchObject({ names: ['column_1', 'column_2'], rows: [{ values: ['a', 'b'] }] });
   });
 
+  test('passes over units, and warns of a total until skipFooter settles it', async () => {
+    const rows = [['town', 'rain'], [null, 'mm'], ['Oslo', 7], ['Riga', 6], [], ['Total', 13]];
+    const detected = await readRows(rows);
+    expect(valuesOf(detected).join(' ')).toBe('Oslo,7 Riga,6 Total,13');
+    expect(detected.warnings.join()).toMatch(/headerRows.*"Total.*skipFooter/);
+    const stated = await readRows(rows, { headerRows: 2, skipFooter: 1 });
+    expect([valuesOf(stated).join(' '), stated.warnings]).toEqual(['Oslo,7 Riga,6', []]);
+    expect(valuesOf(await readRows(rows, { skipFooter: 9 }))).toEqual([]);
+  });
+
   test('may have no header, or no rows', async () => {
     expect(
       (
