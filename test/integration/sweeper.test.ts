@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { resultOf, useLoader } from '../support/loader.js';
 
 const loader = useLoader();
@@ -18,12 +18,18 @@ async function stagedLoad() {
   return { handle, gate, loadId };
 }
 
-test('a terminated load is abandoned by the next plan, and its staging dropped', async () => {
+test('a terminated load is abandoned by a later plan, and its staging dropped', async () => {
   const { handle, loadId } = await stagedLoad();
   await handle.terminate();
-  await anotherLoad();
-  expect(await stateOf(loadId)).toBe('abandoned');
-  expect(await loader.db.stagingTables()).toEqual([]);
+  // A sweep that gets no prompt answer from Temporal leaves its work to the next.
+  await vi.waitFor(
+    async () => {
+      await anotherLoad();
+      expect(await stateOf(loadId)).toBe('abandoned');
+      expect(await loader.db.stagingTables()).toEqual([]);
+    },
+    { timeout: 60_000 },
+  );
 });
 
 test('a load that is running, or that this Temporal does not know, is left alone', async () => {

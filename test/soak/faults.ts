@@ -3,13 +3,19 @@ import { renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ProbePoint } from '../../core/probes.js';
-import type { PlannedLoad } from './kinds/kind.js';
+import { dropSql } from './dropped-table.js';
+import { milestones } from './killed-command.js';
+import type { PlannedLoad, Scenario } from './kinds/kind.js';
 import type { Rig } from './rig.js';
+import { stepsOn, untilResumed } from './running-steps.js';
+import type { Tally } from './tally.js';
 import type { SoakWorker } from './worker.js';
 
 export interface Scene {
   rig: Rig;
+  tally: Tally;
   table: string;
+  scenario: Scenario;
   load: PlannedLoad;
   workflowId: string;
   /** The worker whose step is being held. */
@@ -28,7 +34,7 @@ export interface Fault {
   /** How the load may end, apart from succeeding. Every other end is a violation. */
   mayEnd?: string[];
   /** Says whether the fault fired. */
-  inject(scene: Scene): boolean | Promise<boolean>;
+  inject?(scene: Scene): boolean | Promise<boolean>;
 }
 
 const beforeCommits: ProbePoint[] = [
@@ -58,6 +64,7 @@ const anywhere: ProbePoint[] = [
   ...midway,
   'publish.committed',
   'cleanUp.started',
+  'cleanUp.committed',
 ];
 
 export const fileChanged: Fault = {
@@ -92,8 +99,42 @@ export const reset: Fault = {
   },
 };
 
+/** It has no `inject`: the load is run in another way, by `runKilledCommand`. */
+export const commandKilled: Fault = {
+  name: 'command SIGKILL',
+  weight: 3,
+  points: Object.keys(milestones) as ProbePoint[],
+};
+
 export const faults: Fault[] = [
-  { name: 'worker SIGKILL', weight: 3, points: anywhere, inject: (s) => s.worker.end('SIGKILL') },
+  {
+    name: 'worker SIGKILL',
+    weight: 3,
+    points: anywhere,
+    async inject({ rig, tally, workflowId, worker }) {
+      const { steps } = await stepsOn(rig, workflowId, worker.identity);
+      if (!worker.end('SIGKILL')) return false;
+      const killedAt = performance.now();
+      await untilResumed(rig, workflowId, steps);
+      tally.resumeMs.push(performance.now() - killedAt);
+      return true;
+    },
+  },
+  commandKilled,
+  {
+    name: 'attempt timed out',
+    weight: 8,
+    points: [...inTransaction, ...midway],
+    async inject({ rig, workflowId, worker, dice }) {
+      const { runId, steps } = await stepsOn(rig, workflowId, worker.identity);
+      for (const { activityId } of steps) {
+        await rig.client.activity.fail({ workflowId, runId, activityId }, new Error('Timed out'));
+      }
+      // It goes on before its retry or beside it, until its next heartbeat is refused.
+      await sleep(dice * 800);
+      return steps.length > 0;
+    },
+  },
   { name: 'worker SIGTERM', weight: 1.5, points: anywhere, inject: (s) => s.worker.end('SIGTERM') },
   {
     name: 'worker SIGSTOP',
@@ -161,6 +202,15 @@ export const faults: Fault[] = [
     async inject({ rig, table, dice }) {
       const column = `added_${Math.floor(dice * 1e9)}`;
       await rig.query(`set local lock_timeout = '3s'; alter table ${table} add ${column} text`);
+      return true;
+    },
+  },
+  {
+    name: 'table dropped',
+    weight: 8,
+    points: [...midway, 'stage.beforeCommit', 'publish.beforeLock'],
+    async inject({ rig, table, scenario }) {
+      await rig.query(dropSql(table, scenario));
       return true;
     },
   },

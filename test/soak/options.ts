@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { parseArgs } from 'node:util';
+import { faults } from './faults.js';
 import { kinds } from './kinds/index.js';
 
 export interface Options {
@@ -11,12 +12,14 @@ export interface Options {
   faults?: number;
   /** The only kind of load to run. */
   kind?: string;
+  /** The only fault to inject. */
+  fault?: string;
   pgbouncer: boolean;
   postgres?: number;
 }
 
 export const usage =
-  'npm run soak -- [--seconds N] [--loads N] [--faults N] [--seed S] [--kind NAME] [--pgbouncer] [--postgres 18]';
+  'npm run soak -- [--seconds N] [--loads N] [--faults N] [--seed S] [--kind NAME] [--fault NAME] [--pgbouncer] [--postgres 18]';
 
 const numbers = ['seconds', 'loads', 'faults', 'postgres'] as const;
 
@@ -28,15 +31,15 @@ export function readOptions(args: string[]): Options {
       ...Object.fromEntries(numbers.map((name) => [name, text])),
       seed: text,
       kind: text,
+      fault: text,
       pgbouncer: { type: 'boolean' },
     },
   });
-  const { seed = randomBytes(4).toString('hex'), pgbouncer = false, kind } = values;
+  const { seed = randomBytes(4).toString('hex'), pgbouncer = false, kind, fault } = values;
   if (!/^[\w.]+$/.test(seed)) throw new Error('--seed takes letters, digits, _ and dots.');
-  const names = kinds.map(({ name }) => name);
-  if (kind !== undefined && !names.includes(kind))
-    throw new Error(`--kind takes one of ${names.join(', ')}.`);
-  const options: Options = { seed, pgbouncer, kind };
+  checkChoice('--kind', kind, kinds);
+  checkChoice('--fault', fault, faults);
+  const options: Options = { seed, pgbouncer, kind, fault };
   for (const name of numbers) {
     if (values[name] === undefined) continue;
     if (!/^\d+$/.test(values[name])) throw new Error(`--${name} takes a whole number.`);
@@ -44,6 +47,12 @@ export function readOptions(args: string[]): Options {
   }
   if (!options.loads && !options.faults) options.seconds ??= 60;
   return options;
+}
+
+function checkChoice(flag: string, given: string | undefined, choices: { name: string }[]): void {
+  const names = choices.map(({ name }) => name);
+  if (given !== undefined && !names.includes(given))
+    throw new Error(`${flag} takes one of ${names.join(', ')}.`);
 }
 
 /** The share of loads that get a fault. It allows for those that will not fire. */
@@ -54,6 +63,7 @@ export function faultRate({ loads, faults }: Options): number {
 export function commandFor(options: Options): string {
   const flags = numbers.flatMap((name) => (name in options ? [`--${name} ${options[name]}`] : []));
   if (options.kind) flags.push(`--kind ${options.kind}`);
+  if (options.fault) flags.push(`--fault '${options.fault}'`);
   if (options.pgbouncer) flags.push('--pgbouncer');
   return `npm run soak -- ${flags.join(' ')} --seed ${options.seed}`;
 }

@@ -22,6 +22,8 @@ export class Rig {
   readonly traps = new Map<string, (worker: SoakWorker) => Promise<void>>();
   readonly folder: string;
   client: Client;
+  /** How workers and commands reach the servers. */
+  servers: { address: string; databaseUrl: string };
   /** For `verifyTable` alone. The auditor has its own connections. */
   loaderDb: Database;
   /** Rises when a crash of PostgreSQL begins and when it ends, so it is odd during one. */
@@ -47,7 +49,8 @@ export class Rig {
     const pooled = options.pgbouncer ? await startPgBouncer(direct) : direct;
     this.loaderDb = openDatabase(pooled, { maxConnections: 2 });
     const { taskQueue, folder } = this;
-    const settings = { address, taskQueue, folder, databaseUrl: await this.wire.open(pooled) };
+    this.servers = { address, databaseUrl: await this.wire.open(pooled) };
+    const settings = { ...this.servers, taskQueue, folder };
     const reached = async (workflowId: string, worker: SoakWorker): Promise<void> => {
       const trap = this.traps.get(workflowId);
       this.traps.delete(workflowId);

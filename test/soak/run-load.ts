@@ -15,7 +15,7 @@ export interface Ending {
   message?: string;
 }
 
-const hungAfterMs = 300_000;
+export const hungAfterMs = 300_000;
 
 export function startLoad({ client, taskQueue }: Rig, workflowId: string, spec: object) {
   return persist(() =>

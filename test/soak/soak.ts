@@ -11,7 +11,7 @@ import type { Tally } from './tally.js';
 const tablesAtOnce = 14;
 
 export async function soak(rig: Rig, options: Options, tally: Tally): Promise<void> {
-  const { seed, kind, seconds = Infinity, loads = 0, faults = 0 } = options;
+  const { seed, kind, fault, seconds = Infinity, loads = 0, faults = 0 } = options;
   const deadline = Date.now() + seconds * 1000;
   let [tablesBegun, loadsBegun] = [0, 0];
   const wantsMore = (): boolean =>
@@ -21,7 +21,7 @@ export async function soak(rig: Rig, options: Options, tally: Tally): Promise<vo
   const unsettled: TableRun[] = [];
   async function lane(): Promise<void> {
     while (wantsMore()) {
-      const choice = { seed, only: kind, number: ++tablesBegun, faultRate: faultRate(options) };
+      const choice = { seed, kind, fault, number: ++tablesBegun, faultRate: faultRate(options) };
       const run = new TableRun(rig, tally, choice);
       loadsBegun += run.waves.flat().length;
       await run.run();

@@ -4,9 +4,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { ProbePoint } from '../../core/probes.js';
 import { verifyTable } from '../../steps/audit/verify.js';
-import { type Fault, faults, fileChanged, reset } from './faults.js';
+import { auditAcrossDrop, type Observed, remainsOf } from './dropped-table.js';
+import { commandKilled, type Fault, faults, fileChanged, reset } from './faults.js';
+import { runKilledCommand } from './killed-command.js';
 import { kinds } from './kinds/index.js';
-import type { Evidence, PlannedLoad, Query, Result, Scenario } from './kinds/kind.js';
+import type { PlannedLoad, Query, Result, Scenario } from './kinds/kind.js';
 import { Random } from './random.js';
 import { persist, type Rig } from './rig.js';
 import { type Ending, endOf, startLoad } from './run-load.js';
@@ -21,8 +23,9 @@ interface LoadRun {
 
 interface Choice {
   seed: string;
-  /** The name of a kind. */
-  only?: string;
+  /** The names of the only kind and the only fault to draw. */
+  kind?: string;
+  fault?: string;
   number: number;
   faultRate: number;
 }
@@ -32,24 +35,24 @@ export class TableRun {
   readonly table: string;
   readonly waves: LoadRun[][];
   private readonly scenario: Scenario;
-  private readonly reads: Evidence['reads'] = [];
-  private readonly confirmedWrites: number[] = [];
+  private readonly reads: Observed['reads'] = [];
+  private readonly confirmedWrites: Observed['confirmedWrites'] = [];
   private sequenceMaySkip = false;
   private loading = true;
 
   constructor(
     private readonly rig: Rig,
     private readonly tally: Tally,
-    { seed, only, number, faultRate }: Choice,
+    { seed, number, faultRate, ...only }: Choice,
   ) {
     const random = new Random(`${seed}/${number}`);
-    const kind = random.weighted(kinds.filter(({ name }) => name === (only ?? name)));
+    const kind = random.weighted(kinds.filter(({ name }) => name === (only.kind ?? name)));
     this.table = `${kind.name}_${number}`;
     this.scenario = kind.generate(random, this.table);
     this.waves = this.scenario.waves.map((loads, wave) =>
       loads.map((load, at) => {
         const name = `${this.table}/${wave}.${at}`;
-        const fault = random.weighted(faults);
+        const fault = random.weighted(faults.filter(({ name }) => name === (only.fault ?? name)));
         const trap = { fault, point: random.pick(fault.points), dice: random.fraction() };
         if (!random.chance(faultRate)) return { load, workflowId: name };
         return { load, workflowId: `${name}@${trap.point}`, trap };
@@ -90,17 +93,55 @@ export class TableRun {
     tally.rows += rows;
     tally.reads += this.reads.length;
     tally.outsideWrites += this.confirmedWrites.length;
-    await persist(() => rig.query(`drop table if exists ${tables} cascade`));
+    await persist(() =>
+      rig.query(`drop table if exists ${tables} cascade;
+        drop schema if exists ${remainsOf(table)} cascade`),
+    );
     rmSync(join(rig.folder, table), { recursive: true, force: true });
     return true;
   }
 
   private async runLoad(run: LoadRun): Promise<void> {
-    const { rig, tally, table } = this;
+    const { load, workflowId, trap } = run;
+    const struck = await (trap?.fault === commandKilled
+      ? this.byCommand(run)
+      : this.byWorkers(run));
+    const { outcome, result, message = '' } = run.ending;
+    this.tally.outcomes.push(outcome);
+    const excused = [load.mayEnd, struck && trap.fault.mayEnd].flat();
+    if (!result && !excused.includes(outcome)) {
+      this.tally.violation(
+        `${workflowId} (${trap?.fault.name ?? 'no fault'}): ${outcome} ${message}`,
+      );
+    }
+  }
+
+  private async byCommand(run: LoadRun): Promise<boolean> {
+    const command = await runKilledCommand(this.rig, run.load, run.trap.point);
+    for (const text of command.violations) this.tally.violation(`${run.workflowId}: ${text}`);
+    if (command.fired) this.tally.faults.push(commandKilled.name);
+    run.workflowId = command.workflowId ?? run.workflowId;
+    run.ending = command.ending;
+    return command.fired;
+  }
+
+  /** Says whether the load reached its trap. */
+  private async byWorkers(run: LoadRun): Promise<boolean> {
+    const { rig, tally, table, scenario } = this;
     const { load, workflowId, trap } = run;
     let injection: Promise<void> | undefined;
     const inject = async (worker, resume: () => void): Promise<void> => {
-      const scene = { rig, table, load, workflowId, worker, dice: trap.dice, resume };
+      const scene = {
+        rig,
+        tally,
+        table,
+        scenario,
+        load,
+        workflowId,
+        worker,
+        dice: trap.dice,
+        resume,
+      };
       try {
         if (await trap.fault.inject(scene)) tally.faults.push(trap.fault.name);
       } catch {
@@ -121,13 +162,7 @@ export class TableRun {
     rig.traps.delete(workflowId);
     await injection;
     if (trap?.fault === reset) run.ending = await endOf(rig, workflowId);
-
-    const { outcome, result, message = '' } = run.ending;
-    tally.outcomes.push(outcome);
-    const excused = [load.mayEnd, injection && trap.fault.mayEnd].flat();
-    if (!result && !excused.includes(outcome)) {
-      tally.violation(`${workflowId} (${trap?.fault.name ?? 'no fault'}): ${outcome} ${message}`);
-    }
+    return injection !== undefined;
   }
 
   private async write(): Promise<void> {
@@ -135,8 +170,8 @@ export class TableRun {
       await sleep(1000);
       if (!this.loading) return;
       try {
-        await this.rig.query(sql);
-        this.confirmedWrites.push(at);
+        const [{ oid }] = await this.rig.query(`${sql} returning tableoid::text as oid`);
+        this.confirmedWrites.push({ at, oid });
       } catch {
         this.sequenceMaySkip = true;
       }
@@ -145,11 +180,12 @@ export class TableRun {
 
   /** Reads with a new snapshot, then with one that is older than that. */
   private async keepReading(): Promise<void> {
-    const { rig, scenario } = this;
+    const { rig, scenario, table } = this;
+    const sql = `select *, '${table}'::regclass::oid::text as oid from (${scenario.read}) read`;
     while (this.loading) {
       const round = rig.inSnapshot(async (old) => {
         await sleep(700);
-        this.reads.push(...(await rig.query(scenario.read)), ...(await old(scenario.read)));
+        this.reads.push(...([...(await rig.query(sql)), ...(await old(sql))] as Observed['reads']));
       });
       // The table is not there yet, or the server is down.
       await round.catch(() => sleep(300));
@@ -171,9 +207,9 @@ export class TableRun {
       const results: Result[] = ledger
         .filter((row) => row.workflow_id === workflowId && row.state === 'published')
         .map((row) => JSON.parse(row.result));
-      // A terminated run reports nothing, and a reset may start a second load after the first.
+      // A terminated run reports nothing, and a reset or a rerun may start a second load.
       const agrees =
-        trap?.fault === reset
+        trap?.fault === reset || trap?.fault === commandKilled
           ? !ending.result || results.some((result) => isDeepStrictEqual(result, ending.result))
           : ending.outcome === 'terminated' ||
             isDeepStrictEqual(results, ending.result ? [ending.result] : []);
@@ -182,7 +218,7 @@ export class TableRun {
     });
     const { reads, confirmedWrites, sequenceMaySkip } = this;
     const evidence = { published, reads, confirmedWrites, sequenceMaySkip };
-    const findings = await this.scenario.audit(query, evidence);
+    const findings = await auditAcrossDrop(query, this.table, this.scenario, evidence);
     return { ...findings, violations: [...disagreements, ...findings.violations] };
   }
 }

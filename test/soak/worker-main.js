@@ -3,6 +3,7 @@
 import { Context } from '@temporalio/activity';
 import { installRuntime } from '../../dist/workers/runtime.js';
 import { startWorker } from '../../dist/workers/worker.js';
+import { reshape } from './transforms.js';
 
 const { address, taskQueue, folder, databaseUrl } = JSON.parse(process.env.SOAK_WORKER);
 const held = new Map();
@@ -16,18 +17,7 @@ const worker = await startWorker({
   taskQueue,
   connections: new Map([['default', databaseUrl]]),
   access: { kind: 'user', cwd: folder },
-  transforms: {
-    reshape: {
-      input: { line: 'integer' },
-      columns: { file: 'text', line: 'integer', note: 'text' },
-      async *rows(rows, { options }) {
-        for await (const row of rows) {
-          if (row.line % 3 > 0) yield row;
-          if (row.line % 3 > 1) yield { ...row, note: row.note + options.mark };
-        }
-      },
-    },
-  },
+  transforms: { reshape },
   async probe(point) {
     const { workflowId } = Context.current().info.workflowExecution;
     if (!workflowId.endsWith(`@${point}`) || held.has(workflowId)) return;

@@ -26,6 +26,11 @@ export class SoakWorker {
     this.start();
   }
 
+  /** How Temporal's name for it begins. */
+  get identity(): string {
+    return `${this.child.pid}@`;
+  }
+
   /** False if the worker is busy with another fault. */
   end(signal: 'SIGKILL' | 'SIGTERM'): boolean {
     if (this.state !== 'running') return false;

@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { stage } from '../../../steps/stage.js';
 import { connect } from '../../support/database.js';
 import { failureOf, resultOf, useLoader } from '../../support/loader.js';
@@ -89,10 +89,16 @@ test('the sweeper drops the shared table of a terminated load, but not that of a
   expect(await loader.db.stagingTables()).toHaveLength(2);
   await dead.handle.terminate();
   await failureOf(dead.handle);
-  await loader.load({ source: { rows: [] }, table: 'other' });
-  expect(await loader.db.stagingTables()).toEqual([
-    expect.stringContaining(running.loadId.slice(0, 8)),
-  ]);
+  // A sweep that gets no prompt answer from Temporal leaves its work to the next.
+  await vi.waitFor(
+    async () => {
+      await loader.load({ source: { rows: [] }, table: 'other' });
+      expect(await loader.db.stagingTables()).toEqual([
+        expect.stringContaining(running.loadId.slice(0, 8)),
+      ]);
+    },
+    { timeout: 60_000 },
+  );
   running.gate.release();
   await resultOf(running.handle);
   await auditAll(loader.db, paths);

@@ -2,8 +2,10 @@ import { appendFileSync, readFileSync, rmSync, utimesSync, writeFileSync } from 
 import { describe, expect, test } from 'vitest';
 import { failureOf, resultOf, useLoader } from '../../support/loader.js';
 import { auditAll, columns, heldAt, input } from './races.js';
+import { useReaders } from './scene.js';
 
 const loader = useLoader();
+const readers = useReaders(loader);
 const { probes } = loader;
 
 const createTable = () =>
@@ -49,6 +51,7 @@ describe('a table that changes during the load', () => {
     const { paths, spec } = input(loader, 'a');
     const { handle, gate } = await heldAt(loader, spec, point);
     await loader.db.query(ddl);
+    await readers.look();
     gate.release();
     return { paths, handle };
   }

@@ -1,4 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
+import { undoLoad } from '../../../steps/corrections/undo.js';
+import { openDatabase } from '../../../warehouse/database.js';
 import { audit, numberedCsv } from '../../support/audit.js';
 import { failureOf, useLoader } from '../../support/loader.js';
 import { startProxy, transactions } from '../../support/proxy.js';
@@ -37,6 +39,36 @@ test.each([
   expect(probes.seen('publish.locked', { loadId: result.loadId })).toHaveLength(attempts);
   await audit(db, 't', [path]);
   expect((await readers.stop()).t).toEqual([before, await db.value(fingerprint('t'))]);
+});
+
+test('an undo that loses its connection happens whole or not at all, and can be run again', async () => {
+  const { db } = loader;
+  const path = loader.write('a.csv', numberedCsv('a', 10));
+  const { loadId } = await loader.load(spec);
+  const before = await db.value(fingerprint('t'));
+  const readers = await startReaders(db.url, ['t']);
+  const proxy = await startProxy(db.url);
+  const flaky = openDatabase(proxy.url);
+  onTestFinished(async () => {
+    await Promise.all([readers.stop(), flaky.close()]);
+    await proxy.close();
+  });
+  async function undoUnder(fault) {
+    const fired = proxy[fault](transactions.publish);
+    await expect(undoLoad(flaky, loadId)).rejects.toMatchObject({ code: 'DATABASE_UNAVAILABLE' });
+    await fired;
+  }
+
+  await undoUnder('loseCommit');
+  await audit(db, 't', [path]);
+  expect((await loader.load(spec)).files, 'it is remembered').toEqual({ loaded: 0, skipped: 1 });
+
+  await undoUnder('loseCommitAnswer');
+  expect(await undoLoad(flaky, loadId)).toMatchObject({ undone: false, rowsRemoved: 0 });
+  await audit(db, 't', []);
+  await loader.load(spec);
+  await audit(db, 't', [path]);
+  expect((await readers.stop()).t.filter((view) => view !== null)).toEqual([before]);
 });
 
 test('a slow replace does not overwrite a newer one', async () => {

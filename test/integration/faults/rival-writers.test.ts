@@ -1,8 +1,10 @@
 import { expect, test } from 'vitest';
 import { resultOf, useLoader } from '../../support/loader.js';
 import { auditAll, columns, heldAt, input, untilOneWaitsForALock } from './races.js';
+import { useReaders } from './scene.js';
 
 const loader = useLoader();
+const readers = useReaders(loader, `batch <> 'x'`);
 const { probes } = loader;
 
 const createTable = () =>
@@ -14,6 +16,7 @@ const createTable = () =>
 async function race(firstSpec, secondSpec) {
   const second = await heldAt(loader, secondSpec, 'publish.beforeLock');
   const first = await heldAt(loader, firstSpec, 'publish.beforeCommit');
+  await readers.look();
   second.gate.release();
   await untilOneWaitsForALock(loader.db);
   first.gate.release();

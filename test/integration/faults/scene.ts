@@ -62,11 +62,15 @@ export async function watchForParts(db, tables) {
   };
 }
 
-/** In every snapshot that a reader takes during a test, `t` holds whole loads and nothing else. */
-export function useReaders(loader) {
+/**
+ * In every snapshot that a reader takes during a test, the rows of `t` that meet `loaded` are whole
+ * loads and nothing else. `look` makes the readers read at once, while a step is held.
+ */
+export function useReaders(loader, loaded = 'true') {
   const query = () => `select count(*) - (
       select coalesce(sum(rows_added), 0) from gapfree.loads
-      join gapfree.targets on targets.id = target_id where relation = 't'::regclass) from t`;
+      join gapfree.targets on targets.id = target_id where relation = 't'::regclass)
+    from t where ${loaded}`;
   let readers: Awaited<ReturnType<typeof startReaders>>;
   beforeEach(async () => {
     readers = await startReaders(loader.db.url, ['t'], { query });
@@ -75,4 +79,5 @@ export function useReaders(loader) {
     const { t } = await readers.stop();
     expect(t.filter((strays) => strays !== null && strays !== '0')).toEqual([]);
   });
+  return { look: () => readers.look() };
 }

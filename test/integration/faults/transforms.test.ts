@@ -18,6 +18,7 @@ const transforms = {
 };
 const loader = useLoader({ transforms });
 const { probes } = loader;
+const copying = `state = 'active' and query like 'copy %'`;
 beforeEach(() => void Object.assign(calls, { setUp: [], tearDown: [] }));
 
 test('after a dropped connection and lost staging, each run is torn down and one is published', async () => {
@@ -25,8 +26,9 @@ test('after a dropped connection and lost staging, each run is torn down and one
   const last = probes.holdOnce('stage.committed', { partition: 0 });
   const { handle, gate, loadId } = await heldAt(loader, spec, 'stage.copying', { partition: 0 });
   await probes.waitFor('stage.committed', {}, 2);
+  await untilSessions(loader.db, copying, 1);
   await loader.db.query(`select pg_terminate_backend(pid, 10000) from pg_stat_activity
-    where datname = current_database() and query like 'copy %' and state = 'active'`);
+    where datname = current_database() and ${copying}`);
   gate.release();
   await last.reached;
   const staging = await loader.db.value(
@@ -52,7 +54,7 @@ test('after a dropped connection and lost staging, each run is torn down and one
 test('a transform that hangs is not idle to PostgreSQL, and is torn down when cancelled', async () => {
   const handle = await loader.start({ ...input(loader, 'a').spec, transform: { name: 'hangs' } });
   await vi.waitFor(() => expect(calls.setUp).toEqual([0]), { timeout: 30_000 });
-  await untilSessions(loader.db, `state = 'active' and query like 'copy %'`, 1);
+  await untilSessions(loader.db, copying, 1);
   await handle.cancel();
   await expect(handle.result()).rejects.toThrow();
   await vi.waitFor(() => expect(calls.tearDown).toEqual([0]), { timeout: 30_000 });

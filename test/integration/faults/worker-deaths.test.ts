@@ -25,7 +25,6 @@ test.each([
     const { db, probes } = scene;
     const { paths, spec } = input(scene, 'a', 'b');
     scene.write('ragged.csv', 'a,b\n1\n');
-    const expectNoParts = await watchForParts(db, points.map(tableAt));
 
     let open: () => void;
     const gatesSet = new Promise<void>((resolve) => {
@@ -54,6 +53,10 @@ test.each([
     ]);
     open();
     await Promise.all([...loads, ...failing].map(({ gate }) => gate.reached));
+    expect(probes.seen('publish.adopted').length > 0, 'tables were adopted').toBe(maxRejects === 0);
+    // Only now, because a snapshot from the start would keep every load from adopting.
+    const unpublished = points.slice(0, points.indexOf('publish.committed'));
+    const expectNoParts = await watchForParts(db, unpublished.map(tableAt));
     expect(await doomed.kill()).toMatchObject({ signal: 'SIGKILL' });
     await scene.startWorker();
 
