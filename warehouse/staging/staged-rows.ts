@@ -16,7 +16,9 @@ export function stagedRows(width: number, receipts: readonly Receipt[], starts: 
   const values = Array.from({ length: width }, (_, at) => `, ${stagingColumn(at)}`).join('');
   const select = (receipt: Receipt, at: number): string => {
     const shift = starts[at] - BigInt(receipt.firstKey);
-    return `select k + (${shift}) as k${values} from ${stagingTable(receipt.stagingTable)}`;
+    // With nothing to compute, PostgreSQL copies each row whole rather than taking it apart.
+    const key = shift === 0n ? 'k' : `k + (${shift}) as k`;
+    return `select ${key}${values} from ${stagingTable(receipt.stagingTable)}`;
   };
   return receipts.map(select).join(' union all ');
 }
