@@ -10,6 +10,8 @@ export interface PlannedLookup extends Pick<LookupSpec, 'asOf' | 'onMissing'> {
   /** The column that receives the key, and whether the table has yet to get it. */
   column: string;
   added: boolean;
+  /** The column may not be NULL, so a row that gets no key is a bad row. */
+  required?: boolean;
   dimension: TableShape;
   key: KeyColumn;
   match: { column: TableColumn; from: string }[];

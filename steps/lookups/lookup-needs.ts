@@ -9,14 +9,18 @@ export const asOfField = (at: number): string => `lookups[${at}].asOf`;
 const plain = { notNull: false, hasDefault: false, generated: false };
 
 export function lookupNeeds({ lookups = [] }: Plan): Need[] {
-  return lookups.flatMap(({ match, asOf, onMissing }, at) => {
+  return lookups.flatMap(({ match, asOf, onMissing, validity, required }, at) => {
+    // A NULL to match would give a NULL key.
+    const needsValues = required && onMissing !== 'unknown';
     const needs = match.map(({ column: { name, baseType, labels }, from }) => {
       // A value too long for the dimension is simply missing, unless it would have to be added.
       const anyLength = onMissing !== 'infer' && baseType.startsWith('character varying');
       const type = anyLength && !baseType.endsWith(']') ? 'text' : baseType;
-      return need(matchField(at, name), from, type, labels);
+      return { ...need(matchField(at, name), from, type, labels), required: needsValues };
     });
-    return asOf === undefined ? needs : [...needs, need(asOfField(at), asOf, zonedTime)];
+    if (asOf === undefined) return needs;
+    const time = need(asOfField(at), asOf, zonedTime);
+    return [...needs, { ...time, required: needsValues && validity !== null }];
   });
 }
 

@@ -36,7 +36,11 @@ export async function planLookups(
     if ([target.key.name, ...planned.map(({ column }) => column)].includes(receiver.column)) {
       throw refusal(at, 'column', "must not be the key, or another lookup's column");
     }
-    planned.push({ ...receiver, ...(await planSearch(db, target, lookup, at)) });
+    const identifies = [target.spec.dimension?.naturalKey].flat().includes(lookup.column);
+    const required = receiver.required || identifies;
+    const onMissing = required && lookup.onMissing === 'null' ? 'reject' : lookup.onMissing;
+    const search = await planSearch(db, target, { ...lookup, onMissing }, at);
+    planned.push({ ...receiver, required, ...search });
   }
   // Left to publish, a dimension's first mention in the ledger would hold up its other lookups.
   for (const { dimension } of target.spec.dryRun ? [] : planned) {
@@ -111,15 +115,34 @@ async function receivingColumn(
   db: Queryable,
   { spec, shape }: Target,
   name: string,
-): Promise<Pick<PlannedLookup, 'column' | 'added'>> {
+): Promise<Pick<PlannedLookup, 'column' | 'added' | 'required'>> {
   if (!shape) return { column: name, added: false };
   const existing = columnOf(shape, name);
-  if (existing) return { column: existing.name, added: false };
+  if (existing) {
+    assertHoldsKeys(shape, existing);
+    return { column: existing.name, added: false, required: existing.notNull };
+  }
   if (spec.newColumns !== 'add') {
     noSuchColumn(shape, name, "for a lookup's key", 'Add it, or set newColumns to "add".');
   }
   await checkMayAlter(db, shape);
   return { column: name, added: true };
+}
+
+/** `real` would take a large key, and round it. */
+const holdsKeys = /^(smallint|integer|bigint|numeric|double precision|text|character|citext)[^[]*$/;
+
+function assertHoldsKeys(
+  table: TableShape,
+  { name, type, baseType, generated }: TableColumn,
+): void {
+  if (holdsKeys.test(baseType) && !generated) return;
+  throw new GapfreeError(
+    'COLUMN_MISMATCH',
+    `The column ${quoted(name)} of ${formatTableName(table)} cannot hold a lookup's key: ` +
+      `it is ${generated ? 'generated' : type}.`,
+    { remedy: "Name an integer column in the lookup's column." },
+  );
 }
 
 function columnOf({ columns }: TableShape, name: string): TableColumn | undefined {

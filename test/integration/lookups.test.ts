@@ -305,6 +305,31 @@ test('a dimension load looks keys up too, and a later one fills an inferred memb
   expect(error.message).toContain('must name the natural key');
 });
 
+test.each([
+  ['NOT NULL', 'not null', {}],
+  ['in the natural key', '', { mode: 'dimension', dimension: { naturalKey: 'd_sk' } }],
+])('a row that gets no key for a column that is %s is a bad row', async (_, rule, mode) => {
+  await plain();
+  await loader.db.query(`create table f (sk int primary key, n int, d_sk int ${rule})`);
+  const spec = facts('n,code\n1,\n2,X\n3,A\n', [lookup('null')], mode);
+  expect(await loader.failure(spec)).toMatchObject({ line: 2, column: 'code' });
+  const { rows } = await loader.load({ ...spec, maxRejects: 2 });
+  expect(rows).toMatchObject({ read: 3, inserted: 1, rejected: 2 });
+  expect([await column('n'), await column('d_sk')]).toEqual(['3', '1']);
+});
+
+test('a column that would round a key, or cannot take one, is refused', async () => {
+  await plain();
+  await loader.db.query(`create table f (sk int primary key, rounds real, day date,
+    made int generated always as (1) stored)`);
+  for (const column of ['rounds', 'day', 'made']) {
+    expect(await loader.failure(facts('code\nA\n', [lookup('fail', { column })]))).toMatchObject({
+      code: 'COLUMN_MISMATCH',
+      message: expect.stringContaining(`"${column}" of public.f cannot hold`),
+    });
+  }
+});
+
 test("a transform's output is what is looked up", async () => {
   await plain();
   const spec = facts('codes\nA Z\n007\n', [lookup('reject')], {
