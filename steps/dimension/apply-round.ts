@@ -148,14 +148,14 @@ async function duplicateError(publishing: Publishing, ordinals: number[]): Promi
   const found = [];
   for await (const { records } of recordsAtFault(publishing, faults)) found.push(...records);
   const [first, second] = found;
-  return new GapfreeError(
-    'DUPLICATE_MEMBER',
-    `This row has the natural key of ${describePlace({ file: first.file, line: first.line })}, and other values:\n` +
-      `  ${excerpt(first.raw)}\n  ${excerpt(second.raw)}`,
-    {
-      where: { file: second.file, line: second.line },
-      remedy:
-        'Set dimension.onDuplicate to "first" or "last". If they are changes over time, set effectiveAt: {column}.',
-    },
-  );
+  const problem =
+    ordinals[0] === ordinals[1]
+      ? 'The transform made several rows of this record, with one natural key and different values:'
+      : `This row has the natural key of ${describePlace({ file: first.file, line: first.line })}, and other values:\n` +
+        `  ${excerpt(first.raw)}`;
+  return new GapfreeError('DUPLICATE_MEMBER', `${problem}\n  ${excerpt(second.raw)}`, {
+    where: { file: second.file, line: second.line },
+    remedy:
+      'Set dimension.onDuplicate to "first" or "last". If they are changes over time, set effectiveAt: {column}.',
+  });
 }

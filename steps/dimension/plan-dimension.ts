@@ -62,6 +62,7 @@ export function dimensionNeeds({ spec, dimension }: Plan): Need[] {
     generated: false,
   };
   // Without versions, only the column itself can say how recent a member's values are.
-  const loaded = dimension?.validity ? 'ifTableHasIt' : 'unlessTableLacksIt';
+  const asClock = spec.newColumns === 'add' ? 'asUsual' : 'unlessTableLacksIt';
+  const loaded = dimension?.validity ? 'ifTableHasIt' : asClock;
   return [...needs, { field: effectiveField, from, like, loaded, required: true }];
 }

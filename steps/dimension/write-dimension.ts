@@ -187,9 +187,10 @@ async function modelOf(
 
 function clockWarnings({ dimension, model }: Job): string[] {
   const column = effectiveColumn(dimension);
-  if (!column || model.validity || model.clock || model.overwritten.length === 0) return [];
+  if (!column || !model.lacksClock) return [];
   return [
     `The table does not keep the latest ${quoted(column)} as a date or timestamp, so a row ` +
-      'overwrites its member even if an earlier load had a newer one. Give it such a column.',
+      'overwrites its member even if an earlier load had a newer one. Give it such a column; ' +
+      'newColumns: add makes one that is missing.',
   ];
 }

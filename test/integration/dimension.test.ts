@@ -5,7 +5,11 @@ import { openDatabase } from '../../warehouse/database.js';
 import { dayOf } from '../support/dimension-model.js';
 import { useLoader } from '../support/loader.js';
 
-const loader = useLoader({}, { keep: true });
+const twice = {
+  columns: { code: 'text', town: 'text' },
+  row: (row) => [row, { ...row, town: null }],
+};
+const loader = useLoader({ transforms: { twice } }, { keep: true });
 let warehouse: ReturnType<typeof openDatabase>;
 beforeAll(() => {
   warehouse = openDatabase(loader.db.url);
@@ -224,6 +228,23 @@ describe.concurrent('changes', () => {
     const { warnings } = await d.load('Q,Cork,2031-01-01 / P,Riga,2031-01-01', { columns });
     expect(warnings).toEqual([expect.stringContaining('does not keep the latest "day"')]);
     expect(await d.rows('town, first, latest')).toEqual(['1 Riga 1 2', '2 Cork 1 1']);
+
+    const adding = await d.load('P,Bern,2031-01-04', { columns, newColumns: 'add' });
+    expect(adding.warnings.join()).not.toContain('does not keep');
+    await d.load('P,Rome,2031-01-03', { columns });
+    expect(await d.rows('town, day')).toEqual(['1 Bern 2031-01-04', '2 Cork null']);
+  });
+
+  test('an upsert whose time is in its natural key needs no other', async () => {
+    const keyedByDay = { naturalKey: ['code', 'day'], effectiveAt: { column: 'day' } };
+    const d = dimensionOf(keyedByDay, 'code,town,day');
+    expect(await d.load('P,Oslo,2031-01-05')).toMatchObject({ warnings: [] });
+  });
+
+  test('duplicates that a transform makes of one record are blamed on it', async () => {
+    const error = await dimensionOf({}).failure('P,Oslo', { transform: { name: 'twice' } });
+    expect(error).toMatchObject({ code: 'DUPLICATE_MEMBER', line: 2 });
+    expect(error.message).toContain('The transform made several rows of this record');
   });
 
   test('a fixed column that the source lacks keeps its value over its default', async () => {

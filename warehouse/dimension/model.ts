@@ -18,6 +18,8 @@ export interface Roles {
   passive: FilledColumn[];
   /** Without versions, the overwritten column that says how recent a member's values are. */
   clock?: FilledColumn;
+  /** It would take a clock to tell an older row from a newer one, and there is none. */
+  lacksClock?: boolean;
 }
 
 /**
