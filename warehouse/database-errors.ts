@@ -10,6 +10,15 @@ const poolerLostServer =
   /server conn crashed|server login has been failing|query_wait_timeout|pgbouncer cannot connect|no more connections|client_login_timeout/;
 const misconfigured = /SSL|TLS|certificate|SASL|password/i;
 
+/** The server's detail shows the values, but it cannot know their file and line. */
+const constraintRemedies: Record<string, string> = {
+  '23503':
+    'Load the table that the foreign key refers to first, or search the source for this value and correct it.',
+  '23505':
+    'The value is in the source twice, or already in the table. Remove the repeat, or use `mode: dimension` to update rows by this key.',
+  '23514': 'Search the source for these values, and correct the row or the constraint.',
+};
+
 /** Sorts an error from the driver into what waiting can cure and what it cannot. */
 export function translateDatabaseError(error: unknown, server: string): GapfreeError {
   if (error instanceof GapfreeError) return error;
@@ -52,7 +61,7 @@ export function translateDatabaseError(error: unknown, server: string): GapfreeE
     return make(
       'CONSTRAINT_VIOLATION',
       `A row breaks a constraint: ${said}`,
-      'Correct the row or the constraint, and load again.',
+      `${constraintRemedies[state] ?? 'Correct the row or the constraint, and load again.'} \`maxRejects\` does not cover constraints.`,
     );
   }
   if (state.startsWith('P0')) {

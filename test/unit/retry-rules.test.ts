@@ -27,6 +27,17 @@ test('database errors are retried only if waiting can cure them', () => {
   expect(translateDatabaseError(new Error('read ECONNRESET'), 'db').transient).toBe(true);
 });
 
+test.each([
+  ['23503', 'refers to first'],
+  ['23505', '`mode: dimension`'],
+  ['23514', 'Search the source'],
+])('a broken constraint of kind %s shows the value, and what to do', (code, remedy) => {
+  const detail = 'Key (code)=(x)';
+  const error = Object.assign(new pg.DatabaseError('x', 0, 'error'), { code, detail });
+  const { message } = translateDatabaseError(error, 'db');
+  for (const part of [detail, remedy, '`maxRejects`']) expect(message).toContain(part);
+});
+
 test('the deadline begins anew after a healthy attempt, but only a few times', () => {
   const hour = 3_600_000;
   let setbacks = afterFailure({ reported: 0 }, 0, 10);
