@@ -9,17 +9,18 @@ import { json, jsonl } from './json/json.js';
 import { parquet } from './parquet/parquet.js';
 import { laterReader } from './piece-reader.js';
 import { queryResult } from './query-result/query-result.js';
+import { tableOptions, textOptions, warningOfUnused } from './unused-options.js';
 import { xlsx } from './xlsx/xlsx.js';
 
 /** By the name that `format` gives it, in the order in which they are asked to recognise a file. */
 const formats: Record<string, Format> = {
   queryResult,
-  parquet,
-  xlsx,
+  parquet: warningOfUnused(parquet, 'Parquet files', []),
+  xlsx: warningOfUnused(xlsx, 'workbooks', ['sheet', ...tableOptions]),
 
-  jsonl,
-  json,
-  csv,
+  jsonl: warningOfUnused(jsonl, 'JSON files', ['encoding']),
+  json: warningOfUnused(json, 'JSON files', ['encoding']),
+  csv: warningOfUnused(csv, 'text files', [...textOptions, ...tableOptions]),
 };
 
 export const headBytes = 4096;
@@ -28,7 +29,7 @@ export const headBytes = 4096;
 export function chooseFormat(head: Buffer, name: string, options: ReadOptions): Format {
   if (isFile({ path: name })) refuseArchive(name, head);
   if (options.format) return formats[options.format];
-  return Object.values(formats).find((format) => format.recognises(head, name)) ?? csv;
+  return Object.values(formats).find((format) => format.recognises(head, name)) ?? formats.csv;
 }
 
 async function formatOf(file: ByteReader, options: ReadOptions): Promise<Format> {

@@ -1,0 +1,37 @@
+import type { ReadOptions } from '../core/read-options.js';
+import type { Format, PieceReader, PieceSummary } from './format.js';
+import { type Batches, readerOf } from './piece-reader.js';
+
+export const textOptions = ['encoding', 'delimiter', 'quote', 'escape'] as const;
+export const tableOptions = ['header', 'headerRows', 'skipRows', 'skipFooter', 'trim'] as const;
+/** The options that only some formats take. */
+const layoutOptions = ['sheet', ...textOptions, ...tableOptions] as const;
+type LayoutOption = (typeof layoutOptions)[number];
+
+/** Adds a warning for each option that the format ignores. It is no error: a load may mix formats. */
+export function warningOfUnused(
+  format: Format,
+  files: string,
+  takes: readonly LayoutOption[],
+): Format {
+  const warned = <T extends PieceSummary>(summary: T, options: ReadOptions): T => {
+    const unused = layoutOptions.filter((name) => options[name] && !takes.includes(name));
+    const warnings = unused.map(
+      (name) => `\`${name}\` was ignored for ${files}, to which it does not apply.`,
+    );
+    return { ...summary, warnings: [...summary.warnings, ...warnings] };
+  };
+  async function* batches(reader: PieceReader, options: ReadOptions): Batches {
+    yield* reader;
+    return warned(reader.summary(), options);
+  }
+  const { read, readStream, count } = format;
+  return {
+    ...format,
+    read: (file, piece, options) => readerOf(batches(read(file, piece, options), options)),
+    readStream:
+      readStream && ((stream, options) => readerOf(batches(readStream(stream, options), options))),
+    count:
+      count && (async (file, piece, options) => warned(await count(file, piece, options), options)),
+  };
+}
