@@ -1,8 +1,12 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import type { Flaw } from '../../core/records.js';
+import { withoutChanceUtf8 } from './chance-utf8.js';
 import type { ByteEncoding } from './encoding.js';
 import { hasOtherScript } from './western.js';
 import { decodeWindows1252, unassignedBytes } from './windows-1252.js';
+
+const showsUtf8 = (value: Buffer): boolean =>
+  isUtf8(value) && /[\x80-\xff]/.test(withoutChanceUtf8(value.toString('latin1')));
 
 /** Reads a file's bytes as text. It finds the encoding only once a byte is not ASCII. */
 export class Decoder {
@@ -46,7 +50,7 @@ export class Decoder {
     if (this.encoding !== 'windows-1252') {
       return { problem: 'The value is not valid UTF-8.', remedy };
     }
-    if (!this.stated && isUtf8(value)) {
+    if (!this.stated && showsUtf8(value)) {
       return { problem: 'The value looks like UTF-8, but the file began as Windows-1252.', remedy };
     }
     if (!this.stated && hasOtherScript(value)) {

@@ -1,6 +1,7 @@
 import { isAscii } from 'node:buffer';
 import { GapfreeError } from '../../core/errors.js';
 import type { ReadOptions } from '../../core/read-options.js';
+import { countWesternUtf8, withoutChanceUtf8 } from './chance-utf8.js';
 import { looksWestern } from './western.js';
 
 /** An encoding in which ASCII is itself, so that a file can be scanned and cut as it is. */
@@ -15,12 +16,15 @@ const utf8Sequence = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf
 /** The bytes that `streamEncodingOf` needs. */
 export const signatureBytes = 64;
 
+/** It outranks `encoding`, which may be meant for the load's other files. */
+export const hasUtf8Bom = (start: Buffer): boolean => start.toString('hex', 0, 3) === 'efbbbf';
+
 /** The stated one, or UTF-16, told by its BOM or by the zero halves of its ASCII characters. */
 export function streamEncodingOf(
   start: Buffer,
   encoding: ReadOptions['encoding'],
 ): StreamEncoding | undefined {
-  if (encoding === 'utf-8' || encoding === 'windows-1252') return undefined;
+  if (encoding === 'utf-8' || encoding === 'windows-1252' || hasUtf8Bom(start)) return undefined;
   if (encoding !== undefined && encoding !== 'utf-16') return encoding;
   if (start[0] === 0xff && start[1] === 0xfe) return 'utf-16le';
   if (start[0] === 0xfe && start[1] === 0xff) return 'utf-16be';
@@ -69,7 +73,7 @@ export async function* watchEncoding(
   const held: Buffer[] = [];
   let heldBytes = 0;
   let decided = false;
-  // The letter before the first such byte is evidence too.
+  // The letters before the first such byte are evidence too.
   let lead = '';
   const release = (): Buffer => {
     const bytes = Buffer.concat(held.splice(0));
@@ -84,7 +88,7 @@ export async function* watchEncoding(
     }
     const first = heldBytes === 0 ? asciiLength(chunk) : 0;
     if (first > 0) {
-      lead = String.fromCharCode(chunk[first - 1]);
+      lead = (lead + chunk.toString('latin1', Math.max(0, first - 2), first)).slice(-2);
       yield chunk.subarray(0, first);
     }
     if (first === chunk.length) continue;
@@ -114,7 +118,8 @@ export async function findEncoding(chunks: AsyncIterable<Buffer>): Promise<ByteE
  * Text in some other encoding is left as UTF-8, where its rows are bad and not misread.
  */
 function weigh(evidence: string): ByteEncoding {
-  const sequences = evidence.match(utf8Sequence)?.length ?? 0;
+  const sequences = withoutChanceUtf8(evidence).match(utf8Sequence)?.length ?? 0;
   const strays = evidence.replace(utf8Sequence, '').match(/[\x80-\xff]/g)?.length ?? 0;
-  return strays > 4 * sequences && looksWestern(evidence) ? 'windows-1252' : 'utf-8';
+  const against = strays + countWesternUtf8(evidence);
+  return against > 4 * sequences && looksWestern(evidence) ? 'windows-1252' : 'utf-8';
 }

@@ -5,9 +5,9 @@ import { detectDialect, mayBeDecimals } from './detect.js';
 import { type Dialect, NO_QUOTE } from './dialect.js';
 import { judgeRow } from './first-row.js';
 import { refuseOtherContent } from './foreign.js';
+import { findHeaderRows } from './header-rows.js';
 import type { Sample } from './sample.js';
 import { type TrialRow, usualWidth } from './trial.js';
-import { findHeaderRows } from './units.js';
 
 /** The larger samples are for files with very long lines. */
 const sampleSizes = [64 * 1024, 1024 * 1024];
@@ -66,7 +66,8 @@ export async function readLayout(cursor: Cursor, options: ReadOptions): Promise<
       `${name}: rows such as ${quoted(rows[0].raw)} were read as two columns, but may be numbers with a decimal comma. Set \`delimiter\` to ";" for one column, or to "," for two.`,
     );
   }
-  const headerRows = header ? (options.headerRows ?? findHeaderRows(rows, name, warnings)) : 1;
+  const table = { file: name, rows, header, titled: titles.length > 0 };
+  const headerRows = findHeaderRows(table, options, warnings);
   const { width, trailing } = findTrailing(rows, header);
   const escapedQuote = `\\${String.fromCharCode(dialect.quote)}`;
   const escapeInDoubt =
@@ -74,7 +75,9 @@ export async function readLayout(cursor: Cursor, options: ReadOptions): Promise<
     dialect.quote !== NO_QUOTE &&
     !rows.some(({ raw }) => raw.includes(escapedQuote));
   const headerText =
-    header && !stated && rows[0]?.used > 1 ? Buffer.from(rows[0].raw, 'latin1') : undefined;
+    header && options.header === undefined && rows[0]?.used > 1
+      ? Buffer.from(rows[0].raw, 'latin1')
+      : undefined;
   return {
     dialect: { ...dialect, trailing, escapeInDoubt, headerText },
     header,

@@ -10,6 +10,7 @@ import { Decoder } from './decoder.js';
 import {
   type ByteEncoding,
   findEncoding,
+  hasUtf8Bom,
   signatureBytes,
   streamEncodingOf,
   toUtf8,
@@ -99,8 +100,8 @@ async function* streamBatches({ name, size, chunks }: TextStream, options: ReadO
 }
 
 function statedEncoding(start: Buffer, { encoding }: ReadOptions): ByteEncoding | undefined {
-  if (encoding === 'utf-8' || encoding === 'windows-1252') return encoding;
-  return start.toString('hex', 0, 3) === 'efbbbf' ? 'utf-8' : undefined;
+  if (hasUtf8Bom(start)) return 'utf-8';
+  return encoding === 'utf-8' || encoding === 'windows-1252' ? encoding : undefined;
 }
 
 /** Yields the records that begin before the byte `end`. Returns how many rows were empty. */

@@ -3,7 +3,7 @@ import { limits } from '../../core/limits.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import { quoted } from '../../core/text.js';
 import { Cursor } from '../csv/cursor.js';
-import { signatureBytes, streamEncodingOf, toUtf8 } from '../csv/encoding.js';
+import { hasUtf8Bom, signatureBytes, streamEncodingOf, toUtf8 } from '../csv/encoding.js';
 import { readSample } from '../csv/sample.js';
 import { decodeWindows1252 } from '../csv/windows-1252.js';
 import type { Piece, TextStream } from '../format.js';
@@ -47,10 +47,12 @@ export async function* recordsOfStream(
 ): Batches {
   const source = new Cursor(name, chunks, fileStart);
   try {
-    const foreign = streamEncodingOf((await source.peek(signatureBytes)).bytes, options.encoding);
+    const start = (await source.peek(signatureBytes)).bytes;
+    const foreign = streamEncodingOf(start, options.encoding);
     let text = source.rest();
     if (foreign) text = toUtf8(text, foreign, name);
-    else if (options.encoding === 'windows-1252') text = fromWindows1252(text);
+    else if (options.encoding === 'windows-1252' && !hasUtf8Bom(start))
+      text = fromWindows1252(text);
     const cursor = new Cursor(name, text, fileStart);
     const summary = yield* records(cursor, layout, options, Number.POSITIVE_INFINITY, size);
     return { ...summary, next: { byte: size, line: summary.next.line } };

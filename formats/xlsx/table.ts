@@ -4,9 +4,9 @@ import type { ReadOptions } from '../../core/read-options.js';
 import { FIELD_STRING, type SourceColumn } from '../../core/records.js';
 import { counted, grouped } from '../../core/text.js';
 import { judgeRow } from '../csv/first-row.js';
+import { findHeaderRows } from '../csv/header-rows.js';
 import { findTitles } from '../csv/titles.js';
 import type { TrialRow } from '../csv/trial.js';
-import { findHeaderRows } from '../csv/units.js';
 import { cellName } from './cells.js';
 import type { SheetRow } from './sheet-rows.js';
 
@@ -72,7 +72,11 @@ export function findTable(file: string, sample: SheetRow[], options: ReadOptions
     }
     columns[column - left].name = text.trim();
   }
-  const headerRows = header ? (options.headerRows ?? findHeaderRows(text, file, warnings)) : 1;
+  const headerRows = findHeaderRows(
+    { file, rows: text, header, titled: titles > 0 },
+    options,
+    warnings,
+  );
   const above = header ? rows[Math.min(headerRows, rows.length) - 1].number : skipRows;
   return { columns, left, header, headerRows, skipRows, above, warnings };
 }

@@ -45,6 +45,18 @@ test.each<[string | Buffer, string, RegExp?, ReadOptions?]>([
   [Buffer.from('\uFEFFa,b\nĊ,1\nĊ,End', 'utf16le'), 'a~b / Ċ~1', undefined, { skipFooter: 1 }],
   ['at,t,v\n,°C,km/h\nx,1,2\n', 'at~t~v / x~1~2', /passed over.*headerRows/],
   ['a,b\n[-],(in 1000s)\nx,1\n', 'a~b / x~1', /passed over.*headerRows/],
+  ['grade\nK\n1\n2\n', 'grade / K / 1 / 2', /read as data.*headerRows/],
+  ['a,b\nm,L\nx,38\n', 'a~b / m~L / x~38', /read as data.*headerRows/],
+  ['a,b\nin,(s)\nx,1\n', 'a~b / in~(s) / x~1', /read as data.*headerRows/],
+  ['a,b\n[deleted],(none)\nx,1\n', 'a~b / [deleted]~(none) / x~1', /read as data.*headerRows/],
+  ['sum\n($5.00)\n$3.00\n', 'sum / ($5.00) / $3.00'],
+  ['a,b\n[Stk],[°C]\n1,2\n', 'a~b / 1~2', /passed over.*headerRows/],
+  ['a,b\nx,1\ny,2\n', 'a~b / y~2', /row 2.*looks like data/, { headerRows: 2 }],
+  ['Stock list\n\na,b\nkg,m\n1,2\n', 'a~b / 1~2', /skipRows/, { headerRows: 2 }],
+  [raw('a,b\nJOS\xC9\x92S,1\n'), 'a~b / JOSÉ’S~1'],
+  ['a,b\nDNх100,1\n', 'a~b / DNх100~1'],
+  ['\uFEFFa,b\né,1\n', 'a~b / é~1', undefined, { encoding: 'windows-1251' }],
+  ['\uFEFFa,b\né,1\n', 'a~b / é~1', undefined, { encoding: 'windows-1252' }],
   ['a,b\nx,kg\ny,1\n', 'a~b / x~kg / y~1'],
   ['a,b\nNA,NA\n1,2\n', 'a~b / NA~NA / 1~2'],
   ['a,b\nkg,m\n1,2\n', 'a~b / kg~m / 1~2', undefined, { headerRows: 1 }],
@@ -87,6 +99,12 @@ test.each([
   await expect(readText(text)).rejects.toThrow(option);
 });
 
+test('a header row that is taken for a title does not cost a row of data', async () => {
+  const text = 'Who,,Stock,\na,b,c,d\nx,y,1,2\nv,w,3,4\n';
+  await expect(readText(text, { headerRows: 2 })).rejects.toThrow('`skipRows`');
+  expect((await readText(text, { headerRows: 2, skipRows: 0 })).rows).toHaveLength(2);
+});
+
 test.each([
   ['Windows-1251', '\xCE\xEC\xF1\xEA'],
   ['KOI8-R', '\xF5\xC6\xC1'],
@@ -96,6 +114,10 @@ test.each([
   ['DOS', 'K\x94ln'],
   ['Polish', 'Wroc\xB3aw'],
   ['Czech', 'Dvo\xF8\xE1k'],
+  ['Slovak', 'ma\xE8ka'],
+  ['Croatian', 'Modri\xE6'],
+  ['Romanian', 'Bucure\xBAti'],
+  ['Lithuanian', '\xD0iauliai'],
   ['Turkish', 'Diyarbak\xFDr'],
 ])('%s is not taken for Windows-1252', async (_, value) => {
   const { rows } = await readText(raw(`a,b\n${value},1\n`));
@@ -105,9 +127,31 @@ test.each([
 test.each([
   ...['São João', 'INFORMAÇÃO', 'Größe', 'päätös', 'Þórður', 'Mývatn', 'Tromsø', 'così', '«Été»'],
   ...['5 µm', 'm³/h', '£5', 'n°1', '¿Qué?', 'l´eau', '½', '\xA0\xA0\xA0\xA0x'],
+  ...['MuÑoz', 'GonÇalves', 'MariaÁngeles', 'äöü', 'ÄÖÜäöüß', 'ÆØÅ', 'áéíóú', '«\xA0Été\xA0»'],
 ])('%s is Windows-1252', async (value) => {
   expect((await readText(raw(`a,b\n${value},1\n`))).rows[0].values).toEqual([value, '1']);
 });
+
+test.each([
+  ['NESTL\xC9\xAE', 'NESTLÉ®'],
+  ['JOS\xC9\x92S', 'JOSÉ’S'],
+  ['Spa\xDF\x85', 'Spaß…'],
+  ['Fu\xDF\x96Ball', 'Fuß–Ball'],
+  ['QUANTIT\xC9\xA0: 2', 'QUANTITÉ\xA0: 2'],
+  ['\xE0\xA0\x80 5', 'à\xA0€ 5'],
+  ['Rohr \xD8\xA010', 'Rohr Ø\xA010'],
+])('%j is Windows-1252, though it is valid UTF-8 by chance', async (bytes, value) => {
+  const { rows } = await readText(raw(`a,b\ncaf\xE9,1\n${bytes},2\n`));
+  expect(rows.map(({ values }) => values?.[0])).toEqual(['café', value]);
+});
+
+test.each(['CAFÉ', 'PLZEŇ', 'IAȘI', 'Gəncə', 'Oʻzbek', 'Aش', '酔', 'à'])(
+  'the UTF-8 of %s is a bad row in a Windows-1252 file',
+  async (value) => {
+    const text = Buffer.concat([raw(`a\n${'caf\xE9\n'.repeat(20)}`), Buffer.from(value)]);
+    expect((await readText(text)).rows.at(-1)?.flaw?.problem).toContain('looks like UTF-8');
+  },
+);
 
 test.each<[string, RegExp, ReadOptions, string]>([
   ['5\\" nail,2', /`escape`/, { escape: '\\' }, '5" nail'],
@@ -123,6 +167,11 @@ test.each<[string, RegExp, ReadOptions, string]>([
   const text = raw(`a,b\n${`\xA3,1\n${'x'.repeat(60)},1\n`.repeat(1100)}${line}\n`);
   expect((await readText(text)).rows.at(-1)?.flaw?.remedy).toMatch(option);
   expect((await readText(text, options)).rows.at(-1)?.values?.[0]).toBe(value);
+});
+
+test('a joined file is noticed under `headerRows` too', async () => {
+  const result = await readText('a,b\nkg,m\n1,2\na,b\n', { headerRows: 2 });
+  expect(shown(result)).toBe('a~b / 1~2 / FLAW');
 });
 
 test('units are passed over wherever the file is cut', async () => {
