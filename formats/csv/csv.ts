@@ -1,6 +1,6 @@
 import type { ReadOptions } from '../../core/read-options.js';
 import { equalRanges } from '../equal-ranges.js';
-import type { Format, TextStream } from '../format.js';
+import type { Format, PieceReader, TextStream } from '../format.js';
 import { type Batches, readerOf } from '../piece-reader.js';
 import { Cursor } from './cursor.js';
 import { signatureBytes, streamEncodingOf, toUtf8 } from './encoding.js';
@@ -12,10 +12,7 @@ export const csv: Format = {
   /** Delimited text has no mark of its own. It is what no other format recognises. */
   recognises: () => true,
 
-  readStream: (stream, options) =>
-    options.skipFooter
-      ? readerOf(aboveFooter(stream, options.skipFooter, options))
-      : watchFooter(readCsvStream(stream, options), stream, options),
+  readStream,
 
   /** Equal byte ranges. Each reader finds its own first record. What is read as a stream stays whole. */
   async cut(file, options, targetBytes) {
@@ -32,10 +29,19 @@ export const csv: Format = {
 
   read(file, piece, options) {
     if (!options.skipFooter) return watchFooter(readCsvPiece(file, piece, options), file, options);
-    const stream = { name: file.name, size: file.size, chunks: file.read(0, file.size) };
-    return readerOf(aboveFooter(stream, options.skipFooter, options));
+    return readStream(
+      { name: file.name, size: file.size, chunks: file.read(0, file.size) },
+      options,
+    );
   },
 };
+
+function readStream(stream: TextStream, options: ReadOptions): PieceReader {
+  const reader = options.skipFooter
+    ? readerOf(aboveFooter(stream, options.skipFooter, options))
+    : readCsvStream(stream, options);
+  return watchFooter(reader, stream, options);
+}
 
 async function* aboveFooter(stream: TextStream, lines: number, options: ReadOptions): Batches {
   const source = new Cursor(stream.name, stream.chunks, { byte: 0, line: 1 });
@@ -44,7 +50,7 @@ async function* aboveFooter(stream: TextStream, lines: number, options: ReadOpti
     const encoding = streamEncodingOf((await source.peek(signatureBytes)).bytes, options.encoding);
     const text = encoding ? toUtf8(source.rest(), encoding, stream.name) : source.rest();
     const reader = readCsvStream(
-      { ...stream, chunks: withoutLastLines(text, lines) },
+      { ...stream, chunks: withoutLastLines(text, lines, options.delimiter) },
       encoding ? { ...options, encoding: 'utf-8' } : options,
     );
     yield* reader;

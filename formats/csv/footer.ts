@@ -7,13 +7,12 @@ import { isFigure } from './first-row.js';
 
 const LF = 0x0a;
 const CR = 0x0d;
-const blanks = Buffer.from(' \t,;|');
 const mostFooterBytes = 1024 * 1024;
 
 const total =
   /^(?:(?:grand |sub-?)?total[est]?|totaal|sum|summ[ae]|gesamt(?:summe|ergebnis)?|insgesamt|suma|razem|итого|всего|合[計计]|[總总][計计])(?: general| général)?\s*(?:[:(].*)?$/i;
 const note =
-  /^(?:[#*©]+ |\(?\d+ (?:rows?|records?)\b|(?:sources?|notes?|quelle|stand) ?:|(?:report )?(?:generated|exported|printed|created) (?:on|at|by|from)\b|(?:generated|exported|printed):|end of |copyright |page \d|total\b)/i;
+  /^(?:[#*©]+ |\(?\d+ (?:rows?|records?)\b|(?:sources?|notes?|quelle|stand) ?:|(?:report )?(?:generated|exported|printed|created) (?:on|at|by|from)\b|(?:generated|exported|printed):|end of |copyright |page \d|total\b.*[:\d])/i;
 const labelBytes = 100;
 
 /** Passes a piece on, and warns if it ends its file with a total or a note. */
@@ -22,7 +21,7 @@ export function watchFooter(
   file: Pick<TextStream, 'name' | 'size'>,
   { skipFooter }: ReadOptions,
 ): PieceReader {
-  return skipFooter === undefined ? readerOf(watching(reader, file)) : reader;
+  return skipFooter === 0 ? reader : readerOf(watching(reader, file));
 }
 
 async function* watching(
@@ -62,18 +61,20 @@ function endsInFooter({ rows, columns, bytes, starts, ends, flags, flaws }: Reco
 export async function* withoutLastLines(
   chunks: AsyncIterable<Buffer>,
   count: number,
+  delimiters = ',;|',
 ): AsyncIterable<Buffer> {
+  const blanks = Buffer.from(` \t${delimiters}`);
   let held = Buffer.alloc(0);
   for await (const chunk of chunks) {
     held = Buffer.concat([held, chunk]);
     // No footer is this long, and a file without line ends must not be held whole.
-    const start = Math.max(startOfLastLines(held, count), held.length - mostFooterBytes);
+    const start = Math.max(startOfLastLines(held, count, blanks), held.length - mostFooterBytes);
     if (start > 0) yield held.subarray(0, start);
     held = held.subarray(start);
   }
 }
 
-function startOfLastLines(bytes: Buffer, count: number): number {
+function startOfLastLines(bytes: Buffer, count: number, blanks: Buffer): number {
   let left = count;
   let filled = false;
   for (let at = bytes.length - 1; at >= 0; at--) {

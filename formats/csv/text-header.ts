@@ -25,6 +25,16 @@ function isNaming(value: string): boolean {
   return words.split(/[\s_.-]+/).some((word) => namingWords.has(word));
 }
 
+/** Whether it is new to a column whose values nearly all come more than once. */
+function standsOut(value: string, column: string[]): boolean {
+  const single = column.filter((one) => column.indexOf(one) === column.lastIndexOf(one));
+  return (
+    column.length >= rowsNeeded.lowerCase &&
+    20 * single.length < column.length &&
+    !column.includes(value)
+  );
+}
+
 /** Judges a first row of text above columns of text. `columns` has what is below each value. */
 export function judgeText(
   values: string[],
@@ -36,6 +46,7 @@ export function judgeText(
     columns[at].length;
   if (styles.some((style, at) => style === 'address' && blendsIn(at))) return 'likelyData';
   if (values.some(isNaming)) return 'text';
+  if (values.some((value, at) => standsOut(value, columns[at]))) return 'text';
   const needed = styles.every((style) => style === 'lower')
     ? rowsNeeded.lowerCase
     : rowsNeeded.other;

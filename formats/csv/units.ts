@@ -15,6 +15,8 @@ const unit = new RegExp(`^${power}(?:[/ *]${power})*$`);
 const bracketed = /^\[([^\]]+)\]$|^\(([^)]+)\)$/;
 /** These are also grades, sizes and codes, such as those of withheld figures. */
 const alsoData = /^(?:[A-Za-z][123]?|[A-Z]{2}|in|min)$/;
+/** Such as `<0.5` and `($5.00)`. */
+const amount = /^[^A-Za-z\d]*\d[^A-Za-z]*$/;
 const longestUnit = 24;
 
 const mayBeUnit = (value: string): boolean =>
@@ -38,12 +40,11 @@ export function judgeSecondRow(rows: TrialRow[]): 'units' | 'words' | 'data' {
     if (!isPresent(value)) continue;
     const column = valuesBelow(rows, 1, field);
     if (column.includes(value)) return 'data';
-    if (holdsFigures(column)) aboveFigures.push(value.trim());
+    if (holdsFigures(column) && !amount.test(value)) aboveFigures.push(value.trim());
   }
   if (values.filter(isPresent).every((value) => mayBeUnit(value.trim()))) {
     if (aboveFigures.some(isSurelyUnit)) return 'units';
-    // An amount in brackets is negative.
-    if (aboveFigures.some((value) => !/^\(.*\d/.test(value))) return 'words';
+    if (aboveFigures.length > 0) return 'words';
   }
   return aboveFigures.length > 1 ? 'words' : 'data';
 }
