@@ -3,18 +3,22 @@ import { GapfreeError } from '../core/errors.js';
 import { FIELD_NEEDS_ESCAPE, FIELD_NULL, type RecordBatch } from '../core/records.js';
 import type { ValueOptions } from '../core/value-options.js';
 import { type BadRow, flawError, misfitError, nullError } from './bad-row.js';
+import { BinaryRows } from './copy/binary-rows.js';
+import { type RowWriter, viewOf } from './copy/row-writer.js';
+import { TextRows } from './copy/text-rows.js';
 import { perHeader } from './header.js';
-import { KeyCounter } from './key-counter.js';
 import type { MappedColumn, Mapping, StagedOrigin } from './mapping.js';
 import { ascii } from './values/ascii.js';
 import { type Converter, converterFor } from './values/converter.js';
 import type { Widening } from './widen.js';
 
-const { BACKSLASH, CR, LF, TAB, ZERO } = ascii;
+const { ZERO } = ascii;
 
 export interface CopyEncoderOptions {
   /** Not negative. */
   firstKey: bigint;
+  /** COPY's binary format rather than its text. Encoding may then throw `NeedsText`. */
+  binary?: boolean;
   /** The value options of each entry of the spec's source. */
   sources?: readonly ValueOptions[];
   /** What the origin columns `loadId` and `loadedAt` hold. */
@@ -39,7 +43,7 @@ export interface BatchPlace {
 type OriginPart = 'row' | 'ordinal' | Buffer;
 
 export interface CopyEncoder {
-  /** One line of COPY text for each accepted row: its key, then the mapping's columns. */
+  /** The accepted rows, for COPY: each one's key, then the mapping's columns. */
   encode(batch: RecordBatch, file: string, place?: BatchPlace): Buffer;
   /** Rows accepted so far. */
   readonly rows: number;
@@ -61,20 +65,11 @@ interface Slot {
   widening?: Widening;
 }
 
-const LETTER_N = 0x4e;
-/** Room beyond a field's own bytes, for a key, separators and overshoot. */
-const slack = 64;
-
-/** The letter that follows a backslash, for each byte that COPY needs escaped. */
-const escapes = new Uint8Array(256);
-escapes[BACKSLASH] = BACKSLASH;
-escapes[TAB] = 't'.charCodeAt(0);
-escapes[LF] = 'n'.charCodeAt(0);
-escapes[CR] = 'r'.charCodeAt(0);
+const longestWhole = 16;
 
 class Encoder implements CopyEncoder {
   rows = 0;
-  private readonly key: KeyCounter;
+  private readonly writer: RowWriter;
   private readonly slotsFor: (
     columns: RecordBatch['columns'],
     file: string,
@@ -83,15 +78,14 @@ class Encoder implements CopyEncoder {
   private readonly origins: StagedOrigin[];
   private originParts: OriginPart[] = [];
   private place: BatchPlace = { source: 0, firstRow: 1 };
-  private out = Buffer.allocUnsafe(slack);
-  private outView = viewOf(this.out);
-  private length = 0;
+  private readonly digits = Buffer.alloc(longestWhole);
 
   constructor(
     { columns }: Mapping,
     private readonly options: CopyEncoderOptions,
   ) {
-    this.key = new KeyCounter(options.firstKey);
+    const { binary, firstKey } = options;
+    this.writer = binary ? new BinaryRows(columns, firstKey) : new TextRows(firstKey);
     this.origins = columns.flatMap(({ origin }) => origin ?? []);
     this.slotsFor = perHeader((header, file, source) =>
       columns
@@ -111,53 +105,38 @@ class Encoder implements CopyEncoder {
     this.place = place;
     if (this.origins.length > 0)
       this.originParts = originParts(this.origins, { ...this.options.load, file });
-    const source = viewOf(batch.bytes);
+    const words = viewOf(batch.bytes);
     const flawed = batch.flaws.size > 0;
-    this.length = 0;
     for (let row = 0; row < batch.rows; row++) {
       const error =
         flawed && batch.flaws.has(row)
           ? flawError(batch, row, file)
-          : this.writeRow(batch, source, slots, row, file);
+          : this.writeRow(batch, words, slots, row, file);
       if (error) this.options.onBadRow({ row, error });
     }
-    return Buffer.from(this.out.subarray(0, this.length));
+    return this.writer.take();
   }
 
-  /** Only a row that is written whole moves `length` and the key. */
   private writeRow(
     batch: RecordBatch,
-    source: DataView,
+    words: DataView,
     slots: Slot[],
     row: number,
     file: string,
   ): GapfreeError | undefined {
     const { bytes, starts, ends, flags } = batch;
-    const width = slots.length;
+    const { writer } = this;
     const first = row * batch.columns.length;
-    // Copying four bytes at a time may read three too many.
-    const wordsEnd = bytes.length - 3;
-    let at = this.length;
-    if (at + slack > this.out.length) this.grow(at + slack);
-    let { out, outView } = this;
+    writer.beginRow();
 
-    const { digits } = this.key;
-    for (let digit = 0; digit < digits.length; digit++) out[at++] = digits[digit];
-
-    for (let column = 0; column < width; column++) {
+    for (let column = 0; column < slots.length; column++) {
       const slot = slots[column];
       const field = first + slot.position;
       const flag = slot.position < 0 ? FIELD_NULL : flags[field];
       let isNull = (flag & FIELD_NULL) !== 0;
       let start = isNull ? 0 : starts[field];
       let end = isNull ? start : ends[field];
-
-      const needed = at + 2 * (end - start) + slack;
-      if (needed > out.length) {
-        this.grow(needed);
-        ({ out, outView } = this);
-      }
-      out[at++] = TAB;
+      let respelled: Buffer | null = null;
 
       const { converter } = slot;
       if (converter !== null && !isNull) {
@@ -167,58 +146,37 @@ class Encoder implements CopyEncoder {
           if (misfit.ambiguous) throw error;
           return error;
         }
-        ({ isNull, start, end } = converter);
-        if (converter.respelled !== null) {
-          if (at + 2 * end + slack > out.length) {
-            this.grow(at + 2 * end + slack);
-            ({ out, outView } = this);
-          }
-          at = writeEscaped(converter.respelled, 0, end, out, at);
-          continue;
-        }
+        ({ isNull, start, end, respelled } = converter);
       }
 
       if (isNull) {
         if (slot.notNull) return nullError({ batch, file, row, column: slot.position }, slot.name);
-        out[at++] = BACKSLASH;
-        out[at++] = LETTER_N;
-      } else if (flag & FIELD_NEEDS_ESCAPE || end > wordsEnd) {
-        at = writeEscaped(bytes, start, end, out, at);
+        writer.addNull();
       } else {
-        for (let from = start, to = at; from < end; from += 4, to += 4) {
-          outView.setInt32(to, source.getInt32(from, true), true);
-        }
-        at += end - start;
+        const asItIs = respelled === null && !(flag & FIELD_NEEDS_ESCAPE);
+        writer.add(column, respelled ?? bytes, start, end, asItIs ? words : null);
       }
     }
 
-    if (this.origins.length > 0) at = this.writeOrigins(at, row);
-    this.out[at++] = LF;
-    this.length = at;
-    this.key.advance();
+    if (this.origins.length > 0) this.writeOrigins(slots.length, row);
+    writer.endRow();
     this.rows++;
     return undefined;
   }
 
-  private writeOrigins(from: number, row: number): number {
+  private writeOrigins(firstColumn: number, row: number): void {
     const { firstRow, firstOrdinal = 0, rows, ordinals } = this.place;
-    let at = from;
+    const { digits, writer } = this;
+    let column = firstColumn;
     for (const part of this.originParts) {
-      if (at + 2 * part.length + slack > this.out.length) this.grow(at + 2 * part.length + slack);
-      this.out[at++] = TAB;
-      if (part === 'row') at = writeWhole(rows ? rows[row] : firstRow + row, this.out, at);
-      else if (part === 'ordinal')
-        at = writeWhole(ordinals ? ordinals[row] : firstOrdinal + row, this.out, at);
-      else at = writeEscaped(part, 0, part.length, this.out, at);
+      if (typeof part !== 'string') {
+        writer.add(column++, part, 0, part.length, null);
+        continue;
+      }
+      const whole =
+        part === 'row' ? (rows?.[row] ?? firstRow + row) : (ordinals?.[row] ?? firstOrdinal + row);
+      writer.add(column++, digits, 0, writeWhole(whole, digits), null);
     }
-    return at;
-  }
-
-  private grow(needed: number): void {
-    const larger = Buffer.allocUnsafe(Math.max(needed, 2 * this.out.length));
-    this.out.copy(larger);
-    this.out = larger;
-    this.outView = viewOf(larger);
   }
 }
 
@@ -231,10 +189,10 @@ function originParts(
   );
 }
 
-function writeWhole(value: number, out: Buffer, to: number): number {
-  let end = to + 1;
+function writeWhole(value: number, out: Buffer): number {
+  let end = 1;
   for (let bound = 10; bound <= value; bound *= 10) end++;
-  for (let at = end - 1, rest = value; at >= to; at--) {
+  for (let at = end - 1, rest = value; at >= 0; at--) {
     const tens = Math.floor(rest / 10);
     out[at] = ZERO + rest - 10 * tens;
     rest = tens;
@@ -245,20 +203,6 @@ function writeWhole(value: number, out: Buffer, to: number): number {
 function slotFor(column: MappedColumn, position: number, options: ColumnOptions): Slot {
   const { name, type, notNull, widening } = column;
   return { name, position, type, notNull, widening, converter: converterFor(column, options) };
-}
-
-function writeEscaped(bytes: Buffer, start: number, end: number, out: Buffer, to: number): number {
-  let at = to;
-  for (let from = start; from < end; from++) {
-    const letter = escapes[bytes[from]];
-    if (letter !== 0) out[at++] = BACKSLASH;
-    out[at++] = letter || bytes[from];
-  }
-  return at;
-}
-
-function viewOf(buffer: Buffer): DataView {
-  return new DataView(buffer.buffer, buffer.byteOffset, buffer.length);
 }
 
 function headerChanged(file: string): GapfreeError {

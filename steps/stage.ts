@@ -4,6 +4,7 @@ import { limits } from '../core/limits.js';
 import { tooManyRejects } from '../core/rejects.js';
 import { type PlanRef, StalePlan } from '../core/steps.js';
 import type { TableName } from '../core/table-shape.js';
+import { NeedsText, suitsBinary } from '../schema/copy/binary-rows.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
 import { readReceipts, recordReceipt } from '../warehouse/ledger/receipts.js';
 import { newStagingName, prepareStaging } from '../warehouse/staging/staging-table.js';
@@ -72,13 +73,20 @@ export async function stage(
   return { rows: records };
 }
 
-/** A value that only PostgreSQL can judge ends the COPY, which then begins again without it. */
+/**
+ * A value that is too unusual for the binary format ends the COPY, which then begins again as text.
+ * So does one that only PostgreSQL can judge, which is left out from then on.
+ */
 async function copyAroundRefusals(context: StepContext, work: Work): Promise<number> {
-  const { job, rejects } = work;
+  const { job, rejects, transform } = work;
+  // Beginning again would run a transform's code twice.
+  job.binary = !transform && suitsBinary(job.mapping.columns, BigInt(job.firstKey));
   for (;;) {
     try {
       return await copyAndRecord(context, work);
     } catch (error) {
+      job.binary = false;
+      if (error instanceof NeedsText) continue;
       if (!(error instanceof Refused)) throw error;
       const explained = await explainRefusal(job, error);
       if (rejects.left <= 0) throw tooManyRejects(rejects.allowed, explained);

@@ -16,9 +16,11 @@ export interface EncodeJob extends ScanJob {
   load: { loadId: string; loadedAt: string };
   /** By ordinal, the records that PostgreSQL has refused. */
   refused: Map<number, GapfreeError>;
+  /** COPY's binary format rather than its text. */
+  binary?: boolean;
 }
 
-/** Some lines of COPY text, and the records among theirs that were left out. */
+/** Some rows for COPY, and the records among theirs that were left out. */
 export interface Encoded {
   lines: Buffer;
   rejects: { record: RejectedRecord; error: GapfreeError }[];
@@ -31,13 +33,14 @@ export interface Encoded {
 /** Small files are gathered up to this, so that each does not cost a write to the socket. */
 const smallestChunk = 64 * 1024;
 
-/** A partition as COPY text, with its accepted rows numbered from `firstKey`. */
+/** A partition for COPY, with its accepted rows numbered from `firstKey`. */
 export async function* encodePartition(job: EncodeJob): AsyncIterable<Encoded> {
   let current: FileBatch;
   let ordinal = job.firstOrdinal;
   let rejects: Encoded['rejects'] = [];
   const encoder = createCopyEncoder(job.mapping, {
     firstKey: BigInt(job.firstKey),
+    binary: job.binary,
     sources: job.options,
     load: job.load,
     onBadRow({ row, error: found }) {

@@ -1,11 +1,13 @@
 import { GapfreeError } from '../../core/errors.js';
 import { type RejectedRecord, tooManyRejects } from '../../core/rejects.js';
 import type { PlanRef } from '../../core/steps.js';
+import { NeedsText } from '../../schema/copy/binary-rows.js';
 import { recordRejects } from '../../warehouse/ledger/rejects.js';
 import type { Session } from '../../warehouse/session.js';
 import { type CopyRefusal, copyRefusalOf } from '../../warehouse/staging/copy-refusal.js';
 import { copyToStaging, type Destination } from '../../warehouse/staging/staging-table.js';
-import { type EncodeJob, encodePartition } from '../scan/encode-partition.js';
+import type { EncodeJob } from '../scan/encode-partition.js';
+import { encodeOnAnyCore } from '../scan/threads.js';
 import { transformPartition } from '../transform/transform-partition.js';
 import type { TransformJob } from '../transform/transform-pass.js';
 
@@ -37,7 +39,7 @@ export async function copyPartition(
   tx: Session,
   { here, job, transform, table, rejects, onChunk }: Copying,
 ): Promise<{ rows: number; rejected: number; used: number }> {
-  const encoded = transform ? transformPartition(job, transform) : encodePartition(job);
+  const encoded = transform ? transformPartition(job, transform) : encodeOnAnyCore(job);
   const chunks = encoded[Symbol.asyncIterator]();
   const offsets: Uint32Array[] = [];
   let used: number | undefined;
@@ -67,7 +69,7 @@ export async function copyPartition(
 
   try {
     while (!ended) {
-      rows += await copyToStaging(tx, table, untilPause());
+      rows += await copyToStaging(tx, table, untilPause(), job.binary);
       await recordRejects(tx, here, here.partition, waiting);
       waiting = [];
     }
@@ -75,6 +77,8 @@ export async function copyPartition(
     const refusal =
       error instanceof GapfreeError && error.code !== 'LIMIT_EXCEEDED' && copyRefusalOf(error);
     if (!refusal) throw error;
+    // PostgreSQL explains itself better when it reads the text.
+    if (job.binary) throw new NeedsText();
     if (transform)
       throw new Refused(job.firstOrdinal + itemAt(offsets, rows + refusal.row), refusal);
     let ordinal = job.firstOrdinal + rows + refusal.row;

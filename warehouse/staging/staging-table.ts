@@ -47,7 +47,8 @@ export async function prepareStaging(
          with (autovacuum_enabled = off)`
       : `lock table ${qualified(table)} in row exclusive mode`;
   await tx
-    .execute(`set local DateStyle = 'ISO, YMD'; set local TimeZone = 'UTC'; ${prepare}`)
+    .execute(`set local DateStyle = 'ISO, YMD'; set local TimeZone = 'UTC';
+      set local client_encoding = 'UTF8'; ${prepare}`)
     .catch(ifDropped);
 }
 
@@ -55,9 +56,18 @@ export async function prepareStaging(
 export function copyToStaging(
   tx: Session,
   table: Destination,
-  lines: AsyncIterable<Uint8Array>,
+  rows: AsyncIterable<Uint8Array>,
+  binary = false,
 ): Promise<number> {
   const [name, freeze] =
     typeof table === 'string' ? [stagingTable(table), true] : [qualified(table), false];
-  return tx.copyIn(`copy ${name} from stdin (freeze ${freeze}, encoding 'UTF8')`, lines);
+  const format = binary ? 'format binary' : `encoding 'UTF8'`;
+  const sql = `copy ${name} from stdin (freeze ${freeze}, ${format})`;
+  return tx.copyIn(sql, binary ? framed(rows) : rows);
+}
+
+async function* framed(rows: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+  yield Buffer.from('PGCOPY\n\xff\r\n\0'.padEnd(19, '\0'), 'latin1');
+  yield* rows;
+  yield Buffer.of(0xff, 0xff);
 }

@@ -1,4 +1,4 @@
-import { ascii } from './values/ascii.js';
+import { ascii } from '../values/ascii.js';
 
 const { NINE, ZERO } = ascii;
 
