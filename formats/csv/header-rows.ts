@@ -35,7 +35,7 @@ export function findHeaderRows(
     );
   } else if (verdict === 'words') {
     warnings.push(
-      `${file}: the row under the header was read as data, but may hold units or labels. Set \`headerRows\` to 2 to pass over it, or to 1 if it is data.`,
+      `${file}: the row under the header was read as data, but may hold units or labels. Set \`headerRows\` to 2 to pass over it, or to 1 if it is data. If it holds the names, set \`skipRows\`.`,
     );
   }
   return verdict === 'units' ? 2 : 1;

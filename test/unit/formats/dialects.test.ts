@@ -70,7 +70,7 @@ test.each<[string | Buffer, string, RegExp?, ReadOptions?]>([
   ['a,b\nx,kg\ny,1\n', 'a~b / x~kg / y~1'],
   ['a,b\nNA,NA\n1,2\n', 'a~b / NA~NA / 1~2'],
   ['a,b\nkg,m\n1,2\n', 'a~b / kg~m / 1~2', undefined, { headerRows: 1 }],
-  ['a,b\nAge,Size\n1,2\n', 'a~b / Age~Size / 1~2', /read as data.*headerRows/],
+  ['a,b\nAge,Size\n1,2\n', 'a~b / Age~Size / 1~2', /read as data.*headerRows.*skipRows/],
   ['a,b\n"x\ny",z\n\nkg,m\n1,2\n', 'a~b / 1~2', undefined, { headerRows: 3 }],
   ['Ann,Oslo\nBo,Riga\nCy,Cork\n', 'Ann~Oslo / Bo~Riga / Cy~Cork', /`header`/],
   ['Name,Town\nBo,Riga\nCy,Cork\n', 'Name~Town / Bo~Riga / Cy~Cork'],
