@@ -20,6 +20,7 @@ import {
 } from '../../warehouse/dimension/find-changes.js';
 import { type Model, without } from '../../warehouse/dimension/model.js';
 import { allowIndexLookups } from '../../warehouse/dimension/prepare.js';
+import { returnMembers } from '../../warehouse/dimension/return-members.js';
 import { hasRejectsBetween } from '../../warehouse/ledger/rejects.js';
 import type { Publishing } from '../publishing/publishing.js';
 import { recordsAtFault, rejectRows } from '../publishing/reject-rows.js';
@@ -132,13 +133,22 @@ export async function applyRound(
   let onTime = `select * from ${changes.table} where not late`;
   const bad = await findContradictions(model, changes);
   if (bad?.rows) {
-    const remedy = 'Correct its date, or leave it out.';
+    const remedy = remedyForLate(model, round);
     await rejectRows(publishing, { ...bad, earlier: rejectedEarlier, remedy });
     onTime = without(onTime, bad.table);
   }
+  if (bad && round.timed && dimension.onAbsent === 'close')
+    await returnMembers(model, changes, { time: round.time, bad });
   const decided = await decideChanges(model, onTime);
   await overwrite(model, decided.steps);
   return { ...decided, updated: decided.updated + filled, rejected: bad?.rows ?? 0 };
+}
+
+function remedyForLate({ validity }: Model, { timed, file }: Round): string {
+  const redate = file ? 'Give its file a later date' : 'Load it with a later dimension.effectiveAt';
+  const daily = validity?.timeType === 'date';
+  const why = daily ? ' The validity columns are dates, so a member can change once a day.' : '';
+  return `${timed ? 'Correct its date' : redate}, or leave it out.${why}`;
 }
 
 async function duplicateError(publishing: Publishing, ordinals: number[]): Promise<GapfreeError> {

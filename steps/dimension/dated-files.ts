@@ -1,7 +1,10 @@
 import type { SourceFile } from '../../core/bytes.js';
 import { GapfreeError } from '../../core/errors.js';
 import { isTimestamp } from '../../core/star-spec.js';
+import type { TableShape } from '../../core/table-shape.js';
+import { counted } from '../../core/text.js';
 import { recallSnapshots, type SnapshotFile } from '../../warehouse/ledger/snapshots.js';
+import { isEmpty } from '../../warehouse/target/is-empty.js';
 import type { StepContext } from '../context.js';
 import { type Selection, withSameContent } from '../planning/select-files.js';
 
@@ -33,11 +36,11 @@ export function snapshotTime(path: string): string {
 /** The snapshots that the table has not had yet, in date order. */
 export async function selectSnapshots(
   context: StepContext,
-  tableOid: number | undefined,
+  shape: TableShape | null,
   files: SourceFile[],
 ): Promise<Selection> {
   const applied = new Map<string, SnapshotFile[]>();
-  for (const past of tableOid === undefined ? [] : await recallSnapshots(context.db, tableOid)) {
+  for (const past of shape ? await recallSnapshots(context.db, shape.oid) : []) {
     applied.set(past.snapshotAt, [...(applied.get(past.snapshotAt) ?? []), past]);
   }
   const latest = [...applied.keys()].sort().at(-1) ?? '';
@@ -71,5 +74,13 @@ export async function selectSnapshots(
     }
     if (!earlier) toLoad.push(file);
   }
-  return { toLoad, known: files.length - toLoad.length, changedAndSkipped: 0, warnings: [] };
+  const known = files.length - toLoad.length;
+  const warnings: string[] = [];
+  if (shape && known > 0 && (await isEmpty(context.db, shape))) {
+    warnings.push(
+      `Skipped ${counted(known, 'snapshot file')} applied before, although the table is empty now. ` +
+        'To apply them all again, drop the table.',
+    );
+  }
+  return { toLoad, known, changedAndSkipped: 0, warnings };
 }

@@ -60,7 +60,7 @@ export async function drawPlan(
   await forgetDroppedTables(db);
   const publicationsSeen = shape ? await countPublications(db, shape.oid) : 0;
   const selection = isDated(spec.dimension)
-    ? await selectSnapshots(context, shape?.oid, listing.files)
+    ? await selectSnapshots(context, shape, listing.files)
     : await selectFiles(context, spec, shape?.oid, listing.files);
   const { toLoad, known, changedAndSkipped } = selection;
   if (paired) assertAllOrNone(listing.files, toLoad);

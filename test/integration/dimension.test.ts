@@ -83,6 +83,25 @@ describe.concurrent('snapshots', () => {
     expect(await d.rows(spans)).toEqual(['1 P Oslo 02 02', '2 Q Riga 02 null', '3 P Oslo 02 null']);
   });
 
+  test("a member that returns with its old date is current again from the snapshot's time", async () => {
+    const d = dimensionOf({ ...changeLog, onAbsent: 'close' }, 'code,town,day');
+    const first = 'P,Oslo,2031-01-01 / Q,Riga,2031-01-02';
+    await d.load(first);
+    await d.load('Q,Bern,2031-01-05');
+    // An older snapshot says nothing of the time since.
+    expect((await d.load(first)).rows).toMatchObject({ unchanged: 2 });
+    const back = 'P,Oslo,2031-01-01 / Q,Rome,2031-01-07';
+    expect((await d.load(back)).dimension).toMatchObject({ returned: 1, changed: 1, rowsAdded: 2 });
+    expect((await d.load(back)).rows).toMatchObject({ unchanged: 2 });
+    expect(await d.rows(spans)).toEqual([
+      '1 P Oslo 01 05',
+      '2 Q Riga 02 05',
+      '3 Q Bern 05 07',
+      '4 P Oslo 07 null',
+      '5 Q Rome 07 null',
+    ]);
+  });
+
   test('a value that comes back, in the same file, is a third version', async () => {
     const d = dimensionOf(snapshots);
     for (const line of ['P,Oslo', 'P,Riga', 'P,Oslo']) await d.load(line);
@@ -178,6 +197,9 @@ describe.concurrent('snapshots', () => {
     const changed = d.write('b_20310101.csv', 'P,Rome');
     expect(await d.failure(undefined, { source: changed })).toMatchObject({ code: 'FILE_CHANGED' });
     expect(await d.rows(spans)).toEqual(['1 P Oslo 01 05', '2 P Riga 05 null', '3 Q Cork 05 null']);
+    await loader.db.query(`truncate ${d.table}`);
+    const { warnings } = await d.load(undefined, { source: `${d.table}/c_*` });
+    expect(warnings).toEqual([expect.stringMatching(/1 snapshot .* empty now.* drop the table/)]);
   });
 });
 
@@ -311,6 +333,7 @@ describe.concurrent('changes', () => {
     const validity = { from: 'since', to: 'until', current: 'live', openEnd: '9999-12-31' };
     await d.load('P,Riga / Q,Cork', on(2, { validity }));
     await d.load('P,Riga', on(3));
+    expect((await d.failure('P,Bern', on(2))).remedy).toMatch(/later .*effectiveAt.*once a day/);
     expect(await d.rows('town, since, until, live, owner')).toEqual([
       '7 Oslo 2030-01-01 2031-01-02 N Ada',
       '8 Riga 2031-01-02 9999-12-31 Y Ada',
