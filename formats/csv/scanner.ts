@@ -6,6 +6,8 @@ import type { Window } from './window.js';
 const TAB = 0x09;
 const LF = 0x0a;
 const CR = 0x0d;
+/** Ctrl-Z, which DOS programs and `copy a+b` put after the last line. */
+const END_OF_FILE = 0x1a;
 const SPACE = 0x20;
 const BACKSLASH = 0x5c;
 const EVERY_BYTE = 0x01010101;
@@ -175,6 +177,7 @@ export class Scanner {
 
       if (
         rowEnd - rowStart === fields - 1 ||
+        (rowEnd - rowStart === 1 && bytes[rowStart] === END_OF_FILE) ||
         (bytes[rowStart] === SPACE &&
           (trim || width > 1) &&
           isBlank(bytes, rowStart, rowEnd, delimiter))

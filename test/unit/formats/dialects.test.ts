@@ -83,6 +83,7 @@ test.each<[string | Buffer, string, RegExp?, ReadOptions?]>([
   [raw('a|b\n\x83\x7C\x95\x5C|1\n'), 'a~b / ポ表~1', undefined, { encoding: 'shift_jis' }],
   ['a, b, c\nx,"y,z", w\n', 'a~b~c / x~y,z~w'],
   ['"a","b"\n"x, y"," z"\n', 'a~b / x, y~ z'],
+  ['a,b\r\n1,2\r\n\x1a', 'a~b / 1~2'],
   ['#,name\n1,Ann\n', '#~name / 1~Ann'],
   ['Sales, May\n\na;b\n1,5;2\n3,5;4\n', 'a~b / 1,5~2 / 3,5~4', /2 lines.*skipRows/],
   ['Sales,,\n,,\na,b,c\n1,2,3\n', 'a~b~c / 1~2~3', /skipRows/],
