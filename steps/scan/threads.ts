@@ -21,7 +21,7 @@ const bytesPerFile = 16 * 1024;
 const mostThreads = Math.min(availableParallelism(), 4);
 
 let pool: Promise<Piscina> | undefined;
-let encoding = 0;
+const encoding = { here: 0, inThreads: 0 };
 
 function suitsAThread({ pieces, db }: ScanJob): boolean {
   return !db && sum(pieces.map(({ start, end }) => end - start + bytesPerFile)) >= worthAThread;
@@ -37,22 +37,25 @@ export async function countOnAnyCore(job: ScanJob, signal: AbortSignal): Promise
 }
 
 /**
- * Encodes a large partition in a thread if one is to spare, and otherwise here. A stalled COPY holds
- * its thread, so one is always left for counting.
+ * Encodes here, which costs least, unless another partition is being encoded here and a thread is to
+ * spare. A stalled COPY holds its thread, so one is always left for counting.
  */
 export async function* encodeOnAnyCore(job: EncodeJob): AsyncIterable<Encoded> {
-  if (encoding >= mostThreads - 1 || job.refused.size > 0 || !suitsAThread(job)) {
-    return yield* encodePartition(job);
-  }
-  encoding++;
+  const spare = encoding.here > 0 && encoding.inThreads < mostThreads - 1;
+  const place = spare && job.refused.size === 0 && suitsAThread(job) ? 'inThreads' : 'here';
+  encoding[place]++;
   try {
-    pool ??= startPool();
-    const { port1, port2: port } = new MessageChannel();
-    const sender = (await pool).run({ job, port }, { name: 'encode', transferList: [port] });
-    yield* receiveChunks(port1, sender);
+    yield* place === 'here' ? encodePartition(job) : await encodeInThread(job);
   } finally {
-    encoding--;
+    encoding[place]--;
   }
+}
+
+async function encodeInThread(job: EncodeJob): Promise<AsyncIterable<Encoded>> {
+  pool ??= startPool();
+  const { port1, port2: port } = new MessageChannel();
+  const sender = (await pool).run({ job, port }, { name: 'encode', transferList: [port] });
+  return receiveChunks(port1, sender);
 }
 
 async function startPool(): Promise<Piscina> {
