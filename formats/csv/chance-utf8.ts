@@ -29,4 +29,8 @@ const chance = amidAscii([...likelyWestern, ...undecided]);
 export const withoutChanceUtf8 = (text: string): string => text.replace(chance, ' ');
 
 /** Counts the valid sequences that speak for Windows-1252 all the same. */
-export const countWesternUtf8 = (text: string): number => text.match(western)?.length ?? 0;
+export function countWesternUtf8(text: string): number {
+  // This runs for every file, and the pattern is slow to find nothing.
+  if (!text.includes('\xc9') && !text.includes('\xdf')) return 0;
+  return text.match(western)?.length ?? 0;
+}

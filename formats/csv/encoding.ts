@@ -1,4 +1,4 @@
-import { isAscii } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { GapfreeError } from '../../core/errors.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import { countWesternUtf8, withoutChanceUtf8 } from './chance-utf8.js';
@@ -118,8 +118,11 @@ export async function findEncoding(chunks: AsyncIterable<Buffer>): Promise<ByteE
  * Text in some other encoding is left as UTF-8, where its rows are bad and not misread.
  */
 function weigh(evidence: string): ByteEncoding {
-  const sequences = withoutChanceUtf8(evidence).match(utf8Sequence)?.length ?? 0;
-  const strays = evidence.replace(utf8Sequence, '').match(/[\x80-\xff]/g)?.length ?? 0;
+  const strays = isUtf8(Buffer.from(evidence, 'latin1'))
+    ? 0
+    : (evidence.replace(utf8Sequence, '').match(/[\x80-\xff]/g)?.length ?? 0);
   const against = strays + countWesternUtf8(evidence);
+  if (against === 0) return 'utf-8';
+  const sequences = withoutChanceUtf8(evidence).match(utf8Sequence)?.length ?? 0;
   return against > 4 * sequences && looksWestern(evidence) ? 'windows-1252' : 'utf-8';
 }

@@ -6,7 +6,8 @@ const controls = /[\x00-\x08\x0e-\x1b]/g;
 
 /** Refuses a file whose beginning shows that it is not delimited text. */
 export function refuseOtherContent(file: string, start: Buffer, delimiter = ','): void {
-  const text = start.toString('latin1', 0, 4096).replaceAll(delimiter, ',');
+  const head = start.toString('latin1', 0, 4096);
+  const text = delimiter === ',' ? head : head.replaceAll(delimiter, ',');
   const [firstLine] = text.split(/[\r\n]/, 1);
   const count = text.match(controls)?.length ?? 0;
   if (

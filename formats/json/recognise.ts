@@ -14,7 +14,8 @@ export function isNamedAsLines(name: string): boolean {
 
 /** Undefined for what is not JSON. The name counts only where the beginning is broken. */
 export function layoutOf(head: Buffer, name: string): Layout | undefined {
-  const decoded = new TextDecoder(streamEncodingOf(head, undefined) ?? 'utf-8').decode(head);
+  const utf16 = streamEncodingOf(head, undefined);
+  const decoded = utf16 ? new TextDecoder(utf16).decode(head) : head.toString();
   const text = decoded.trimStart().replace(preamble, '');
   if (arrayStart.test(text)) return 'document';
   const [first, second = ''] = text.split(/\s*\n/, 2);
