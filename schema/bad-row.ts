@@ -50,20 +50,23 @@ export function misfitError(
   return badValue(place, value, `${quoted(value)} is not a valid ${type}${reason}.`, remedy);
 }
 
+const mustHaveAValue =
+  "A NOT NULL column must have one, and so must a dimension's naturalKey and effectiveAt.";
+
 export function nullError(place: FieldPlace, name: string): GapfreeError {
   if (place.column < 0) {
     const { right } = place.batch;
     const { batch, file } = right?.targets.includes(name) ? right : place;
-    return new GapfreeError('BAD_VALUE', 'The record lacks this column, which is NOT NULL.', {
+    return new GapfreeError('BAD_VALUE', 'The record lacks this column, which needs a value.', {
       where: { file, ...placeOf(batch, place.row), column: name },
-      remedy: 'Add the value, or let the column hold NULL.',
+      remedy: `Add the value. ${mustHaveAValue}`,
     });
   }
   return badValue(
     place,
     '',
-    'The field is empty, but the column is NOT NULL.',
-    'Fill in the value, or let the column hold NULL.',
+    'The field is empty, but the column needs a value.',
+    `Fill in the value. ${mustHaveAValue}`,
   );
 }
 

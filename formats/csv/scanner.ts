@@ -14,6 +14,8 @@ const EVERY_BYTE = 0x01010101;
 
 /** Keeps a batch's arrays small enough for the processor's cache. */
 const fieldsPerBatch = 32_768;
+/** A small file gets small arrays. If its fields are shorter than this, it takes more batches. */
+const usualFieldBytes = 4;
 
 /** A row with the wrong number of fields, or with text after a closing quote. */
 export interface Misfit {
@@ -31,7 +33,7 @@ export type ScanEnd = 'paused' | 'oversized' | 'inRecord' | 'inQuotes';
 
 /** The rows to make room for when scanning about so many bytes. */
 export function rowCapacity(width: number, bytes: number): number {
-  return Math.max(1, Math.ceil(Math.min(fieldsPerBatch, bytes) / width));
+  return Math.max(1, Math.ceil(Math.min(fieldsPerBatch, bytes / usualFieldBytes) / width));
 }
 
 /** Finds records and fields. Each scan overwrites the results of the last. */
