@@ -29,8 +29,14 @@ async function* watching(
   { name, size }: Pick<TextStream, 'name' | 'size'>,
 ): Batches {
   let footer: string | undefined;
+  let rows = 0;
+  let unlabelled = 0;
   for await (const batch of reader) {
-    footer = endsInFooter(batch) ? quoted(batch.rawText(batch.rows - 1)) : undefined;
+    rows += batch.rows;
+    unlabelled += countUnlabelled(batch);
+    footer = endsInFooter(batch, rows >= 3 && unlabelled === 1)
+      ? quoted(batch.rawText(batch.rows - 1))
+      : undefined;
     yield batch;
   }
   const summary = reader.summary();
@@ -39,7 +45,17 @@ async function* watching(
   return { ...summary, warnings: [...summary.warnings, warning] };
 }
 
-function endsInFooter({ rows, columns, bytes, starts, ends, flags, flaws }: RecordBatch): boolean {
+/** The rows that lack a first value. */
+function countUnlabelled({ rows, columns, flags }: RecordBatch): number {
+  let count = 0;
+  for (let row = 0; row < rows; row++) count += flags[row * columns.length] & FIELD_NULL;
+  return count;
+}
+
+function endsInFooter(
+  { rows, columns, bytes, starts, ends, flags, flaws }: RecordBatch,
+  oneUnlabelled: boolean,
+): boolean {
   const width = columns.length;
   if (flaws.has(rows - 1)) return false;
   const first = (rows - 1) * width;
@@ -52,9 +68,7 @@ function endsInFooter({ rows, columns, bytes, starts, ends, flags, flaws }: Reco
   if (total.test(values[0]) || (values.length === 1 && note.test(values[0]))) return true;
 
   // Sums without a label: the only row that lacks a first value.
-  if (rows < 3 || !(flags[first] & FIELD_NULL) || !values.every(isFigure)) return false;
-  for (let field = 0; field < first; field += width) if (flags[field] & FIELD_NULL) return false;
-  return true;
+  return oneUnlabelled && (flags[first] & FIELD_NULL) !== 0 && values.every(isFigure);
 }
 
 /** Drops the last lines of a text. Lines without a value do not count. */
