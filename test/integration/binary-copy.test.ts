@@ -84,20 +84,12 @@ test.each([
   expect(found).toEqual({ first: String(firstKey), last, differing: null });
 });
 
-test.each([3, 400_000])(
-  'an unusual value after %i rows has its partition staged as text, with each reject once',
-  async (rows) => {
-    await loader.db.query('create unlogged table t (sk int, n numeric, word text)');
-    const source = loader.write(
-      'a.csv',
-      `n,word\nx,bad\n${'1.5,ordinary\n'.repeat(rows)}2e3,odd\n`,
-    );
-    const result = await loader.load({ source, table: 't', maxRejects: 1 });
-    expect(result).toMatchObject({ partitions: 1, rows: { inserted: rows + 1, rejected: 1 } });
-    expect(await loader.db.rows(`select sk, n from t where n <> 1.5`)).toEqual([
-      [rows + 1, '2000'],
-    ]);
-    const rejects = `select record->'line', record->'raw' from gapfree.rejects where load_id = $1`;
-    expect(await loader.db.rows(rejects, [result.loadId])).toEqual([[2, 'x,bad']]);
-  },
-);
+test('an unusual value has its partition staged again as text, with each reject once', async () => {
+  await loader.db.query('create table t (sk int, n numeric)');
+  const source = loader.write('a.csv', `n\nx\n${'1.5\n'.repeat(40_000)}2e3\n`);
+  const result = await loader.load({ source, table: 't', maxRejects: 1 });
+  expect(result).toMatchObject({ partitions: 1, rows: { inserted: 40_001, rejected: 1 } });
+  expect(await loader.db.rows('select sk, n from t where n <> 1.5')).toEqual([[40_001, '2000']]);
+  const rejects = `select record->'line', record->'raw' from gapfree.rejects where load_id = $1`;
+  expect(await loader.db.rows(rejects, [result.loadId])).toEqual([[2, 'x']]);
+});

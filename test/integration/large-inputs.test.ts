@@ -43,9 +43,4 @@ test('a fault that a thread finds keeps its code and its place', async () => {
   const file = loader.write('a.csv', `a,b\n${'left,right\n'.repeat(450_000)}alone\n`);
   const failure = await loader.failure({ source: file, table: 't' });
   expect(failure).toMatchObject({ code: 'BAD_ROW', file, line: 450_002 });
-
-  await loader.db.query('create table t (sk int, a text, b text not null)');
-  loader.write('a.csv', `a,b\n${'left,right\n'.repeat(450_000)}alone,\n`);
-  const staging = await loader.failure({ source: file, table: 't' });
-  expect(staging).toMatchObject({ code: 'BAD_VALUE', file, line: 450_002, column: 'b' });
 });

@@ -1,0 +1,39 @@
+import { expect, test } from 'vitest';
+import { failureOf, resultOf, useLoader } from '../support/loader.js';
+
+const loader = useLoader();
+const rows = 350_000;
+
+/** Holds a small partition on the main thread, so that the large one is encoded in another. */
+async function startBeside(lastLines, more = {}) {
+  await loader.db.query('create unlogged table t (sk int, n numeric, word text)');
+  const body = Array.from({ length: rows }, (_, n) => `${n + 2},ordinary\n`).join('');
+  const large = `n,word\n${body}${lastLines}`;
+  const source = [loader.write('a.csv', 'n,word\n1,first\n'), loader.write('b.csv', large)];
+  const small = loader.probes.holdOnce('stage.copying', { partition: 0 });
+  const waiting = loader.probes.holdOnce('stage.started', { partition: 1 });
+  const handle = await loader.start({ source, table: 't', partitionBytes: large.length, ...more });
+  await small.reached;
+  waiting.release();
+  return { handle, small, file: source[1] };
+}
+
+test('a thread gives the same rows and rejects, also when it must begin again as text', async () => {
+  const { handle, small } = await startBeside(`x,bad\n${rows + 2}e0,odd\n`, { maxRejects: 1 });
+  await loader.probes.waitFor('stage.committed', { partition: 1 });
+  small.release();
+  const { loadId, partitions } = await resultOf(handle);
+  const summary = await loader.db.rows('select count(*)::int, bool_and(sk = n) from t');
+  expect([partitions, summary]).toEqual([2, [[rows + 2, true]]]);
+  const rejects = `select record->'line', record->'raw' from gapfree.rejects where load_id = $1`;
+  expect(await loader.db.rows(rejects, [loadId])).toEqual([[rows + 2, 'x,bad']]);
+});
+
+test('a bad value that a thread finds keeps its code and its place', async () => {
+  const { handle, small, file } = await startBeside('x,bad\n');
+  // The small partition goes on only once the large one is under way.
+  await loader.probes.waitFor('stage.copying', { partition: 1 });
+  small.release();
+  const place = { file, line: rows + 2, column: 'n' };
+  expect(await failureOf(handle)).toMatchObject({ code: 'BAD_VALUE', ...place });
+});
