@@ -3,6 +3,7 @@ import { counted, quoted } from '../../core/text.js';
 import type { Cursor } from './cursor.js';
 import { detectDialect, mayBeDecimals } from './detect.js';
 import { type Dialect, NO_QUOTE } from './dialect.js';
+import { hasUtf8Bom } from './encoding.js';
 import { judgeRow } from './first-row.js';
 import { refuseOtherContent } from './foreign.js';
 import { findHeaderRows } from './header-rows.js';
@@ -32,7 +33,7 @@ export interface Layout {
 export async function readLayout(cursor: Cursor, options: ReadOptions): Promise<Layout> {
   const { window, name } = cursor;
   const start = (await cursor.peek(4096)).bytes;
-  const bom = start.toString('latin1', 0, 3) === '\xef\xbb\xbf' ? 3 : 0;
+  const bom = hasUtf8Bom(start) ? 3 : 0;
   window.index = bom;
   const hint = /^("?)sep=([\t -~])\1[,;\t]*(?:[\r\n]|$)/i.exec(start.toString('latin1', bom, 256));
   const delimiter = options.delimiter ?? hint?.[2];
@@ -102,6 +103,7 @@ export function optionsOf(
     header,
     ...((headerRows > 1 || given.headerRows) && { headerRows }),
     skipRows,
+    ...(given.skipFooter && { skipFooter: given.skipFooter }),
     trim: dialect.trim !== 'none',
   };
 }

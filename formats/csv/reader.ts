@@ -17,6 +17,7 @@ import {
   watchEncoding,
 } from './encoding.js';
 import { findFlaws } from './flaws.js';
+import { withoutLastLines } from './footer.js';
 import { type Header, readHeader } from './header.js';
 import { optionsOf, readLayout } from './layout.js';
 import { rowCapacity, Scanner } from './scanner.js';
@@ -33,14 +34,19 @@ export function readCsvStream(stream: TextStream, options: ReadOptions): PieceRe
   return readerOf(streamBatches(stream, options));
 }
 
+/** A file that must be transcoded, or whose last lines must be found, cannot be cut. */
+export function isReadWhole(start: Buffer, { encoding, skipFooter }: ReadOptions): boolean {
+  return Boolean(skipFooter || streamEncodingOf(start, encoding));
+}
+
 async function* pieceBatches(file: ByteReader, piece: Piece, options: ReadOptions): Batches {
   const { name, size } = file;
   let cursor = new Cursor(name, file.read(0, size), fileStart, size);
   try {
     const isFirst = (piece.from?.byte ?? piece.start) === 0;
     const start = (await cursor.peek(signatureBytes)).bytes;
-    if (streamEncodingOf(start, options.encoding)) {
-      if (piece.start > 0 || piece.end < size) throw new Error('This encoding cannot be cut.');
+    if (isReadWhole(start, options)) {
+      if (piece.start > 0 || piece.end < size) throw new Error('This file cannot be cut.');
       return yield* streamBatches({ name, size, chunks: cursor.rest() }, options);
     }
     const decoder = new Decoder(statedEncoding(start, options), () =>
@@ -76,11 +82,15 @@ async function* streamBatches({ name, size, chunks }: TextStream, options: ReadO
     const start = (await source.peek(signatureBytes)).bytes;
     const foreign = streamEncodingOf(start, options.encoding);
     const decoder = new Decoder(foreign ? 'utf-8' : statedEncoding(start, options));
-    const text = foreign
-      ? toUtf8(source.rest(), foreign, name)
-      : watchEncoding(source.rest(), (found) => {
-          decoder.encoding ??= found;
-        });
+    const { skipFooter } = options;
+    let text = foreign ? toUtf8(source.rest(), foreign, name) : source.rest();
+    // Line ends can be told only once the text is decoded.
+    if (skipFooter) text = withoutLastLines(text, skipFooter, options.delimiter);
+    if (!foreign) {
+      text = watchEncoding(text, (found) => {
+        decoder.encoding ??= found;
+      });
+    }
     const cursor = new Cursor(name, text, fileStart);
     const layout = await readLayout(cursor, options);
     const header = await readHeader(cursor, layout, decoder);
