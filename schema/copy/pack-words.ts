@@ -1,9 +1,8 @@
-import { ascii, spells } from '../values/ascii.js';
+import { ascii } from '../values/ascii.js';
+import { readBoolean } from '../values/boolean.js';
 
-const { MINUS, ZERO } = ascii;
+const { MINUS } = ascii;
 
-/** False at even places, and true at odd ones. */
-const booleanWords = ['false', 'true', 'f', 't', 'no', 'yes', 'n', 'y', 'off', 'on'];
 const uuidLength = 36;
 const NOT_HEX = 0xff;
 const hexDigits = Uint8Array.from({ length: 256 }, (_, byte) => {
@@ -18,16 +17,10 @@ export function packBoolean(
   view: DataView,
   at: number,
 ): number {
-  if (end - start === 1 && (bytes[start] - ZERO) >>> 0 <= 1) {
-    view.setUint8(at, bytes[start] - ZERO);
-    return 1;
-  }
-  for (let word = 0; word < booleanWords.length; word++) {
-    if (!spells(booleanWords[word], bytes, start, end)) continue;
-    view.setUint8(at, word & 1);
-    return 1;
-  }
-  return 0;
+  const value = readBoolean(bytes, start, end);
+  if (value === undefined) return 0;
+  view.setUint8(at, value ? 1 : 0);
+  return 1;
 }
 
 export function packUuid(

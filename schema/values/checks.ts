@@ -1,12 +1,10 @@
 import { counted, listed, quoted } from '../../core/text.js';
-import { ascii, spells } from './ascii.js';
+import { readBoolean } from './boolean.js';
 import { type Check, needsSpelling, needsWiderType } from './check.js';
 import { checkJson } from './check-json.js';
 import { checkDate, checkTime } from './check-moments.js';
 import { checkFloat, checkInteger, checkNumeric } from './check-numbers.js';
 import type { ValueType } from './value-type.js';
-
-const { ZERO } = ascii;
 
 const acceptAll: Check = () => undefined;
 
@@ -50,13 +48,9 @@ function checkLength(length: number): Check {
 }
 
 function checkBoolean(): Check {
-  const words = ['true', 'false', 't', 'f', 'yes', 'no', 'y', 'n', 'on', 'off'];
   const notBoolean = needsSpelling('true or false, t or f, yes or no, y or n, on or off, 1 or 0');
-  return (bytes, start, end) => {
-    if (end - start === 1 && (bytes[start] === ZERO || bytes[start] === ZERO + 1)) return undefined;
-    for (const word of words) if (spells(word, bytes, start, end)) return undefined;
-    return notBoolean;
-  };
+  return (bytes, start, end) =>
+    readBoolean(bytes, start, end) === undefined ? notBoolean : undefined;
 }
 
 function checkUuid(): Check {
