@@ -1,8 +1,8 @@
 import { afterEach, expect, test } from 'vitest';
 import { numberedCsv } from '../support/audit.js';
-import { useLoader } from '../support/loader.js';
+import { useSteps } from '../support/steps.js';
 
-const loader = useLoader();
+const loader = useSteps();
 const { write, load, failure } = loader;
 
 afterEach(async () => {

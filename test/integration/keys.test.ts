@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { audit, numberedCsv } from '../support/audit.js';
-import { resultOf, useLoader } from '../support/loader.js';
+import { resultOf, useSteps } from '../support/steps.js';
 
-const loader = useLoader();
+const loader = useSteps();
 const { write, load, failure, probes } = loader;
 const keysOf = (result) => [result.firstKey, result.lastKey];
 

@@ -1,3 +1,4 @@
+import pg from 'pg';
 import type { TestProject } from 'vitest/node';
 import { startStack } from '../../stack/stack.js';
 import { temporaryHome } from './stack-home.js';
@@ -11,11 +12,15 @@ declare module 'vitest' {
   }
 }
 
-/** Each project loads its own copy of this module; the first starts the stack for all of them. */
+/**
+ * Each project loads its own copy of this module; the first starts the stack for all of them.
+ * The servers of GAPFREE_TEST_HOME are left running, for the next run.
+ */
 export default async function setup({ vitest }: TestProject) {
   if (vitest.getProvidedContext().databaseUrl) return;
 
-  const { home, remove } = temporaryHome();
+  const kept = process.env.GAPFREE_TEST_HOME;
+  const { home, remove } = kept ? { home: kept, remove: async () => {} } : temporaryHome();
   try {
     const urls = await startStack({
       home,
@@ -24,10 +29,24 @@ export default async function setup({ vitest }: TestProject) {
       ports: 'free',
       log: (line) => /^(Installing|Downloading|Passed)/.test(line) && console.error(line),
     });
+    await stopSyncing(urls.databaseUrl);
     for (const [name, url] of Object.entries(urls)) vitest.provide(name, url);
   } catch (error) {
     await remove();
     throw error;
   }
   return remove;
+}
+
+/** A test that crashes a server starts one of its own. */
+async function stopSyncing(databaseUrl: string) {
+  const client = new pg.Client(databaseUrl);
+  await client.connect();
+  try {
+    await client.query('alter system set fsync = off');
+    await client.query('alter system set full_page_writes = off');
+    await client.query('select pg_reload_conf()');
+  } finally {
+    await client.end();
+  }
 }
