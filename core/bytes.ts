@@ -3,12 +3,16 @@ export interface ByteReader {
   /** The canonical path or URL, for messages. */
   readonly name: string;
   readonly size: number;
+  /** Known where gapfree wrote the bytes itself, so that nothing about them is guessed. */
+  readonly format?: OwnFormat;
   /**
    * The bytes from `start` up to `end`, in chunks of any size. The caller may stop early, and may
    * keep a chunk, but must not change it.
    */
   read(start: number, end: number): AsyncIterable<Buffer>;
 }
+
+export type OwnFormat = 'inlineRows' | 'queryResult';
 
 /** A file as it was when it was listed. */
 export interface SourceFile {
@@ -21,13 +25,14 @@ export interface SourceFile {
   source: number;
   /** The text itself, for rows that came inside the spec. */
   content?: string;
-  /** The staging table that holds the bytes, for the result of a query. */
+  /** The staging table that holds the bytes, for input that cannot be read twice. */
   spool?: string;
 }
 
-export const queryPath = '(query)';
+/** The version of every file whose source is not remembered, in plans and in the ledger. */
+export const noVersion = '';
 
-/** Input that is no file has a name in brackets, and is no part of a table's file memory. */
-export function isFile({ path }: Pick<SourceFile, 'path'>): boolean {
-  return !path.startsWith('(');
+/** Whether a file is part of its table's file memory. */
+export function isRemembered({ version }: Pick<SourceFile, 'version'>): boolean {
+  return version !== noVersion;
 }

@@ -1,11 +1,11 @@
-import { type ByteReader, isFile } from '../core/bytes.js';
+import type { ByteReader, OwnFormat } from '../core/bytes.js';
 import type { ReadOptions } from '../core/read-options.js';
 import { refuseArchive } from './compression/archives.js';
 import { codecOf } from './compression/codecs.js';
 import { compressed } from './compression/compressed.js';
 import { csv } from './csv/csv.js';
 import type { Counted, Format, Piece, PieceReader } from './format.js';
-import { json, jsonl } from './json/json.js';
+import { inlineRows, json, jsonl } from './json/json.js';
 import { parquet } from './parquet/parquet.js';
 import { laterReader } from './piece-reader.js';
 import { queryResult } from './query-result/query-result.js';
@@ -14,7 +14,6 @@ import { xlsx } from './xlsx/xlsx.js';
 
 /** By the name that `format` gives it, in the order in which they are asked to recognise a file. */
 const formats: Record<string, Format> = {
-  queryResult,
   parquet: warningOfUnused(parquet, 'Parquet files', []),
   xlsx: warningOfUnused(xlsx, 'workbooks', ['sheet', ...tableOptions]),
 
@@ -23,22 +22,25 @@ const formats: Record<string, Format> = {
   csv: warningOfUnused(csv, 'text files', [...textOptions, ...tableOptions]),
 };
 
+const ownFormats: Record<OwnFormat, Format> = { inlineRows, queryResult };
+
 export const headBytes = 4096;
 
 /** The format that the options name, or else the first that recognises the content. */
 export function chooseFormat(head: Buffer, name: string, options: ReadOptions): Format {
-  if (isFile({ path: name })) refuseArchive(name, head);
+  refuseArchive(name, head);
   if (options.format) return formats[options.format];
   return Object.values(formats).find((format) => format.recognises(head, name)) ?? formats.csv;
 }
 
 async function formatOf(file: ByteReader, options: ReadOptions): Promise<Format> {
+  if (file.format) return ownFormats[file.format];
   let head = Buffer.alloc(0);
   for await (const chunk of file.read(0, Math.min(headBytes, file.size))) {
     head = Buffer.concat([head, chunk.subarray(0, headBytes - head.length)]);
     if (head.length === headBytes) break;
   }
-  const codec = isFile({ path: file.name }) && codecOf(head, options);
+  const codec = codecOf(head, options);
   if (codec) return compressed(codec, { headBytes, chooseFormat });
   return chooseFormat(head, file.name, options);
 }

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { ByteReader } from '../core/bytes.js';
+import type { ByteReader, OwnFormat } from '../core/bytes.js';
 import { sumDigests } from './digest.js';
 import { fileChanged } from './errors.js';
 
@@ -31,7 +31,10 @@ export class HashedReader implements OpenFile {
   /** Recognising a file's format, its header and its rows each begin by reading it. */
   private firstBlock?: Promise<Buffer>;
 
-  constructor(private readonly store: ByteStore) {
+  constructor(
+    private readonly store: ByteStore,
+    readonly format?: OwnFormat,
+  ) {
     this.name = store.name;
     this.size = store.size;
   }

@@ -1,4 +1,4 @@
-import { isFile } from '../core/bytes.js';
+import { isRemembered } from '../core/bytes.js';
 import { GapfreeError } from '../core/errors.js';
 import { assertKeysFit, firstKeyAfter, layOutKeys, runningOffsets, sum } from '../core/keys.js';
 import type { CountedFile, Plan } from '../core/plan.js';
@@ -107,7 +107,9 @@ async function decide(
   const warnings = boundWarnings([
     ...mapping.warnings,
     ...emptyRowsPassedOver(partitions),
-    ...(spec.reload || spec.mode !== 'append' ? [] : repeatedContent(files.filter(isFile), known)),
+    ...(spec.reload || spec.mode !== 'append'
+      ? []
+      : repeatedContent(files.filter(isRemembered), known)),
     ...partitions.flatMap(({ tally }) => tally.warnings),
   ]);
   return {

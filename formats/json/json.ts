@@ -22,3 +22,10 @@ export const json: Format = {
   read: (file, _, options) => readerOf(recordsOfStream(wholeFile(file), 'document', options)),
   readStream: (stream, options) => readerOf(recordsOfStream(stream, 'document', options)),
 };
+
+/** The rows of a spec. A single one is a row whatever it holds, and no wrapper around others. */
+export const inlineRows: Format = {
+  recognises: () => false,
+  cut: json.cut,
+  read: (file, _, options) => readerOf(recordsOfStream(wholeFile(file), 'lines', options, true)),
+};

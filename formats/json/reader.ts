@@ -1,4 +1,4 @@
-import { type ByteReader, isFile } from '../../core/bytes.js';
+import type { ByteReader } from '../../core/bytes.js';
 import { limits } from '../../core/limits.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import { quoted } from '../../core/text.js';
@@ -44,6 +44,7 @@ export async function* recordsOfStream(
   { name, size, chunks }: TextStream,
   layout: Layout,
   options: ReadOptions,
+  isRows = false,
 ): Batches {
   const source = new Cursor(name, chunks, fileStart);
   try {
@@ -54,7 +55,7 @@ export async function* recordsOfStream(
     else if (options.encoding === 'windows-1252' && !hasUtf8Bom(start))
       text = fromWindows1252(text);
     const cursor = new Cursor(name, text, fileStart);
-    const summary = yield* records(cursor, layout, options, Number.POSITIVE_INFINITY, size);
+    const summary = yield* records(cursor, layout, options, Number.POSITIVE_INFINITY, size, isRows);
     return { ...summary, next: { byte: size, line: summary.next.line } };
   } finally {
     await source.close();
@@ -88,6 +89,7 @@ async function* records(
   options: ReadOptions,
   end: number,
   bytes: number,
+  isRows = false,
 ): Batches {
   const { window, name } = cursor;
   const firstByte = window.position.byte;
@@ -95,7 +97,7 @@ async function* records(
   if (firstByte === 0 && head.equals(bom)) window.index += bom.length;
   const scanner = new Scanner(name, layout, window, bytes);
   const { rows } = scanner;
-  const mayWrap = firstByte === 0 && isFile({ path: name }) && !isNamedAsLines(name);
+  const mayWrap = firstByte === 0 && !isRows && !isNamedAsLines(name);
   let suspect: { key?: string; line: number } | undefined;
   let total = 0;
 

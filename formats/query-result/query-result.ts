@@ -1,4 +1,3 @@
-import { queryPath } from '../../core/bytes.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import {
   FIELD_CANONICAL,
@@ -34,7 +33,7 @@ export function resultLine(values: readonly (string | null)[]): string {
 }
 
 export const queryResult: Format = {
-  recognises: (_head, name) => name === queryPath,
+  recognises: () => false,
   cut: (file, _options, targetBytes) => csv.cut(file, dialect, targetBytes),
   read: (file, piece) =>
     readerOf(typed(readCsvPiece(file, piece, dialect), piece.recordsBefore ?? 0)),

@@ -1,19 +1,25 @@
 import { GapfreeError } from '../../core/errors.js';
 import type { Plan } from '../../core/plan.js';
+import type { PlanRef } from '../../core/steps.js';
 import { listed, quoted } from '../../core/text.js';
-import { listFiles } from '../../sources/list-files.js';
 import { type Appending, recallAppendings } from '../../warehouse/ledger/file-memory.js';
 import { checkMayDelete } from '../../warehouse/target/check-privileges.js';
 import type { StepContext } from '../context.js';
+import { listFiles } from '../input/list-files.js';
+import { listContext } from '../input/spool.js';
 import { isSideBySide } from '../side-by-side/sides.js';
 import { assertNoForeignKey, checkMayReadFacts } from './check-references.js';
 import { removesRows } from './replace-rows.js';
 
 /** Refuses, before any row is read, a load whose old rows cannot be taken out. */
-export async function checkReplacement(context: StepContext, plan: Plan): Promise<void> {
+export async function checkReplacement(
+  context: StepContext,
+  ref: PlanRef,
+  plan: Plan,
+): Promise<void> {
   const { db } = context;
   const { spec, shape, replacedFiles } = plan;
-  if (spec.mode === 'replace') await assertNoFileTooYoung(context, plan);
+  if (spec.mode === 'replace') await assertNoFileTooYoung(context, ref, plan);
   if (!shape || !removesRows(plan)) return;
   await checkMayDelete(db, shape);
   if (!spec.key.reuse) await checkMayReadFacts(db, shape);
@@ -41,11 +47,11 @@ function obstacleTo(past: Appending, { spec, key }: Plan): string | undefined {
 }
 
 /** An append gets such a file the next time. A replace would drop its rows. */
-async function assertNoFileTooYoung({ access }: StepContext, plan: Plan): Promise<void> {
+async function assertNoFileTooYoung(context: StepContext, ref: PlanRef, plan: Plan): Promise<void> {
   const { sources } = plan.spec;
   if (!sources.some(({ minAgeMs }) => minAgeMs)) return;
   const anyAge = sources.map(({ minAgeMs: _, ...source }) => source);
-  const { files } = await listFiles(anyAge, access);
+  const { files } = await listFiles(anyAge, listContext(context, ref));
   if (files.length <= plan.files.toLoad) return;
   const paths = listed(files.map(({ path }) => path));
   throw new GapfreeError(

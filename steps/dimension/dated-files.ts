@@ -1,5 +1,6 @@
 import type { SourceFile } from '../../core/bytes.js';
 import { GapfreeError } from '../../core/errors.js';
+import type { ParsedSpec } from '../../core/parse-spec.js';
 import { isTimestamp } from '../../core/star-spec.js';
 import type { TableShape } from '../../core/table-shape.js';
 import { counted } from '../../core/text.js';
@@ -36,6 +37,7 @@ export function snapshotTime(path: string): string {
 /** The snapshots that the table has not had yet, in date order. */
 export async function selectSnapshots(
   context: StepContext,
+  spec: ParsedSpec,
   shape: TableShape | null,
   files: SourceFile[],
 ): Promise<Selection> {
@@ -52,7 +54,7 @@ export async function selectSnapshots(
   for (const { file, time } of inOrder) {
     const where = { file: file.path };
     const earlier = applied.get(time);
-    if (earlier && !(await withSameContent(context, file, earlier))) {
+    if (earlier && !(await withSameContent(context, spec, file, earlier))) {
       throw new GapfreeError(
         'FILE_CHANGED',
         `The snapshot of ${time} was applied before, with other content.`,

@@ -1,4 +1,4 @@
-import { isFile } from '../../core/bytes.js';
+import { isRemembered } from '../../core/bytes.js';
 import { GapfreeError } from '../../core/errors.js';
 import { sum } from '../../core/keys.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
@@ -9,7 +9,6 @@ import { formatTableName } from '../../core/table-name.js';
 import type { TableShape } from '../../core/table-shape.js';
 import { counted, listed, quoted } from '../../core/text.js';
 import { cutFile } from '../../formats/registry.js';
-import { listFiles } from '../../sources/list-files.js';
 import { countPublications } from '../../warehouse/ledger/file-memory.js';
 import { forgetDroppedTables } from '../../warehouse/ledger/forget-dropped.js';
 import { checkPrivileges } from '../../warehouse/target/check-privileges.js';
@@ -20,14 +19,15 @@ import type { StepContext } from '../context.js';
 import { checkReplacement } from '../corrections/plan-replace.js';
 import { selectSnapshots } from '../dimension/dated-files.js';
 import { planDimension } from '../dimension/plan-dimension.js';
+import { listFiles } from '../input/list-files.js';
+import { openFile } from '../input/open-file.js';
+import { listContext } from '../input/spool.js';
 import { planLookups } from '../lookups/plan-lookups.js';
-import { openInput } from '../scan/scan-job.js';
 import { assertAllOrNone, cutSides, listSides } from '../side-by-side/plan-sides.js';
 import { isSideBySide } from '../side-by-side/sides.js';
 import { chooseKey } from './choose-key.js';
 import { type Cutter, cutPartitions, describePartition } from './cut-partitions.js';
 import { selectFiles } from './select-files.js';
-import { spoolQuery } from './spool-query.js';
 import { defaultParallelism, defaultPartitionBytes } from './tuning.js';
 
 export interface DrawnPlan {
@@ -41,7 +41,7 @@ export async function drawPlan(
   ref: PlanRef,
   spec: ParsedSpec,
 ): Promise<DrawnPlan> {
-  const { db, access } = context;
+  const { db } = context;
   const table = await resolveTableName(db, spec.table);
   const shape = await describeTable(db, table);
   const key = chooseKey(shape, spec.key.column);
@@ -51,16 +51,13 @@ export async function drawPlan(
 
   const lookups = await planLookups(db, { spec, table, shape, key });
 
-  const [{ query }] = spec.sources;
   const paired = isSideBySide(spec);
-  const listing = query
-    ? { files: [await spoolQuery(context, ref, query)], warnings: [], unmatched: [] }
-    : await (paired ? listSides : listFiles)(spec.sources, access);
+  const listing = await (paired ? listSides : listFiles)(spec.sources, listContext(context, ref));
   if (listing.unmatched.length > 0 && !spec.allowEmpty) throw noFiles(listing.unmatched);
   await forgetDroppedTables(db);
   const publicationsSeen = shape ? await countPublications(db, shape.oid) : 0;
   const selection = isDated(spec.dimension)
-    ? await selectSnapshots(context, shape, listing.files)
+    ? await selectSnapshots(context, spec, shape, listing.files)
     : await selectFiles(context, spec, shape?.oid, listing.files);
   const { toLoad, known, changedAndSkipped } = selection;
   if (paired) assertAllOrNone(listing.files, toLoad);
@@ -83,19 +80,19 @@ export async function drawPlan(
     dimension,
     lookups,
     publicationsSeen,
-    files: { toLoad: toLoad.filter(isFile).length, skipped: known + changedAndSkipped },
+    files: { toLoad: toLoad.filter(isRemembered).length, skipped: known + changedAndSkipped },
     replacedFiles: selection.replaced,
     parallelism,
     partitions: partitions.map(describePartition),
     warnings,
   };
-  await checkReplacement(context, plan);
+  await checkReplacement(context, ref, plan);
   return { plan, partitions };
 }
 
 function cutter(context: StepContext, spec: ParsedSpec): Cutter {
   return async (file, targetBytes) => {
-    const opened = await openInput(file, context);
+    const opened = await openFile(file, spec.sources, context);
     try {
       return await cutFile(opened, spec.sources[file.source].options, targetBytes);
     } finally {

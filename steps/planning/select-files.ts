@@ -1,14 +1,14 @@
-import { isFile, type SourceFile } from '../../core/bytes.js';
+import { isRemembered, type SourceFile } from '../../core/bytes.js';
 import { GapfreeError } from '../../core/errors.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import { counted, listed } from '../../core/text.js';
-import { openFile } from '../../sources/open-file.js';
 import {
   type RememberedFile,
   recallFiles,
   refreshVersions,
 } from '../../warehouse/ledger/file-memory.js';
 import type { StepContext } from '../context.js';
+import { openFile } from '../input/open-file.js';
 
 export interface Selection {
   toLoad: SourceFile[];
@@ -34,7 +34,7 @@ export async function selectFiles(
   if (tableOid === undefined || spec.reload || spec.mode !== 'append')
     return { ...selection, toLoad: files };
 
-  const paths = files.filter(isFile).map((file) => file.path);
+  const paths = files.filter(isRemembered).map((file) => file.path);
   const memory = new Map<string, RememberedFile[]>();
   for (const past of await recallFiles(context.db, tableOid, paths)) {
     memory.set(past.path, [...(memory.get(past.path) ?? []), past]);
@@ -46,7 +46,7 @@ export async function selectFiles(
     const history = memory.get(file.path) ?? [];
     // A file that has gone back to an earlier content must still lose the rows of its latest.
     const candidates = spec.onChangedFile === 'replace' ? history.slice(-1) : history;
-    const same = await withSameContent(context, file, candidates);
+    const same = await withSameContent(context, spec, file, candidates);
     if (same) {
       selection.known++;
       if (same.version !== file.version) touched.push({ ...same, version: file.version });
@@ -74,13 +74,18 @@ export async function selectFiles(
 /** Size and version are shortcuts. The digest decides. */
 export async function withSameContent<
   Past extends Pick<RememberedFile, 'size' | 'version' | 'digest'>,
->({ access, signal }: StepContext, file: SourceFile, history: Past[]): Promise<Past | undefined> {
+>(
+  context: StepContext,
+  spec: ParsedSpec,
+  file: SourceFile,
+  history: Past[],
+): Promise<Past | undefined> {
   const sameSize = history.filter((past) => past.size === file.size);
   const untouched = sameSize.find((past) => past.version === file.version);
   if (untouched || sameSize.length === 0) return untouched;
 
-  signal.throwIfAborted();
-  const opened = await openFile(file, access);
+  context.signal.throwIfAborted();
+  const opened = await openFile(file, spec.sources, context);
   const digest = await opened.digestPart(0, file.size).finally(() => opened.close());
   return sameSize.find((past) => past.digest === digest);
 }

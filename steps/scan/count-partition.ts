@@ -5,10 +5,11 @@ import type { Counted } from '../../formats/format.js';
 import { countPiece } from '../../formats/registry.js';
 import { flawError } from '../../schema/bad-row.js';
 import { createProfiler, type Profiler } from '../../schema/profile.js';
-import type { OpenFile } from '../../sources/open-file.js';
+import type { OpenFile } from '../../sources/hashed-reader.js';
+import { openFile } from '../input/open-file.js';
 import { readBatches } from './read-batches.js';
 import { checksumOfHead } from './reread.js';
-import { openInput, type ScanJob } from './scan-job.js';
+import type { ScanJob } from './scan-job.js';
 import { distinctDialects, type PieceTally, type Tally } from './tally.js';
 
 /** Counts a partition's records, checksums its bytes and profiles its columns, in one pass. */
@@ -19,7 +20,7 @@ export async function countPartition(job: ScanJob, signal: AbortSignal): Promise
   const warnings: string[] = [];
   for (const piece of job.pieces) {
     const { path, source } = piece.file;
-    const file = await openInput(piece.file, job);
+    const file = await openFile(piece.file, job.sources, job);
     try {
       const {
         columns,

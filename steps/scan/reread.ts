@@ -2,10 +2,11 @@ import { GapfreeError } from '../../core/errors.js';
 import type { FilePiece } from '../../core/plan.js';
 import type { RecordBatch } from '../../core/records.js';
 import type { BatchPlace } from '../../schema/copy-encoder.js';
-import type { OpenFile } from '../../sources/open-file.js';
+import type { OpenFile } from '../../sources/hashed-reader.js';
+import { openFile } from '../input/open-file.js';
 import { pairRows } from '../side-by-side/pair-rows.js';
 import { readBatches } from './read-batches.js';
-import { openInput, type ScanJob } from './scan-job.js';
+import type { ScanJob } from './scan-job.js';
 import type { PieceTally } from './tally.js';
 
 const headBytes = 256 * 1024;
@@ -32,7 +33,7 @@ async function* rereadPieces(
 ): AsyncGenerator<FileBatch> {
   let wanted = enough;
   for (const [at, piece] of job.pieces.entries()) {
-    const file = await openInput(piece.file, job);
+    const file = await openFile(piece.file, job.sources, job);
     try {
       let records = 0;
       for await (const batch of readBatches(file, piece, job)) {
@@ -56,7 +57,7 @@ async function* rereadPieces(
 /** A bad row may only be the sign of a file that changed, which is then the better explanation. */
 export async function assertUnchanged(job: ScanJob, counted: PieceTally[]): Promise<void> {
   for (const [at, piece] of job.pieces.entries()) {
-    const file = await openInput(piece.file, job);
+    const file = await openFile(piece.file, job.sources, job);
     await assertSameBytes(file, piece, counted[at]).finally(() => file.close());
   }
   const { beside, ...alone } = job;

@@ -5,16 +5,16 @@ import { limits } from '../../core/limits.js';
 import type { FileSource, ParsedSpec } from '../../core/parse-spec.js';
 import type { FilePiece } from '../../core/plan.js';
 import { listed } from '../../core/text.js';
-import type { SourceAccess } from '../../sources/access.js';
-import { type Listing, listFiles } from '../../sources/list-files.js';
+import type { ListContext } from '../../sources/source.js';
+import { type Listing, listFiles } from '../input/list-files.js';
 import { type Cutter, cutPartitions } from '../planning/cut-partitions.js';
 
 /** Lists each side alone, since one file may serve both, as a workbook's sheets do. */
-export async function listSides(sources: FileSource[], access: SourceAccess): Promise<Listing> {
+export async function listSides(sources: FileSource[], context: ListContext): Promise<Listing> {
   const listSide = (side: number): Promise<Listing> =>
     listFiles(
       sources.map((source) => (source.side === side ? source : { ...source, files: [] })),
-      access,
+      context,
     );
   const sides = [await listSide(0), await listSide(1)];
   const files = sides.flatMap((side) => side.files);
@@ -23,7 +23,7 @@ export async function listSides(sources: FileSource[], access: SourceAccess): Pr
   if (sources.some(({ minAgeMs }) => minAgeMs)) {
     const ofAnyAge = await listSides(
       sources.map(({ minAgeMs: _, ...source }) => source),
-      access,
+      context,
     );
     if (ofAnyAge.files.length !== files.length) {
       warnings.push('Both sides wait until all of their files are older than minAge.');

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { listFiles } from '../../sources/list-files.js';
+import { listFiles } from '../../steps/input/list-files.js';
 import { conformance } from '../conformance/conformance.js';
 import { csvOf } from '../conformance/formats.js';
 import { failureOf, resultOf, useLoader } from '../support/loader.js';
@@ -44,7 +44,7 @@ test('prefixes and globs follow the rules of a disk', async () => {
     ['in/sub_$folder$', ''],
   ]);
   const list = async (pattern, access = user, more = {}) => {
-    const { files } = await listFiles([{ files: [pattern], options: {}, ...more }], access);
+    const { files } = await listFiles([{ files: [pattern], options: {}, ...more }], { access });
     return files.map(({ path }) => path.replace(`${top}/in/`, ''));
   };
 

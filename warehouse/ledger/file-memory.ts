@@ -1,3 +1,4 @@
+import { noVersion } from '../../core/bytes.js';
 import type { Queryable, Session } from '../session.js';
 import { literal } from '../sql.js';
 import type { LoadKind } from './finish-load.js';
@@ -11,6 +12,9 @@ export interface RememberedFile {
   digest: string;
   records: number;
 }
+
+/** The ledger also records input that is not remembered, for `trace` and `undo`. */
+const isRemembered = `version <> ${literal(noVersion)}`;
 
 const memoryOfTable = `
   gapfree.targets target
@@ -62,7 +66,7 @@ export async function fileTakenSince(
   const [taken] = await db.query<{ path: string }>(
     `select path from ${memoryOfTable}
      where target.relation = $2::oid and load.publication > $3
-       and path in (select path from gapfree.files where load_id = $1 and not starts_with(path, '('))
+       and path in (select path from gapfree.files where load_id = $1 and ${isRemembered})
      limit 1`,
     [loadId, tableOid, publicationsSeen],
   );
@@ -104,8 +108,8 @@ export async function forgetFiles(tx: Session, tableOid: number, files: string):
        update gapfree.files marked
        set forgotten_in = (select publications + 1 from gapfree.targets where relation = $1::oid)
        from (${files}) gone where (marked.load_id, marked.position) = (gone.load_id, gone.position)
-       returning marked.path)
-     select count(*)::float8 from forgotten where not starts_with(path, '(')`,
+       returning marked.version)
+     select count(*)::float8 from forgotten where ${isRemembered}`,
     [tableOid],
   );
   return count;

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { listFiles } from '../../../sources/list-files.js';
+import { listFiles } from '../../../steps/input/list-files.js';
 import { tree } from './support.js';
 
 vi.mock('../../../core/limits.js', async (original) => {
@@ -26,7 +26,7 @@ describe('order', () => {
   test('keeps sources and patterns as listed', async () => {
     const { top, user } = tree('a', 'b', 'c');
     const sources = [['c', 'a'], ['b']].map((files) => ({ files, options: {} }));
-    expect((await listFiles(sources, user)).files).toMatchObject([
+    expect((await listFiles(sources, { access: user })).files).toMatchObject([
       { path: join(top, 'c'), size: 4, source: 0 },
       { path: join(top, 'a'), source: 0 },
       { path: join(top, 'b'), source: 1 },

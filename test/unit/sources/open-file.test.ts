@@ -6,8 +6,7 @@ import { buffer } from 'node:stream/consumers';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { sumDigests } from '../../../sources/digest.js';
 import { blockBytes, HashedReader } from '../../../sources/hashed-reader.js';
-import { openFile } from '../../../sources/open-file.js';
-import { tree } from './support.js';
+import { openListed, tree } from './support.js';
 
 const size = 2 * blockBytes + 100;
 const content = Buffer.alloc(size, 'seventeen letters');
@@ -19,7 +18,7 @@ async function fileOf(bytes: Buffer) {
   writeFileSync(path, bytes);
   const [listed] = (await list('a.csv')).files;
   async function open() {
-    const file = await openFile(listed, user);
+    const file = await openListed(listed, user);
     onTestFinished(() => file.close());
     return file;
   }

@@ -1,8 +1,7 @@
 import { renameSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { openFile } from '../../../sources/open-file.js';
-import { tree } from './support.js';
+import { openListed, tree } from './support.js';
 
 const forbidden = {
   code: 'SOURCE_FORBIDDEN',
@@ -66,10 +65,10 @@ test('a root may be a link, and may look like a glob', async () => {
 test('opening checks the roots again', async () => {
   const { top, list, roots } = tree('in/sub/a.csv', 'out/a.csv');
   const [file] = (await list('sub', roots('in'))).files;
-  await (await openFile(file, roots('in'))).close();
-  await expect(openFile(file, roots('out'))).rejects.toMatchObject(forbidden);
+  await (await openListed(file, roots('in'))).close();
+  await expect(openListed(file, roots('out'))).rejects.toMatchObject(forbidden);
 
   renameSync(join(top, 'in/sub'), join(top, 'in/old'));
   symlinkSync(join(top, 'out'), join(top, 'in/sub'));
-  await expect(openFile(file, roots('in'))).rejects.toMatchObject(forbidden);
+  await expect(openListed(file, roots('in'))).rejects.toMatchObject(forbidden);
 });

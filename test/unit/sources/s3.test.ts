@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
 import { parseSpec } from '../../../core/parse-spec.js';
-import { listFiles } from '../../../sources/list-files.js';
-import { openFile } from '../../../sources/open-file.js';
+import { listFiles } from '../../../steps/input/list-files.js';
 import { readSettings } from '../../../workers/settings.js';
 import { useEndpoint } from '../../support/s3-server.js';
+import { openListed } from './support.js';
 
 const MiB = 1024 * 1024;
 const access = { kind: 'roots', roots: ['s3://b/a'] };
@@ -40,7 +40,7 @@ beforeEach(() => {
 
 async function read(bytes, path = 's3://b/a/x') {
   size = bytes;
-  const file = await openFile({ path, size, version: 'v1', source: 0 }, access);
+  const file = await openListed({ path, size, version: 'v1', source: 0 }, access);
   const chunks = [];
   for await (const chunk of file.read(0, size)) chunks.push(chunk);
   expect(Buffer.concat(chunks).equals(content.subarray(0, size))).toBe(true);
@@ -86,7 +86,7 @@ test.each([
 ])('%s is outside the root, and the store is not asked', async (path) => {
   const forbidden = { code: 'SOURCE_FORBIDDEN' };
   faults = Array(10).fill(400);
-  await expect(listFiles([{ files: [path], options: {} }], access)).rejects.toMatchObject(
+  await expect(listFiles([{ files: [path], options: {} }], { access })).rejects.toMatchObject(
     forbidden,
   );
   if (!path.includes('{')) await expect(read(1, path)).rejects.toMatchObject(forbidden);

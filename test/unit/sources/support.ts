@@ -3,7 +3,12 @@ import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
 import { onTestFinished } from 'vitest';
 import type { SourceAccess } from '../../../sources/access.js';
-import { listFiles } from '../../../sources/list-files.js';
+import { listFiles } from '../../../steps/input/list-files.js';
+import { openFile } from '../../../steps/input/open-file.js';
+
+/** Opens a file that a pattern gave. */
+export const openListed = (file, access) =>
+  openFile(file, [{ files: [], options: {} }], { access });
 
 /** Makes a temporary folder. An entry is a file's path, or `link -> target`. */
 export function tree(...entries: string[]) {
@@ -23,7 +28,7 @@ export function tree(...entries: string[]) {
   });
   async function list(patterns: string | string[], access: SourceAccess = user) {
     const files = [patterns].flat().map((pattern) => pattern.replace('$TOP', top));
-    const listing = await listFiles([{ files, options: {} }], access);
+    const listing = await listFiles([{ files, options: {} }], { access });
     return { ...listing, names: listing.files.map(({ path }) => relative(top, path)) };
   }
   return { top, user, roots, list };

@@ -1,15 +1,10 @@
 import { closeSync, constants, fstatSync, open, read } from 'node:fs';
 import { promisify } from 'node:util';
-import type { SourceFile } from '../core/bytes.js';
-import { isS3Url } from '../core/s3-url.js';
-import { grouped } from '../core/text.js';
-import { gateFor, type SourceAccess } from './access.js';
-import { codeOf, diskError, fileChanged, isMissing } from './errors.js';
-import { type ByteStore, HashedReader, type OpenFile } from './hashed-reader.js';
-import { inlineStore } from './inline.js';
-import { objectStore } from './s3/object-store.js';
-
-export type { OpenFile };
+import type { SourceFile } from '../../core/bytes.js';
+import { grouped } from '../../core/text.js';
+import { codeOf, diskError, fileChanged, isMissing } from '../errors.js';
+import type { ByteStore } from '../hashed-reader.js';
+import type { Gate } from './gate.js';
 
 /** A canonical path is no link, and a pipe put in the file's place must not make `open` wait. */
 const openFlags = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK;
@@ -19,10 +14,7 @@ const openFlags = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLO
 const openDescriptor = promisify(open);
 const readDescriptor = promisify(read);
 
-export async function openFile(file: SourceFile, access: SourceAccess): Promise<OpenFile> {
-  if (file.content !== undefined) return new HashedReader(inlineStore(file));
-  if (isS3Url(file.path)) return new HashedReader(objectStore(file, access));
-  const gate = await gateFor(access);
+export async function openOnDisk(file: SourceFile, gate: Gate): Promise<ByteStore> {
   let descriptor: number | undefined;
   try {
     await gate.checkPath(file.path);
@@ -34,7 +26,7 @@ export async function openFile(file: SourceFile, access: SourceAccess): Promise<
       const sizes = `from ${grouped(file.size)} to ${grouped(stats.size)} bytes`;
       throw fileChanged(file.path, `its size went ${sizes}`);
     }
-    return new HashedReader(diskStore(file, descriptor));
+    return diskStore(file, descriptor);
   } catch (error) {
     if (descriptor !== undefined) closeSync(descriptor);
     if (isMissing(error)) throw fileChanged(file.path, 'it no longer exists');

@@ -1,6 +1,6 @@
 import { realpath, stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { isMissing } from './errors.js';
+import { isMissing } from '../errors.js';
 import type { Gate } from './gate.js';
 
 /** Allows whatever the system allows. */

@@ -1,10 +1,10 @@
 import type { Dirent } from 'node:fs';
 import { constants, lstat, open, readdir } from 'node:fs/promises';
 import { isAbsolute, sep } from 'node:path';
-import { mapInBatches } from './batches.js';
-import { codeOf, diskError, unreadable } from './errors.js';
+import { mapInBatches } from '../batches.js';
+import { codeOf, diskError, unreadable } from '../errors.js';
+import { alternatives, isGlob, isHiddenOrTemporary, nameMatcher } from '../globs.js';
 import { contains, type Gate, type Located, under } from './gate.js';
-import { alternatives, isGlob, isHiddenOrTemporary, nameMatcher } from './globs.js';
 
 /** Something located, and the path by which the pattern reached it. */
 export interface Reached extends Located {

@@ -1,23 +1,17 @@
-import { queryPath, type SourceFile } from '../../core/bytes.js';
 import { GapfreeError } from '../../core/errors.js';
 import type { QuerySource } from '../../core/parse-spec.js';
-import type { PlanRef } from '../../core/steps.js';
 import { quoted } from '../../core/text.js';
 import { resultHeader, resultLine } from '../../formats/query-result/query-result.js';
-import { blockBytes } from '../../sources/hashed-reader.js';
+import type { ListContext, Spooled } from '../../sources/source.js';
 import { openDatabase } from '../../warehouse/database.js';
 import { serverErrorOf } from '../../warehouse/database-errors.js';
 import { type QueryResult, readQuery } from '../../warehouse/read-query.js';
-import { writeSpool } from '../../warehouse/staging/spool.js';
-import { newStagingName } from '../../warehouse/staging/staging-table.js';
-import type { StepContext } from '../context.js';
 
-/** A query cannot be read twice, so its result goes to staging, and is a file from there on. */
+/** Runs a query in a PostgreSQL database, and spools its result. */
 export async function spoolQuery(
-  { db, signal, sourceConnections }: StepContext,
-  ref: PlanRef,
   { query, connection }: QuerySource,
-): Promise<SourceFile> {
+  { signal, sourceConnections, spool }: ListContext,
+): Promise<Spooled> {
   const variable = `GAPFREE_SOURCE_CONNECTION_${connection.toUpperCase()}`;
   const url = sourceConnections?.get(connection.toLowerCase());
   if (!url) {
@@ -29,13 +23,6 @@ export async function spoolQuery(
       },
     );
   }
-  const file = {
-    path: queryPath,
-    size: 0,
-    version: '',
-    source: 0,
-    spool: newStagingName(ref, 'query'),
-  };
   const source = openDatabase(url, { maxConnections: 1 });
   const blameSource = (error: unknown): never => {
     if (!(error instanceof GapfreeError)) throw error;
@@ -50,38 +37,27 @@ export async function spoolQuery(
     );
   };
   let inWarehouse = false;
-  await source
+  return source
     .transaction(
       async (from) => {
         const result = await readQuery(from, query);
-        async function* blocks(): AsyncIterable<Buffer> {
+        async function* chunks(): AsyncIterable<Buffer> {
           try {
-            for await (const block of inBlocks(result)) {
-              file.size += block.length;
-              yield block;
-            }
+            yield* written(result);
           } catch (error) {
             blameSource(error);
           }
         }
         inWarehouse = true;
-        await db.transaction((tx) => writeSpool(tx, file.spool, blocks()), { signal });
+        return spool(chunks());
       },
       { signal },
     )
     .catch((error: unknown) => (inWarehouse ? Promise.reject(error) : blameSource(error)))
     .finally(() => source.close());
-  return file;
 }
 
-async function* inBlocks({ columns, pages }: QueryResult): AsyncIterable<Buffer> {
-  let pending = Buffer.from(resultHeader(columns));
-  for await (const page of pages) {
-    pending = Buffer.concat([pending, Buffer.from(page.map(resultLine).join(''))]);
-    for (; pending.length >= blockBytes; pending = pending.subarray(blockBytes)) {
-      yield pending.subarray(0, blockBytes);
-    }
-  }
-  for (let at = 0; at < pending.length; at += blockBytes)
-    yield pending.subarray(at, at + blockBytes);
+async function* written({ columns, pages }: QueryResult): AsyncIterable<Buffer> {
+  yield Buffer.from(resultHeader(columns));
+  for await (const page of pages) yield Buffer.from(page.map(resultLine).join(''));
 }

@@ -1,8 +1,8 @@
 import { lstat, readlink, realpath, stat } from 'node:fs/promises';
 import { isAbsolute, join, resolve, sep } from 'node:path';
-import { GapfreeError } from '../core/errors.js';
-import { isS3Url } from '../core/s3-url.js';
-import { isMissing } from './errors.js';
+import { GapfreeError } from '../../core/errors.js';
+import { isS3Url } from '../../core/s3-url.js';
+import { isMissing } from '../errors.js';
 import { contains, type Gate, type Located } from './gate.js';
 
 /** Linux's own bound on the links in one path. */

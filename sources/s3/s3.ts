@@ -1,0 +1,27 @@
+import { Matches } from '../matches.js';
+import type { Source } from '../source.js';
+import { findObjects } from './find-objects.js';
+import { objectStore } from './object-store.js';
+import { isInS3 } from './reach.js';
+
+/** A remembered file needs a version, even from a store that sends no ETag. */
+const noEtag = 'no ETag';
+
+/** Objects, prefixes and globs in S3, or in a store that speaks its protocol. */
+export const s3: Source = {
+  remembered: true,
+  serves: (_entry, name, access) => name !== undefined && isInS3(name, access),
+
+  async *list(requests, { access }) {
+    for (const request of requests) {
+      const matches = new Matches(request);
+      for await (const { url, size, etag, modifiedMs } of findObjects(request.pattern, access)) {
+        matches.add({ path: url, size, version: etag || noEtag, modifiedMs });
+      }
+      yield matches;
+    }
+  },
+
+  open: async (file, { access }) =>
+    objectStore(file.version === noEtag ? { ...file, version: '' } : file, access),
+};

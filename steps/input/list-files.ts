@@ -1,0 +1,68 @@
+import { noVersion, type SourceFile } from '../../core/bytes.js';
+import type { FileSource } from '../../core/parse-spec.js';
+import { counted, listed, quoted } from '../../core/text.js';
+import type { SourceAccess } from '../../sources/access.js';
+import { assertFewEnough, type Request } from '../../sources/matches.js';
+import type { ListContext, Source } from '../../sources/source.js';
+import { sourceOf } from './registry.js';
+
+export interface Listing {
+  /** In the order in which they are loaded. */
+  files: SourceFile[];
+  warnings: string[];
+  /** The patterns that gave no file. */
+  unmatched: string[];
+}
+
+/** Neighbouring requests that one source serves. */
+interface Run {
+  source: Source;
+  requests: Request[];
+}
+
+export async function listFiles(entries: FileSource[], context: ListContext): Promise<Listing> {
+  const files = new Map<string, SourceFile>();
+  const repeated = new Set<string>();
+  const young = new Set<string>();
+  const loops = new Set<string>();
+  const unmatched: string[] = [];
+
+  for (const { source, requests } of runsOf(entries, context.access)) {
+    for await (const matches of source.list(requests, context)) {
+      if (matches.isEmpty) unmatched.push(matches.request.pattern);
+      for (const path of matches.young) young.add(path);
+      for (const path of matches.loops) loops.add(path);
+      for (const file of matches.inByteOrder()) {
+        if (files.has(file.path)) repeated.add(file.path);
+        else files.set(file.path, source.remembered ? file : { ...file, version: noVersion });
+      }
+      assertFewEnough(files.size);
+    }
+  }
+
+  const warnings = [
+    ...warning(repeated, 'file', 'named more than once, and taken once'),
+    ...warning(young, 'file', 'left for a later load, for being younger than minAge'),
+    ...warning(loops, 'path', 'passed over, for leading in a circle or to a folder already read'),
+  ];
+  return { files: [...files.values()], warnings, unmatched };
+}
+
+function runsOf(entries: FileSource[], access: SourceAccess): Run[] {
+  const runs: Run[] = [];
+  entries.forEach((entry, index) => {
+    for (const pattern of entry.files.length > 0 ? entry.files : [undefined]) {
+      const source = sourceOf(entry, pattern, access);
+      if (!source) continue;
+      if (runs.at(-1)?.source !== source) runs.push({ source, requests: [] });
+      runs[runs.length - 1].requests.push({ entry, index, pattern: pattern ?? '' });
+    }
+  });
+  return runs;
+}
+
+function warning(paths: Set<string>, noun: string, what: string): string[] {
+  if (paths.size === 0) return [];
+  const subject = counted(paths.size, `${noun} was`, `${noun}s were`);
+  return [`${subject} ${what}: ${listed([...paths].sort().map(quoted))}.`];
+}

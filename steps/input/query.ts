@@ -1,0 +1,21 @@
+import { noVersion } from '../../core/bytes.js';
+import { Matches } from '../../sources/matches.js';
+import type { Source } from '../../sources/source.js';
+
+/** A query cannot be read twice, so its result is spooled, and is a file from there on. */
+export const query: Source = {
+  remembered: false,
+  format: 'queryResult',
+  serves: (entry) => entry.query !== undefined,
+
+  async *list(requests, context) {
+    const { spoolQuery } = await import('./spool-query.js');
+    for (const request of requests) {
+      if (!request.entry.query) continue;
+      const spooled = await spoolQuery(request.entry.query, context);
+      yield new Matches(request).add({ path: '(query)', version: noVersion, ...spooled });
+    }
+  },
+
+  open: (file, { openSpool }) => openSpool(file),
+};

@@ -1,0 +1,18 @@
+import type { FileSource } from '../../core/parse-spec.js';
+import type { SourceAccess } from '../../sources/access.js';
+import { disk } from '../../sources/disk/disk.js';
+import { inline } from '../../sources/inline.js';
+import { s3 } from '../../sources/s3/s3.js';
+import type { Source } from '../../sources/source.js';
+import { query } from './query.js';
+
+/** In the order in which they are asked. Scanning threads load them all, so drivers load lazily. */
+export const sources = { inline, query, s3, disk } satisfies Record<string, Source>;
+
+export function sourceOf(
+  entry: FileSource,
+  name: string | undefined,
+  access: SourceAccess,
+): Source | undefined {
+  return Object.values(sources).find((source) => source.serves(entry, name, access));
+}

@@ -1,0 +1,52 @@
+import type { SourceFile } from '../../core/bytes.js';
+import type { PlanRef } from '../../core/steps.js';
+import { type ByteStore, blockBytes } from '../../sources/hashed-reader.js';
+import type { ListContext } from '../../sources/source.js';
+import type { Queryable } from '../../warehouse/session.js';
+import { readSpoolBlock, writeSpool } from '../../warehouse/staging/spool.js';
+import { newStagingName } from '../../warehouse/staging/staging-table.js';
+import type { StepContext } from '../context.js';
+
+/** What sources list with. Whatever they spool belongs to this plan, and is dropped with it. */
+export function listContext(
+  { db, access, signal, sourceConnections }: StepContext,
+  ref: PlanRef,
+): ListContext {
+  return {
+    access,
+    signal,
+    sourceConnections,
+    async spool(chunks) {
+      const spooled = { spool: newStagingName(ref, 'query'), size: 0 };
+      async function* blocks(): AsyncIterable<Buffer> {
+        for await (const block of inBlocks(chunks)) {
+          spooled.size += block.length;
+          yield block;
+        }
+      }
+      await db.transaction((tx) => writeSpool(tx, spooled.spool, blocks()), { signal });
+      return spooled;
+    },
+  };
+}
+
+export function spoolStore({ path, size, spool }: SourceFile, db?: Queryable): ByteStore {
+  if (!spool || !db) throw new Error(`${path} has no spool within reach.`);
+  return {
+    name: path,
+    size,
+    fetch: (start) => readSpoolBlock(db, spool, start / blockBytes),
+    close: async () => {},
+  };
+}
+
+async function* inBlocks(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+  let pending = Buffer.alloc(0);
+  for await (const chunk of chunks) {
+    pending = Buffer.concat([pending, chunk]);
+    for (; pending.length >= blockBytes; pending = pending.subarray(blockBytes)) {
+      yield pending.subarray(0, blockBytes);
+    }
+  }
+  if (pending.length > 0) yield pending;
+}
