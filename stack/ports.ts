@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
-import { createServer } from 'node:net';
-import { GapfreeError } from '../core/errors.js';
+import getPort, { clearLockedPorts } from 'get-port';
+import { GapfreeError, messageOf } from '../core/errors.js';
 
 export const loopback = '127.0.0.1';
 
@@ -10,22 +10,14 @@ const spare = { from: 10_000, to: 30_000, tries: 100 };
 /** The first of `preferred` that is free, else any free port. Never one of `taken`. */
 export async function choosePort(preferred: number[], taken: number[] = []): Promise<number> {
   const others = Array.from({ length: spare.tries }, () => randomInt(spare.from, spare.to));
-  for (const port of [...preferred, ...others]) {
-    if (!taken.includes(port) && (await isFree(port))) return port;
-  }
-  throw new GapfreeError('STACK_FAILED', `Could not listen on any port of ${loopback}.`);
-}
-
-async function isFree(port: number): Promise<boolean> {
+  // get-port withholds the ports that it gave lately, but a restarted server wants its own again.
+  clearLockedPorts();
   // macOS would let us bind loopback in front of a server that listens on every address.
-  if (process.platform === 'darwin' && !(await canListen(port, '0.0.0.0'))) return false;
-  return canListen(port, loopback);
-}
-
-function canListen(port: number, host: string): Promise<boolean> {
-  return new Promise((resolve) => {
-    const probe = createServer((socket) => socket.destroy());
-    probe.once('error', () => resolve(false));
-    probe.listen({ port, host, exclusive: true }, () => probe.close(() => resolve(true)));
-  });
+  const host = process.platform === 'darwin' ? undefined : loopback;
+  try {
+    return await getPort({ port: [...preferred, ...others], exclude: taken, host });
+  } catch (cause) {
+    const problem = `Could not listen on any port of ${loopback}: ${messageOf(cause)}`;
+    throw new GapfreeError('STACK_FAILED', problem);
+  }
 }

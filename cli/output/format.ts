@@ -2,6 +2,7 @@ import type { LoadResult } from '../../core/result.js';
 import { changeSentences } from '../../core/result-text.js';
 import { counted, grouped } from '../../core/text.js';
 import { printable } from './safe-text.js';
+import { padded, widthOf } from './width.js';
 
 export function duration(ms: number): string {
   const seconds = Math.round(ms / 1000);
@@ -19,8 +20,8 @@ export function time(iso: string): string {
 /** Rows of cells, in columns as wide as their widest cell. */
 export function aligned(rows: string[][]): string {
   const cells = rows.map((row) => row.map(printable));
-  const widths = cells[0].map((_, column) => Math.max(...cells.map((row) => row[column].length)));
-  const line = (row: string[]): string => row.map((cell, i) => cell.padEnd(widths[i])).join('  ');
+  const widths = cells[0].map((_, column) => Math.max(...cells.map((row) => widthOf(row[column]))));
+  const line = (row: string[]): string => row.map((cell, i) => padded(cell, widths[i])).join('  ');
   return cells.map((row) => line(row).trimEnd()).join('\n');
 }
 

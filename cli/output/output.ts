@@ -1,6 +1,7 @@
 import { errorKinds, GapfreeError, messageOf } from '../../core/errors.js';
 import { errorText } from './error-text.js';
 import { maskPasswords, printable, printableLines } from './safe-text.js';
+import { clipped } from './width.js';
 
 const eraseLine = '\r\x1b[2K';
 
@@ -71,16 +72,6 @@ export class Output {
     await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
     process.exit(code);
   }
-}
-
-/** Counts every character beyond Latin as two columns, which is never too few. */
-function clipped(text: string, columns: number): string {
-  let used = 0;
-  const fits = (character: string): boolean => {
-    used += character < '\u1100' ? 1 : 2;
-    return used <= columns;
-  };
-  return [...text].filter(fits).join('');
 }
 
 function masked(report: object): object {

@@ -1,29 +1,42 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import type { Flaw } from '../../core/records.js';
-import { withoutChanceUtf8 } from './chance-utf8.js';
-import type { ByteEncoding } from './encoding.js';
-import { hasOtherScript } from './western.js';
-import { decodeWindows1252, unassignedBytes } from './windows-1252.js';
+import { quoted } from '../../core/text.js';
+import type { ByteEncoding, Guess } from './encoding.js';
+import { decodeWindows1252 } from './windows-1252.js';
 
-const showsUtf8 = (value: Buffer): boolean =>
-  isUtf8(value) && /[\x80-\xff]/.test(withoutChanceUtf8(value.toString('latin1')));
+/** UTF-8 would be garbled as Windows-1252: `é` as `Ã©`, even where the rest of a value is damaged. */
+const holdsUtf8 = (value: Buffer): boolean =>
+  isUtf8(value) || /\xc3[\x80-\xbf]/.test(value.toString('latin1'));
+
+const accentedWord = /\w*\P{ASCII}[\w\P{ASCII}]*/u;
 
 /** Reads a file's bytes as text. It finds the encoding only once a byte is not ASCII. */
 export class Decoder {
-  private readonly stated: boolean;
+  guess: Guess | undefined;
 
   constructor(
-    public encoding: ByteEncoding | undefined,
-    private readonly find?: () => Promise<ByteEncoding>,
-  ) {
-    this.stated = encoding !== undefined;
+    private readonly stated: ByteEncoding | undefined,
+    private readonly find?: () => Promise<Guess | undefined>,
+  ) {}
+
+  get encoding(): ByteEncoding | undefined {
+    return this.stated ?? this.guess?.encoding;
   }
 
   /** Must come before the other methods see these bytes. */
   async prepare(bytes: Buffer): Promise<void> {
     if (this.encoding === undefined && this.find && !isAscii(bytes)) {
-      this.encoding = await this.find();
+      this.guess = await this.find();
     }
+  }
+
+  /** Almost any bytes are valid Windows-1252, so only a person can tell that this guess is wrong. */
+  warnings(file: string): string[] {
+    if (this.guess?.encoding !== 'windows-1252') return [];
+    const word = accentedWord.exec(this.text(this.guess.excerpt))?.[0] ?? '';
+    return [
+      `${file}: the file is not UTF-8, and was read as Windows-1252, which gives ${quoted(word)}. If that is right, set \`encoding\` to windows-1252. If not, set it to the file's own, such as windows-1250 or shift_jis.`,
+    ];
   }
 
   text(bytes: Buffer): string {
@@ -50,13 +63,14 @@ export class Decoder {
     if (this.encoding !== 'windows-1252') {
       return { problem: 'The value is not valid UTF-8.', remedy };
     }
-    if (!this.stated && showsUtf8(value)) {
-      return { problem: 'The value looks like UTF-8, but the file began as Windows-1252.', remedy };
+    if (!this.stated && holdsUtf8(value)) {
+      return {
+        problem: 'The value looks like UTF-8, but other bytes of the file are not.',
+        remedy:
+          'Set `encoding` to utf-8 to find the rows with those bytes, or to windows-1252 if the whole file is in that.',
+      };
     }
-    if (!this.stated && hasOtherScript(value)) {
-      return { problem: 'The value is not UTF-8, and makes no sense as Windows-1252.', remedy };
-    }
-    if (unassignedBytes.some((byte) => value.includes(byte))) {
+    if (this.text(value).includes('\uFFFD')) {
       return { problem: 'The value is not valid Windows-1252.', remedy };
     }
     return undefined;

@@ -1,43 +1,41 @@
-import { isAscii, isUtf8 } from 'node:buffer';
+import { isAscii } from 'node:buffer';
 import { GapfreeError } from '../../core/errors.js';
 import type { ReadOptions } from '../../core/read-options.js';
-import { countWesternUtf8, withoutChanceUtf8 } from './chance-utf8.js';
-import { looksWestern } from './western.js';
+import { detectEncoding } from './detect-encoding.js';
+import { decodeWindows1252 } from './windows-1252.js';
 
 /** An encoding in which ASCII is itself, so that a file can be scanned and cut as it is. */
 export type ByteEncoding = 'utf-8' | 'windows-1252';
 /** Any other is turned into UTF-8 before it is scanned, so its file is read whole. */
 export type StreamEncoding = Exclude<ReadOptions['encoding'], ByteEncoding | 'utf-16' | undefined>;
 
-/** How much is weighed, from the first byte that is not ASCII. */
+/** What a file that is not all ASCII was taken for. */
+export interface Guess {
+  encoding: ByteEncoding;
+  /** Its first byte that is not ASCII, amid the bytes on either side. */
+  excerpt: Buffer;
+}
+
+/** How much is judged, from the first byte that is not ASCII. */
 const evidenceBytes = 64 * 1024;
-const utf8Sequence = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
+const excerptMargin = 30;
 
 /** The bytes that `streamEncodingOf` needs. */
-export const signatureBytes = 64;
+export const signatureBytes = 1024;
 
 /** It outranks `encoding`, which may be meant for the load's other files. */
 export const hasUtf8Bom = (start: Buffer): boolean => start.toString('hex', 0, 3) === 'efbbbf';
 
-/** The stated one, or UTF-16, told by its BOM or by the zero halves of its ASCII characters. */
+/** The stated one, or UTF-16 if the file begins as that. */
 export function streamEncodingOf(
   start: Buffer,
   encoding: ReadOptions['encoding'],
 ): StreamEncoding | undefined {
   if (encoding === 'utf-8' || encoding === 'windows-1252' || hasUtf8Bom(start)) return undefined;
   if (encoding !== undefined && encoding !== 'utf-16') return encoding;
-  if (start[0] === 0xff && start[1] === 0xfe) return 'utf-16le';
-  if (start[0] === 0xfe && start[1] === 0xff) return 'utf-16be';
-  const units = Math.min(start.length, signatureBytes) >> 1;
-  let little = 0;
-  let big = 0;
-  for (let at = 0; at < 2 * units; at += 2) {
-    if (start[at] !== 0 && start[at + 1] === 0) little++;
-    if (start[at] === 0 && start[at + 1] !== 0) big++;
-  }
-  const clear = Math.abs(little - big) > Math.max(1, units / 3);
-  if (!clear && encoding === undefined) return undefined;
-  return big > little ? 'utf-16be' : 'utf-16le';
+  const detected = detectEncoding(start.subarray(0, signatureBytes));
+  if (detected === 'utf-16le' || detected === 'utf-16be') return detected;
+  return encoding === 'utf-16' ? 'utf-16le' : undefined;
 }
 
 export async function* toUtf8(
@@ -52,14 +50,29 @@ export async function* toUtf8(
     try {
       return Buffer.from(decoder.decode(chunk, { stream: chunk !== undefined }));
     } catch {
-      throw new GapfreeError('BAD_FILE', `The file is not valid ${name}, or is cut off.`, {
-        where: { file },
-        remedy: `Save it again, or set \`encoding\` if it is not ${name}.`,
-      });
+      throw notValid(name, file);
     }
   };
   for await (const chunk of chunks) yield decode(chunk);
   yield decode();
+}
+
+export async function* windows1252ToUtf8(
+  chunks: AsyncIterable<Buffer>,
+  file: string,
+): AsyncIterable<Buffer> {
+  for await (const chunk of chunks) {
+    const text = decodeWindows1252(chunk);
+    if (text.includes('\uFFFD')) throw notValid('Windows-1252', file);
+    yield Buffer.from(text);
+  }
+}
+
+function notValid(encoding: string, file: string): GapfreeError {
+  return new GapfreeError('BAD_FILE', `The file is not valid ${encoding}, or is cut off.`, {
+    where: { file },
+    remedy: `Save it again, or set \`encoding\` if it is not ${encoding}.`,
+  });
 }
 
 /**
@@ -68,16 +81,19 @@ export async function* toUtf8(
  */
 export async function* watchEncoding(
   chunks: AsyncIterable<Buffer>,
-  report: (encoding: ByteEncoding) => void,
+  report: (guess: Guess) => void,
 ): AsyncIterable<Buffer> {
   const held: Buffer[] = [];
   let heldBytes = 0;
   let decided = false;
-  // The letters before the first such byte are evidence too.
-  let lead = '';
+  let lead = Buffer.alloc(0);
   const release = (): Buffer => {
     const bytes = Buffer.concat(held.splice(0));
-    report(weigh(lead + bytes.toString('latin1', 0, evidenceBytes)));
+    const detected = detectEncoding(bytes.subarray(0, evidenceBytes));
+    report({
+      encoding: detected === 'windows-1252' ? detected : 'utf-8',
+      excerpt: Buffer.concat([lead, bytes.subarray(0, excerptMargin)]),
+    });
     decided = true;
     return bytes;
   };
@@ -88,8 +104,9 @@ export async function* watchEncoding(
     }
     const first = heldBytes === 0 ? asciiLength(chunk) : 0;
     if (first > 0) {
-      lead = (lead + chunk.toString('latin1', Math.max(0, first - 2), first)).slice(-2);
-      yield chunk.subarray(0, first);
+      const ascii = chunk.subarray(0, first);
+      lead = Buffer.concat([lead, ascii.subarray(-excerptMargin)]).subarray(-excerptMargin);
+      yield ascii;
     }
     if (first === chunk.length) continue;
     held.push(chunk.subarray(first));
@@ -104,25 +121,11 @@ function asciiLength(chunk: Buffer): number {
 }
 
 /** Reads as far as it takes to tell a file's encoding. */
-export async function findEncoding(chunks: AsyncIterable<Buffer>): Promise<ByteEncoding> {
-  let found: ByteEncoding | undefined;
-  const report = (encoding: ByteEncoding): void => {
-    found = encoding;
+export async function findEncoding(chunks: AsyncIterable<Buffer>): Promise<Guess | undefined> {
+  let found: Guess | undefined;
+  const report = (guess: Guess): void => {
+    found = guess;
   };
   for await (const _ of watchEncoding(chunks, report)) if (found) break;
-  return found ?? 'utf-8';
-}
-
-/**
- * Windows-1252 seldom forms a UTF-8 sequence by chance, so a few of those outweigh bad bytes.
- * Text in some other encoding is left as UTF-8, where its rows are bad and not misread.
- */
-function weigh(evidence: string): ByteEncoding {
-  const strays = isUtf8(Buffer.from(evidence, 'latin1'))
-    ? 0
-    : (evidence.replace(utf8Sequence, '').match(/[\x80-\xff]/g)?.length ?? 0);
-  const against = strays + countWesternUtf8(evidence);
-  if (against === 0) return 'utf-8';
-  const sequences = withoutChanceUtf8(evidence).match(utf8Sequence)?.length ?? 0;
-  return against > 4 * sequences && looksWestern(evidence) ? 'windows-1252' : 'utf-8';
+  return found;
 }

@@ -2,6 +2,7 @@ import { isAscii } from 'node:buffer';
 import type { ByteReader } from '../../core/bytes.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import type { RecordBatch, SourceColumn } from '../../core/records.js';
+import { quoted } from '../../core/text.js';
 import type { Piece, PieceReader, TextStream } from '../format.js';
 import { type Batches, readerOf } from '../piece-reader.js';
 import { guessBoundary } from './boundaries.js';
@@ -68,7 +69,7 @@ async function* pieceBatches(file: ByteReader, piece: Piece, options: ReadOption
       firstByte,
       next: cursor.window.position,
       emptyRows: emptyRows + (isFirst ? header.emptyRows : 0),
-      warnings: isFirst ? layout.warnings : [],
+      warnings: [...(isFirst ? layout.warnings : []), ...decoder.warnings(name)],
       dialect: { ...optionsOf(layout, options), ...(encoding && { encoding }) },
     };
   } finally {
@@ -86,9 +87,9 @@ async function* streamBatches({ name, size, chunks }: TextStream, options: ReadO
     let text = foreign ? toUtf8(source.rest(), foreign, name) : source.rest();
     // Line ends can be told only once the text is decoded.
     if (skipFooter) text = withoutLastLines(text, skipFooter, options.delimiter);
-    if (!foreign) {
-      text = watchEncoding(text, (found) => {
-        decoder.encoding ??= found;
+    if (!decoder.encoding) {
+      text = watchEncoding(text, (guess) => {
+        decoder.guess = guess;
       });
     }
     const cursor = new Cursor(name, text, fileStart);
@@ -96,12 +97,19 @@ async function* streamBatches({ name, size, chunks }: TextStream, options: ReadO
     const header = await readHeader(cursor, layout, decoder);
     const emptyRows = yield* records(cursor, header, Number.POSITIVE_INFINITY, decoder);
     const encoding = foreign ?? decoder.encoding;
+    const warnings = [...layout.warnings, ...decoder.warnings(name)];
+    // Without a BOM, stray NUL bytes can make other text pass for UTF-16. It is then one long name.
+    if (foreign && !options.encoding && start[0] < 0xfe && header.columns.length === 1) {
+      warnings.push(
+        `${name}: the file was read as UTF-16, which gives the one column ${quoted(header.columns[0].name)}. Set \`encoding\` to say whether that is right.`,
+      );
+    }
     return {
       columns: header.columns,
       firstByte: 0,
       next: { byte: size, line: cursor.window.line },
       emptyRows: emptyRows + header.emptyRows,
-      warnings: layout.warnings,
+      warnings,
       dialect: { ...optionsOf(layout, options), ...(encoding && { encoding }) },
     };
   } finally {

@@ -1,15 +1,16 @@
+import { createRequire } from 'node:module';
 import type { Scanner } from './scanner.js';
 
-/** Bytes 0x80 to 0x9F, where it differs from Latin-1. Some Node versions decode them as Latin-1. */
-const extras = '€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ';
-const characterOf = (byte: number): string => extras[byte - 0x80] ?? String.fromCharCode(byte);
-const utf8Of = Array.from({ length: 256 }, (_, byte) => Buffer.from(characterOf(byte)));
+const load = createRequire(import.meta.url);
+let iconv: typeof import('iconv-lite') | undefined;
 
-export const unassignedBytes = [0x81, 0x8d, 0x8f, 0x90, 0x9d];
-
+/** Node's own decoder misreads `€` and its neighbours. An unassigned byte becomes U+FFFD. */
 export function decodeWindows1252(bytes: Buffer): string {
-  return bytes.toString('latin1').replace(/[\x80-\x9f]/g, (c) => characterOf(c.charCodeAt(0)));
+  iconv ??= load('iconv-lite') as typeof import('iconv-lite');
+  return iconv.decode(bytes, 'windows-1252');
 }
+
+const everyByte = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte));
 
 /** Writes the fields of the last scan as UTF-8, and points the scanner's offsets at the copy. */
 export function transcodeFields(
@@ -18,6 +19,8 @@ export function transcodeFields(
   flawed: ReadonlyMap<number, unknown>,
 ): Buffer {
   const { rows, width, starts, ends, rowStarts, rowEnds } = scanner;
+  // One call for the batch, rather than one for each field.
+  const utf8Of = [...decodeWindows1252(everyByte)].map((character) => Buffer.from(character));
   // Readers of a batch may look a few bytes past a field's end.
   const copy = Buffer.allocUnsafe(3 * (rowEnds[rows - 1] - rowStarts[0]) + 8);
   let written = 0;

@@ -3,9 +3,14 @@ import { limits } from '../../core/limits.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import { quoted } from '../../core/text.js';
 import { Cursor } from '../csv/cursor.js';
-import { hasUtf8Bom, signatureBytes, streamEncodingOf, toUtf8 } from '../csv/encoding.js';
+import {
+  hasUtf8Bom,
+  signatureBytes,
+  streamEncodingOf,
+  toUtf8,
+  windows1252ToUtf8,
+} from '../csv/encoding.js';
 import { readSample } from '../csv/sample.js';
-import { decodeWindows1252 } from '../csv/windows-1252.js';
 import type { Piece, TextStream } from '../format.js';
 import type { Batches } from '../piece-reader.js';
 import { wrapper } from './faults.js';
@@ -53,17 +58,13 @@ export async function* recordsOfStream(
     let text = source.rest();
     if (foreign) text = toUtf8(text, foreign, name);
     else if (options.encoding === 'windows-1252' && !hasUtf8Bom(start))
-      text = fromWindows1252(text);
+      text = windows1252ToUtf8(text, name);
     const cursor = new Cursor(name, text, fileStart);
     const summary = yield* records(cursor, layout, options, Number.POSITIVE_INFINITY, size, isRows);
     return { ...summary, next: { byte: size, line: summary.next.line } };
   } finally {
     await source.close();
   }
-}
-
-async function* fromWindows1252(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
-  for await (const chunk of chunks) yield Buffer.from(decodeWindows1252(chunk));
 }
 
 /** Where the first line that begins at `start` or later has its text. */

@@ -2,13 +2,26 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { progressText } from '../../../cli/load/progress-text.js';
 import { errorText } from '../../../cli/output/error-text.js';
+import { aligned } from '../../../cli/output/format.js';
 import { maskPasswords, printableLines, withoutPassword } from '../../../cli/output/safe-text.js';
+import { clipped } from '../../../cli/output/width.js';
 import { GapfreeError } from '../../../core/errors.js';
 
 test('control characters are shown, and JSON still says the same', () => {
   const text = 'a\x1b[2J\r\x9b\u202eb';
   expect(printableLines(`${text}\nc`)).toBe('a\\u001b[2J\\u000d\\u009b\\u202eb\nc');
   expect(JSON.parse(printableLines(JSON.stringify({ text }, null, 2)))).toEqual({ text });
+});
+
+test('text is aligned and cut by the columns that it takes', () => {
+  expect(
+    aligned([
+      ['東京', 'a'],
+      ['e\u0301', 'b'],
+    ]),
+  ).toBe('東京  a\ne\u0301     b');
+  expect(clipped('東京都', 5)).toBe('東京');
+  expect(clipped('e\u0301…xy', 3)).toBe('e\u0301…x');
 });
 
 test.each([

@@ -4,7 +4,8 @@ import { FIELD_NULL, FIELD_QUOTED } from '../../../core/records.js';
 import { readPiece } from '../../../formats/registry.js';
 import { memoryFile, raw, read } from './support.js';
 
-const readText = (content: string | Buffer) => read(memoryFile(content));
+const readText = (content: string | Buffer, options = {}) =>
+  read(memoryFile(content), undefined, options);
 const failure = (content: string | Buffer) =>
   readText(content).then(
     () => expect.fail('the file was accepted'),
@@ -87,11 +88,20 @@ describe('flaws', () => {
     ['"\xC3""\xA9",2', /UTF-8/, 0],
     ['1,\xED\xA0\x80', /UTF-8/, 1],
   ])('%j spoils only its own row', async (line, problem, column) => {
-    const { rows } = await readText(raw(`\xC3\xA4,b\nash,1\n${line}\noak,3\n`));
+    const { rows } = await readText(
+      raw(`\xC3\xA4,b\nash,1\n${line}\noak,3\n`),
+      /UTF-8|NUL/.test(problem.source) ? { encoding: 'utf-8' } : {},
+    );
     expect(rows.map((row) => row.values)).toEqual([['ash', '1'], undefined, ['oak', '3']]);
     expect(rows[1]).toMatchObject({ line: 3, flaw: { problem: expect.stringMatching(problem) } });
     expect(rows[1].flaw?.column).toBe(column);
   });
+});
+
+test('a stray NUL is a bad row, or gives a warning if a tiny file passes for UTF-16', async () => {
+  const text = 'ä,b\nash,1\n1,e\0lm\noak,3\n';
+  expect((await readText(text)).warnings).toEqual([expect.stringMatching(/UTF-16.*`encoding`/)]);
+  expect((await readText(text + 'fir,4\n'.repeat(20))).rows[1].flaw?.problem).toContain('NUL');
 });
 
 describe('files that are refused', () => {

@@ -183,3 +183,9 @@ test('a file named as JSON Lines may begin with several broken lines', async () 
   const { rows } = await read({ ...memoryFile(`{"a\n{"b\n${lines}`), name: 'log.jsonl' });
   expect(rows.map(({ flaw }) => !flaw)).toEqual([false, false, true, true]);
 });
+
+test('Windows-1252 is decoded strictly', async () => {
+  const options = { encoding: 'windows-1252' };
+  expect((await readText(raw('{"a":"\x80\xe9"}'), options)).rows[0].values).toEqual(['€é']);
+  await expect(readText(raw('{"a":"\x81"}'), options)).rejects.toThrow('not valid Windows-1252');
+});
