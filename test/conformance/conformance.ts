@@ -2,7 +2,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { traceKey } from '../../steps/audit/trace.js';
 import { openDatabase } from '../../warehouse/database.js';
 import { heldAt } from '../integration/faults/races.js';
-import { resultOf } from '../support/loader.js';
+import { resultOf } from '../support/outcome.js';
 
 export interface Row {
   n: number;

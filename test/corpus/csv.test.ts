@@ -2,10 +2,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { audit } from '../support/audit.js';
-import { useLoader } from '../support/loader.js';
+import { useSteps } from '../support/steps.js';
 
 const data = process.env.GAPFREE_TEST_DATA;
-const loader = useLoader();
+const loader = useSteps();
 
 test('the flights get keys 1 to 32,735 in file order', async () => {
   const source = join(data, 'flights/flights.csv');

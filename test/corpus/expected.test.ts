@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { useLoader } from '../support/loader.js';
+import { useSteps } from '../support/steps.js';
 import { applyCheck, checkAllValues, checkEpochs } from './checks.js';
 
 const extensions = ['.csv', '.tsv', '.jsonl', '.xlsx', '.parquet'];
@@ -15,7 +15,7 @@ const snapshots = sp500.type1.map(({ file, read }) => [
 const cases = [...Object.entries(files), ...snapshots]
   .filter(([file]) => extensions.includes(extname(file)))
   .map(([file, expected], index) => [file, expected, `corpus.file_${index}`]);
-const loader = useLoader();
+const loader = useSteps();
 
 // Tests end one by one, as the loader tidies up after each. The next few loads run meanwhile.
 const loads = new Map();

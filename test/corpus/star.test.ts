@@ -2,12 +2,12 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject, test } from 'vitest';
 import { cliProject } from '../support/cli-project.js';
-import { useLoader } from '../support/loader.js';
 import { runCli } from '../support/run-cli.js';
+import { useSteps } from '../support/steps.js';
 
 const data = process.env.GAPFREE_TEST_DATA;
 const { sp500, flights } = JSON.parse(readFileSync(join(data, 'expected.json'), 'utf8'));
-const loader = useLoader();
+const loader = useSteps();
 
 const snapshot = (path, table, dimension = {}) => ({
   source: join(data, path),

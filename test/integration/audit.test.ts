@@ -3,10 +3,10 @@ import { traceKey } from '../../steps/audit/trace.js';
 import { verifyTable } from '../../steps/audit/verify.js';
 import { openDatabase } from '../../warehouse/database.js';
 import { ensureLedger } from '../../warehouse/migrate.js';
-import { useLoader } from '../support/loader.js';
 import { runCli } from '../support/run-cli.js';
+import { useSteps } from '../support/steps.js';
 
-const loader = useLoader();
+const loader = useSteps();
 const { write, load } = loader;
 let warehouse: ReturnType<typeof openDatabase>;
 beforeAll(async () => {

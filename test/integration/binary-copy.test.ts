@@ -3,9 +3,9 @@ import { expect, onTestFinished, test } from 'vitest';
 import { BinaryRows, NeedsText } from '../../schema/copy/binary-rows.js';
 import { openDatabase } from '../../warehouse/database.js';
 import { copyToStaging, prepareStaging } from '../../warehouse/staging/staging-table.js';
-import { useLoader } from '../support/loader.js';
+import { useSteps } from '../support/steps.js';
 
-const loader = useLoader();
+const loader = useSteps();
 const like = (pattern) => fc.stringMatching(new RegExp(`^(?:${pattern})$`));
 const two = (max) => fc.nat(max).map((n) => String(n).padStart(2, '0'));
 const joined = (...parts) => fc.tuple(...parts).map((texts) => texts.join(''));

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { useLoader } from '../support/loader.js';
+import { useSteps } from '../support/steps.js';
 
-const loader = useLoader();
+const loader = useSteps();
 
 test('columns are renamed, typed and excluded, and origins say where each row was', async () => {
   const file = loader.write('a\\b.csv', 'SK,Unit Price,junk\n7,1.5,x\n8,2,y\n9,3,z\n');

@@ -2,9 +2,9 @@ import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, test } from 'vitest';
 import { conformance } from '../conformance/conformance.js';
 import { formats } from '../conformance/formats.js';
-import { useLoader } from '../support/loader.js';
+import { useSteps } from '../support/steps.js';
 
-const loader = useLoader();
+const loader = useSteps();
 
 conformance(loader, [
   ...formats.map(({ name, splits, write, damage = (bytes) => bytes.subarray(0, -9) }) => ({

@@ -4,7 +4,7 @@ import { verifyTable } from '../../steps/audit/verify.js';
 import { undoLoad } from '../../steps/corrections/undo.js';
 import { openDatabase } from '../../warehouse/database.js';
 import { cliProject } from '../support/cli-project.js';
-import { resultOf, useLoader } from '../support/loader.js';
+import { resultOf, useSteps } from '../support/steps.js';
 
 const twice = {
   columns: { n: 'integer' },
@@ -12,7 +12,7 @@ const twice = {
     for await (const row of rows) yield* [row, row];
   },
 };
-const loader = useLoader({ transforms: { twice } });
+const loader = useSteps({ transforms: { twice } });
 const { write, load, failure } = loader;
 let ledger: ReturnType<typeof openDatabase>;
 beforeAll(() => {

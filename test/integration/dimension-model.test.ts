@@ -9,9 +9,9 @@ import {
   noFlaws,
   versionsSql,
 } from '../support/dimension-model.js';
-import { useLoader } from '../support/loader.js';
+import { useSteps } from '../support/steps.js';
 
-const loader = useLoader();
+const loader = useSteps();
 const numRuns = Number(process.env.GAPFREE_TEST_CASES ?? 4);
 const seed = Number(process.env.GAPFREE_TEST_SEED ?? 8);
 const lanes = 4;

@@ -3,13 +3,13 @@ import { traceKey } from '../../steps/audit/trace.js';
 import { verifyTable } from '../../steps/audit/verify.js';
 import { openDatabase } from '../../warehouse/database.js';
 import { dayOf } from '../support/dimension-model.js';
-import { useLoader } from '../support/loader.js';
+import { useSteps } from '../support/steps.js';
 
 const twice = {
   columns: { code: 'text', town: 'text' },
   row: (row) => [row, { ...row, town: null }],
 };
-const loader = useLoader({ transforms: { twice } }, { keep: true });
+const loader = useSteps({ transforms: { twice } }, { keep: true });
 let warehouse: ReturnType<typeof openDatabase>;
 beforeAll(() => {
   warehouse = openDatabase(loader.db.url);

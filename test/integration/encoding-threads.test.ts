@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { failureOf, resultOf, useLoader } from '../support/loader.js';
+import { failureOf, resultOf, useSteps } from '../support/steps.js';
 
-const loader = useLoader();
+const loader = useSteps();
 const rows = 350_000;
 
 /** Holds a small partition on the main thread, so that the large one is encoded in another. */

@@ -1,9 +1,9 @@
 import { utimesSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { audit, numberedCsv } from '../support/audit.js';
-import { useLoader } from '../support/loader.js';
+import { useSteps } from '../support/steps.js';
 
-const loader = useLoader();
+const loader = useSteps();
 const { write, load, failure } = loader;
 const spec = { source: '.', table: 't' };
 

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { mostStrays } from '../../schema/column-facts.js';
-import { useLoader } from '../support/loader.js';
+import { useSteps } from '../support/steps.js';
 
-const loader = useLoader();
+const loader = useSteps();
 
 test('nested values, alone or among scalars, become jsonb', async () => {
   const rows = [

@@ -2,9 +2,9 @@ import { execFile } from 'node:child_process';
 import { resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, inject, test } from 'vitest';
-import { useLoader } from '../support/loader.js';
+import { useSteps } from '../support/steps.js';
 
-const loader = useLoader();
+const loader = useSteps();
 
 test('a million rows loaded twice have keys 1 to 2,000,000, however they are cut', async () => {
   const source = loader.write('a.csv', `n\n${Array.from({ length: 1e6 }, (_, n) => n).join('\n')}`);

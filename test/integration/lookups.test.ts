@@ -5,7 +5,7 @@ import { openDatabase } from '../../warehouse/database.js';
 import { recentLoads } from '../../warehouse/ledger/find-loads.js';
 import { readRejects } from '../../warehouse/ledger/rejects.js';
 import { urlOf } from '../support/database.js';
-import { resultOf, useLoader } from '../support/loader.js';
+import { resultOf, useSteps } from '../support/steps.js';
 import { heldAt } from './faults/races.js';
 
 const split = {
@@ -14,7 +14,7 @@ const split = {
     for await (const row of rows) for (const code of row.codes.split(' ')) yield { ...row, code };
   },
 };
-const loader = useLoader({ transforms: { split } });
+const loader = useSteps({ transforms: { split } });
 const column = async (name, table = 'f') =>
   (await loader.db.rows(`select ${name} from ${table} order by sk`))
     .flat()

@@ -1,10 +1,10 @@
 import { beforeAll, expect, test } from 'vitest';
 import { conformance } from '../conformance/conformance.js';
-import { resultOf, useLoader } from '../support/loader.js';
+import { resultOf, useSteps } from '../support/steps.js';
 import { heldAt } from './faults/races.js';
 
 const sourceConnections = new Map();
-const loader = useLoader({ sourceConnections });
+const loader = useSteps({ sourceConnections });
 beforeAll(() => void sourceConnections.set('shop', loader.db.url));
 const from = (query) => ({ query, connection: 'shop' });
 

@@ -7,10 +7,10 @@ import { verifyTable } from '../../steps/audit/verify.js';
 import { openDatabase } from '../../warehouse/database.js';
 import { readRejects } from '../../warehouse/ledger/rejects.js';
 import { cliProject } from '../support/cli-project.js';
-import { resultOf, useLoader } from '../support/loader.js';
+import { resultOf, useSteps } from '../support/steps.js';
 import { heldAt } from './faults/races.js';
 
-const loader = useLoader();
+const loader = useSteps();
 const table = 'create table t (sk int primary key, tree varchar(4) not null, qty int, at inet)';
 const mixed = [
   'tree,qty,at',

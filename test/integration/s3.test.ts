@@ -2,8 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { listFiles } from '../../steps/input/list-files.js';
 import { conformance } from '../conformance/conformance.js';
 import { csvOf } from '../conformance/formats.js';
-import { failureOf, resultOf, useLoader } from '../support/loader.js';
 import { bucket, useS3 } from '../support/s3-server.js';
+import { failureOf, resultOf, useSteps } from '../support/steps.js';
 import { processScene } from './faults/scene.js';
 
 const s3 = useS3();
@@ -77,7 +77,7 @@ test('prefixes and globs follow the rules of a disk', async () => {
 });
 
 describe('loads', () => {
-  const loader = useLoader();
+  const loader = useSteps();
 
   conformance(loader, [
     {

@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { traceKey } from '../../steps/audit/trace.js';
 import { openDatabase } from '../../warehouse/database.js';
-import { useLoader } from '../support/loader.js';
+import { useSteps } from '../support/steps.js';
 
 const setUp = vi.fn();
 const add = {
@@ -9,7 +9,7 @@ const add = {
   setUp,
   row: ({ n, m }) => ({ total: Number(n) + Number(m) }),
 };
-const loader = useLoader({ transforms: { add } });
+const loader = useSteps({ transforms: { add } });
 const pair = (left, right, rest = {}) => ({
   table: 't',
   source: { sideBySide: [left, right] },

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { useLoader } from '../support/loader.js';
+import { useSteps } from '../support/steps.js';
 
 const page = readFileSync('docs/spark.md', 'utf8');
 const files = new Map(
@@ -10,7 +10,7 @@ const files = new Map(
 const transforms = await import(
   `data:text/javascript,${encodeURIComponent(files.get('transforms.mjs'))}`
 );
-const loader = useLoader({ transforms });
+const loader = useSteps({ transforms });
 
 const recipes = [...page.matchAll(/```yaml\n(.*?)```\n\n((?:\|[^\n]*\n)+)/gs)].map(
   ([, spec, table]) => {

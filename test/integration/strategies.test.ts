@@ -2,10 +2,10 @@ import { expect, onTestFinished, test } from 'vitest';
 import { traceKey } from '../../steps/audit/trace.js';
 import { verifyTable } from '../../steps/audit/verify.js';
 import { openDatabase } from '../../warehouse/database.js';
-import { resultOf, useLoader } from '../support/loader.js';
+import { resultOf, useSteps } from '../support/steps.js';
 import { heldAt } from './faults/races.js';
 
-const loader = useLoader();
+const loader = useSteps();
 const people = 'name,age\nAlice,18\nSitoi,22\nShitao,22\nTom,7\nDe,17\nApple,45\n';
 const keyed = async () =>
   (await loader.db.rows(`select name || ' ' || sk from t order by sk`)).join();

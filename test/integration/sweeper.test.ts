@@ -1,5 +1,6 @@
 import { expect, test, vi } from 'vitest';
-import { resultOf, useLoader } from '../support/loader.js';
+import { failureOf, resultOf, useLoader } from '../support/loader.js';
+import { auditAll, heldAt, input } from './faults/races.js';
 
 const loader = useLoader();
 const { write, load, probes } = loader;
@@ -42,6 +43,29 @@ test('a load that is running, or that this Temporal does not know, is left alone
   gate.release();
   expect((await resultOf(handle)).lastKey).toBe('1');
   expect(probes.seen('stage.committed', { loadId })).toHaveLength(1);
+});
+
+test('the sweeper drops the shared table of a terminated load, but not that of a running one', async () => {
+  const { paths, spec } = input(loader, 'a', 'b', 'c');
+  spec.parallelism = 1;
+  const dead = await heldAt(loader, { ...spec, table: 'u' }, 'allocate.committed');
+  const running = await heldAt(loader, spec, 'allocate.committed');
+  expect(await loader.db.stagingTables()).toHaveLength(2);
+  await dead.handle.terminate();
+  await failureOf(dead.handle);
+  // A sweep that gets no prompt answer from Temporal leaves its work to the next.
+  await vi.waitFor(
+    async () => {
+      await loader.load({ source: { rows: [] }, table: 'other' });
+      expect(await loader.db.stagingTables()).toEqual([
+        expect.stringContaining(running.loadId.slice(0, 8)),
+      ]);
+    },
+    { timeout: 60_000 },
+  );
+  running.gate.release();
+  await resultOf(running.handle);
+  await auditAll(loader.db, paths);
 });
 
 test('seven days without progress end a load, even a running one', async () => {

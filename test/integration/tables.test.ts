@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { urlOf } from '../support/database.js';
-import { useLoader } from '../support/loader.js';
+import { useSteps } from '../support/steps.js';
 
-const loader = useLoader();
+const loader = useSteps();
 const { write, load, failure, probes } = loader;
 
 test('a missing table gets the types that fit every row', async () => {

@@ -2,10 +2,10 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cliProject } from '../support/cli-project.js';
-import { useLoader } from '../support/loader.js';
+import { useSteps } from '../support/steps.js';
 
 const transforms = {};
-const loader = useLoader({ transforms });
+const loader = useSteps({ transforms });
 const people = 'Name,Age,Tags\nAda,36,a b c\nTom,7,\nEve,,d\nBo,50,e\n';
 
 function specOf(transform, fields = {}, content = people) {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { useLoader } from '../support/loader.js';
+import { useSteps } from '../support/steps.js';
 
-const loader = useLoader();
+const loader = useSteps();
 
 test('evidence in the last file settles the values of the first', async () => {
   loader.write('a.csv', 'day,price\n03/04/2031,1.234\n');

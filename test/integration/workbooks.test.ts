@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { useLoader } from '../support/loader.js';
+import { useSteps } from '../support/steps.js';
 import { workbook } from '../support/workbook.js';
 
-const loader = useLoader();
+const loader = useSteps();
 
 test("a workbook's cells decide the types, and an error cell is a reject", async () => {
   const styled = (style, value) => ({ xml: `s="${style}"><v>${value}</v>` });

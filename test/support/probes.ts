@@ -29,8 +29,9 @@ export class Probes {
     return { reached, release: gate.release, fail: gate.fail };
   }
 
-  seen(point, details = {}) {
-    return this.hits.filter((hit) => matches(hit, point, details));
+  /** Without a point, every hit in order. */
+  seen(point?, details = {}) {
+    return this.hits.filter((hit) => matches(hit, point ?? hit.point, details));
   }
 
   /** The partitions that reached `point`, sorted, with repeats. */

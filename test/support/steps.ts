@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { once, setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll } from 'vitest';
 import { GapfreeError } from '../../core/errors.js';
@@ -23,6 +24,12 @@ const retryPauseMs = 25;
 
 /** Temporal carries arguments and results as JSON. */
 const carried = (value) => (value === undefined ? value : JSON.parse(JSON.stringify(value)));
+
+async function untilAborted(signal) {
+  setMaxListeners(0, signal);
+  await once(signal, 'abort');
+  signal.throwIfAborted();
+}
 
 /**
  * A workbench whose loads call the steps in this process, without Temporal. `options` go into each
@@ -70,8 +77,15 @@ export function useSteps({ retryDeadlineMs = 60_000, ...options } = {}, benchOpt
   async function start(spec) {
     const [workflowId, runId] = [randomUUID(), randomUUID()];
     const workflow = { namespace: 'default', workflowId, runId, taskQueue: 'none' };
-    const call = (name, args, { signal = new AbortController().signal, attempts } = {}) =>
-      retried(() => attempt(workflow, signal, name, args.map(carried)), signal, attempts);
+    function call(name, args, { signal = new AbortController().signal, attempts } = {}) {
+      const work = retried(
+        () => attempt(workflow, signal, name, args.map(carried)),
+        signal,
+        attempts,
+      );
+      // A cancelled workflow waits only for a publish.
+      return name.startsWith('publish') ? work : Promise.race([work, untilAborted(signal)]);
+    }
     const cancellation = new AbortController();
     const ended = runLoad(call, carried(spec), cancellation.signal)
       .catch((error) => {

@@ -1,10 +1,10 @@
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { stage } from '../../../steps/stage.js';
 import { connect } from '../../support/database.js';
-import { failureOf, resultOf, useLoader } from '../../support/loader.js';
+import { resultOf, useSteps } from '../../support/steps.js';
 import { auditAll, heldAt, input, zombie } from './races.js';
 
-const loader = useLoader();
+const loader = useSteps();
 const { probes } = loader;
 
 /** More partitions than lanes, into a table that does not exist. */
@@ -80,26 +80,4 @@ test('a load that loses the race to create the table appends to it', async () =>
   gate.release();
   await resultOf(handle);
   await auditAll(loader.db, [...rival.paths, ...paths]);
-});
-
-test('the sweeper drops the shared table of a terminated load, but not that of a running one', async () => {
-  const { paths, spec } = adoptable();
-  const dead = await heldAt(loader, { ...spec, table: 'u' }, 'allocate.committed');
-  const running = await heldAt(loader, spec, 'allocate.committed');
-  expect(await loader.db.stagingTables()).toHaveLength(2);
-  await dead.handle.terminate();
-  await failureOf(dead.handle);
-  // A sweep that gets no prompt answer from Temporal leaves its work to the next.
-  await vi.waitFor(
-    async () => {
-      await loader.load({ source: { rows: [] }, table: 'other' });
-      expect(await loader.db.stagingTables()).toEqual([
-        expect.stringContaining(running.loadId.slice(0, 8)),
-      ]);
-    },
-    { timeout: 60_000 },
-  );
-  running.gate.release();
-  await resultOf(running.handle);
-  await auditAll(loader.db, paths);
 });

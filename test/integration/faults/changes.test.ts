@@ -1,10 +1,10 @@
 import { appendFileSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { failureOf, resultOf, useLoader } from '../../support/loader.js';
+import { failureOf, resultOf, useSteps } from '../../support/steps.js';
 import { auditAll, columns, heldAt, input } from './races.js';
 import { useReaders } from './scene.js';
 
-const loader = useLoader();
+const loader = useSteps();
 const readers = useReaders(loader);
 const { probes } = loader;
 

@@ -2,11 +2,11 @@ import { expect, onTestFinished, test } from 'vitest';
 import { undoLoad } from '../../../steps/corrections/undo.js';
 import { openDatabase } from '../../../warehouse/database.js';
 import { audit, numberedCsv } from '../../support/audit.js';
-import { failureOf, useLoader } from '../../support/loader.js';
 import { startProxy, transactions } from '../../support/proxy.js';
 import { fingerprint, startReaders } from '../../support/readers.js';
+import { failureOf, useSteps } from '../../support/steps.js';
 
-const loader = useLoader();
+const loader = useSteps();
 const spec = { source: 'a.csv', table: 't' };
 
 test.each([

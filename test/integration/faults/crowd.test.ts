@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { recordsOf } from '../../support/audit.js';
-import { resultOf } from '../../support/loader.js';
+import { resultOf } from '../../support/outcome.js';
 import { startReaders } from '../../support/readers.js';
 import { columns, input } from './races.js';
 import { processScene } from './scene.js';

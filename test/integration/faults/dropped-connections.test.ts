@@ -1,10 +1,10 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { useLoader } from '../../support/loader.js';
 import { startProxy, transactions } from '../../support/proxy.js';
+import { useSteps } from '../../support/steps.js';
 import { auditAll, columns, input } from './races.js';
 import { watchForParts } from './scene.js';
 
-const loader = useLoader();
+const loader = useSteps();
 let proxy: Awaited<ReturnType<typeof startProxy>>;
 beforeAll(async () => {
   proxy = await startProxy(loader.db.url);

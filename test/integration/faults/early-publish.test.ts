@@ -1,4 +1,4 @@
-import { beforeEach, expect, test } from 'vitest';
+import { beforeEach, expect, test, vi } from 'vitest';
 import { failureOf, resultOf, useLoader } from '../../support/loader.js';
 import { auditAll, columns, heldAt, input } from './races.js';
 import { useReaders } from './scene.js';
@@ -13,6 +13,47 @@ function overlapped() {
   const { paths, spec } = input(loader, 'a', 'b', 'c');
   return { paths, spec: { ...spec, parallelism: 1 } };
 }
+
+/** The steps that the workflow asked to publish, in order. */
+async function publishers(handle) {
+  const { events } = await handle.fetchHistory();
+  return events
+    .map((event) => event.activityTaskScheduledEventAttributes?.activityType.name)
+    .filter((name) => name?.startsWith('publish'));
+}
+
+test('it moves rows while the last partition is staged, and no other publish follows', async () => {
+  const { paths, spec } = overlapped();
+  // Its patience begins with the lock, so little is left to do by then.
+  const early = probes.holdOnce('publish.beforeLock');
+  const { handle, gate } = await heldAt(loader, spec, 'stage.beforeReceipt', { partition: 2 });
+  early.release();
+  const moved = async () =>
+    expect(await loader.db.value(`select pg_relation_size('t') > 0`)).toBe(true);
+  await vi.waitFor(moved, 30_000);
+  gate.release();
+  await resultOf(handle);
+  expect(await publishers(handle)).toEqual(['publishEarly']);
+  await auditAll(loader.db, paths);
+});
+
+test.each([
+  ['a rule', 'create rule r as on insert to t do also notify t'],
+  ['a key into itself', 'alter table t add foreign key (n) references t'],
+])('a table with %s gets its rows in one statement, from an ordinary publish', async (_, ddl) => {
+  await loader.db.query(ddl);
+  const { paths, spec } = overlapped();
+  const handle = await loader.start(spec);
+  await resultOf(handle);
+  expect(await publishers(handle)).toEqual(['publishEarly', 'publish']);
+  await auditAll(loader.db, paths);
+});
+
+test('it is not tried for partitions that are all staged at once', async () => {
+  const handle = await loader.start({ ...overlapped().spec, parallelism: 3 });
+  await resultOf(handle);
+  expect(await publishers(handle)).toEqual(['publish']);
+});
 
 test('publish takes the table before the last partition is staged, and shifts its keys', async () => {
   const [rival, { paths, spec }] = [input(loader, 'r'), overlapped()];

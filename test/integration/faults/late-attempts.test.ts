@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import { publish } from '../../../steps/publish.js';
 import { stage } from '../../../steps/stage.js';
-import { resultOf, useLoader } from '../../support/loader.js';
+import { resultOf, useSteps } from '../../support/steps.js';
 import { auditAll, columns, heldAt, input, untilOneWaitsForALock, zombie } from './races.js';
 import { useReaders } from './scene.js';
 
-const loader = useLoader();
+const loader = useSteps();
 useReaders(loader);
 const { probes } = loader;
 
@@ -36,18 +36,6 @@ test('a retry waits for a stage attempt that is about to commit, and gives way',
 
   await resultOf(handle);
   expect(probes.partitions('stage.fenced')).toEqual([0]);
-  await auditAll(loader.db, paths);
-});
-
-test('an attempt that Temporal has failed stalls while its retry finishes the load', async () => {
-  const { paths, spec } = input(loader, 'a');
-  const { handle } = await heldAt(loader, spec, 'stage.copying');
-  const [{ activityId }] = (await handle.describe()).raw.pendingActivities;
-  const { workflowId, firstExecutionRunId: runId } = handle;
-  await loader.client.activity.fail({ workflowId, runId, activityId }, new Error('Timed out'));
-
-  await resultOf(handle);
-  expect(probes.partitions('stage.started')).toEqual([0, 0]);
   await auditAll(loader.db, paths);
 });
 

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { resultOf, useLoader } from '../../support/loader.js';
+import { resultOf, useSteps } from '../../support/steps.js';
 import { auditAll, columns, heldAt, input, untilOneWaitsForALock } from './races.js';
 import { useReaders } from './scene.js';
 
-const loader = useLoader();
+const loader = useSteps();
 const readers = useReaders(loader, `batch <> 'x'`);
 const { probes } = loader;
 

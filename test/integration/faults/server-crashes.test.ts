@@ -3,7 +3,7 @@ import { postgres } from '../../../stack/postgres.js';
 import { stopServer } from '../../../stack/server.js';
 import { startStack } from '../../../stack/stack.js';
 import { temporal } from '../../../stack/temporal.js';
-import { resultOf } from '../../support/loader.js';
+import { resultOf } from '../../support/outcome.js';
 import { temporaryHome } from '../../support/stack-home.js';
 import { auditAll, heldAt, input } from './races.js';
 import { processScene, watchForParts } from './scene.js';

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { GapfreeError } from '../../../core/errors.js';
-import { failureOf, resultOf, useLoader } from '../../support/loader.js';
+import { failureOf, resultOf, useSteps } from '../../support/steps.js';
 import { heldAt } from './races.js';
 import { useReaders } from './scene.js';
 
-const loader = useLoader();
+const loader = useSteps();
 useReaders(loader);
 const { probes } = loader;
 

@@ -1,11 +1,11 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { starScenario } from '../../soak/kinds/star.js';
 import { Random } from '../../soak/random.js';
-import { resultOf, useLoader } from '../../support/loader.js';
 import { startProxy, transactions } from '../../support/proxy.js';
+import { resultOf, useSteps } from '../../support/steps.js';
 import { heldAt, untilSessions } from './races.js';
 
-const loader = useLoader();
+const loader = useSteps();
 const { probes } = loader;
 let proxy: Awaited<ReturnType<typeof startProxy>>;
 beforeAll(async () => {

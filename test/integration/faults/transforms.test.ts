@@ -1,5 +1,5 @@
 import { beforeEach, expect, test, vi } from 'vitest';
-import { resultOf, useLoader } from '../../support/loader.js';
+import { resultOf, useSteps } from '../../support/steps.js';
 import { heldAt, input, untilSessions } from './races.js';
 
 const calls = { setUp: [], tearDown: [] };
@@ -16,7 +16,7 @@ const transforms = {
   evenThrice: { ...lifeCycle, row: (row) => (row.n % 2 ? null : [row, row, row]) },
   hangs: { ...lifeCycle, row: () => new Promise(() => {}) },
 };
-const loader = useLoader({ transforms });
+const loader = useSteps({ transforms });
 const { probes } = loader;
 const copying = `state = 'active' and query like 'copy %'`;
 beforeEach(() => void Object.assign(calls, { setUp: [], tearDown: [] }));

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { audit } from '../../support/audit.js';
 import { connect } from '../../support/database.js';
-import { failureOf, resultOf } from '../../support/loader.js';
+import { failureOf, resultOf } from '../../support/outcome.js';
 import { auditAll, columns, heldAt, input, untilOneWaitsForALock } from './races.js';
 import { processScene, watchForParts } from './scene.js';
 

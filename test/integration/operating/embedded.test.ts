@@ -1,7 +1,7 @@
 import { DefaultLogger, Runtime } from '@temporalio/worker';
 import { expect, onTestFinished, test } from 'vitest';
 import { startWorker } from '../../../workers/index.js';
-import { resultOf } from '../../support/loader.js';
+import { resultOf } from '../../support/outcome.js';
 import { deployment, freeAddress } from './deployment.js';
 
 const signalListeners = () => ['SIGINT', 'SIGTERM'].map((name) => process.listenerCount(name));

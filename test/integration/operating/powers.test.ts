@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { openDatabase } from '../../../warehouse/database.js';
 import { ensureLedger } from '../../../warehouse/migrate.js';
 import { urlOf } from '../../support/database.js';
-import { failureOf, resultOf } from '../../support/loader.js';
+import { failureOf, resultOf } from '../../support/outcome.js';
 import { deployment } from './deployment.js';
 
 test('a spec reads only regular files in the roots, and its names stay names', async () => {

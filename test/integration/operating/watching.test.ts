@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { metrics } from '../../../activities/metrics.js';
-import { resultOf } from '../../support/loader.js';
+import { resultOf } from '../../support/outcome.js';
 import { runCli } from '../../support/run-cli.js';
 import { temporalTlsProxy } from '../../support/temporal-tls-proxy.js';
 import { processScene } from '../faults/scene.js';
