@@ -1,5 +1,5 @@
 import type { MetricMeter, MetricTags } from '@temporalio/common';
-import type { Measure } from '../steps/context.js';
+import type { Measure } from '../steps/load/context.js';
 
 interface Metric {
   name: string;

@@ -25,7 +25,7 @@ export async function importTransforms(file: string | undefined): Promise<Transf
   );
   if (found.length === 0) throw refuse('It exports no transform by name.');
   const transforms = Object.fromEntries(found) as Transforms;
-  (await import('../steps/transform/registry.js')).checkTransforms(transforms);
+  (await import('../steps/read/transform/registry.js')).checkTransforms(transforms);
   return transforms;
 }
 

@@ -1,4 +1,4 @@
-/** The seam between `formats/`, which make batches, and `schema/`, which reads them. */
+/** The seam between `formats/`, which make batches, and `columns/`, which reads them. */
 
 /** The field has no value: an unquoted empty CSV field, or a format's own null. */
 export const FIELD_NULL = 1;

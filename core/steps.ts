@@ -1,7 +1,7 @@
 import type { ErrorReport } from './errors.js';
 import type { LoadResult } from './result.js';
 
-/** Temporal carries only ids and counts. Everything else is in the ledger, under these. */
+/** Steps pass ids to each other. Plans, file lists and rows are in the ledger, under these. */
 export interface LoadRef {
   loadId: string;
   connection: string;
@@ -24,7 +24,7 @@ export interface Allocated {
   rows: number;
   /** The planned first key of each partition. Publish shifts them if the table has moved on. */
   offsets: string[];
-  /** Set if publish may begin beside staging: how many partitions to stage at once meanwhile. */
+  /** Set for an early publish: how many partitions to stage at once meanwhile. Histories hold this name. */
   lanesBesidePublish?: number;
 }
 
@@ -48,7 +48,7 @@ export interface Abandoned {
   kind: 'abandoned';
 }
 
-/** The activities. Each is safe to repeat, even beside an attempt that is still running. */
+/** The activities. Each is safe to repeat, even while an earlier attempt is still running. */
 export interface Steps {
   plan(load: LoadRef, spec: unknown, afterGeneration: number): Promise<Planned | Finished>;
   count(plan: PlanRef, partition: number): Promise<{ rows: number }>;

@@ -127,7 +127,7 @@ export async function bundleCli(dist: string): Promise<void> {
     await writeFile(cachePath, script.createCachedData());
   }
   await bundle('scan-thread.js', {
-    entryPoints: [join(dist, 'steps/scan/thread.js')],
+    entryPoints: [join(dist, 'steps/read/thread.js')],
     format: 'esm',
     packages: 'external',
     splitting: true,

@@ -1,8 +1,8 @@
 import type { ErrorReport } from '../core/errors.js';
 import type { Abandoned, Finished, LoadRef } from '../core/steps.js';
 import { abandonWaitMs, abandonWithin } from '../warehouse/ledger/abandon-load.js';
-import { openLoad } from '../warehouse/ledger/open-load.js';
-import type { StepContext } from './context.js';
+import { openLoad } from '../warehouse/ledger/load-row.js';
+import type { StepContext } from './load/context.js';
 
 /** Ends a load that failed or was cancelled, unless its publish has won the race. */
 export async function abandon(

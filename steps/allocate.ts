@@ -1,35 +1,45 @@
+import type { ColumnTraits } from '../columns/column-traits.js';
+import { type MappingInput, mapColumns } from '../columns/mapping.js';
 import { isRemembered } from '../core/bytes.js';
 import { GapfreeError } from '../core/errors.js';
-import { assertKeysFit, firstKeyAfter, layOutKeys, runningOffsets, sum } from '../core/keys.js';
+import { runningOffsets, sum } from '../core/keys.js';
 import type { CountedFile, Plan } from '../core/plan.js';
-import { allowed } from '../core/spec-fields.js';
 import type { Allocated, PlanRef } from '../core/steps.js';
-import { formatTableName } from '../core/table-name.js';
 import { boundWarnings } from '../core/warnings.js';
-import { type MappingInput, mapColumns } from '../schema/mapping.js';
 import { recallContents } from '../warehouse/ledger/file-memory.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
+import type { PartitionRow } from '../warehouse/ledger/partitions.js';
 import { freezePartitions, readPartitions } from '../warehouse/ledger/partitions.js';
-import { storeAllocation } from '../warehouse/ledger/store-allocation.js';
+import { storeAllocation } from '../warehouse/ledger/store-plan.js';
 import type { Session } from '../warehouse/session.js';
-import { canAdoptIn, createShared, newSharedName } from '../warehouse/staging/shared-table.js';
-import { checkMayAlter } from '../warehouse/target/add-columns.js';
+import {
+  canAdoptIn,
+  createAdoptable,
+  newAdoptableName,
+} from '../warehouse/staging/adoptable-table.js';
+import { checkMayAlter } from '../warehouse/target/check-privileges.js';
 import { describeTable } from '../warehouse/target/describe-table.js';
 import { countedFiles, emptyRowsPassedOver, repeatedContent } from './allocation/counted-files.js';
-import { publishNeeds } from './allocation/publish-needs.js';
+import { mapTransformed } from './allocation/map-transformed.js';
+import { pairingOf, profileOfSides } from './allocation/match-sides.js';
 import { type SettledPartition, settleBoundaries } from './allocation/settle-boundaries.js';
-import { lanesBesidePublish, suitsAdoption } from './allocation/shortcuts.js';
-import type { StepContext } from './context.js';
-import { assertReplacementHasRows, highestStayingKey } from './corrections/replace-rows.js';
-import { type Allocation, allocatedLoad, currentLoad } from './current-load.js';
-import { assertSameTable } from './same-table.js';
-import { countPartition } from './scan/count-partition.js';
-import { scanJob } from './scan/scan-job.js';
-import { distinctDialects, recordsOf, type Tally } from './scan/tally.js';
-import { pairingOf, profileOfSides } from './side-by-side/match-sides.js';
-import { bySide } from './side-by-side/sides.js';
-import { mapTransformed } from './transform/map-transformed.js';
-import { findTransform } from './transform/registry.js';
+import { earlyPublishLanes, suitsAdoption } from './allocation/shortcuts.js';
+import type { StepContext } from './load/context.js';
+import {
+  type Allocation,
+  allocatedLoad,
+  assertCountsFit,
+  assertSameTable,
+  currentLoad,
+} from './load/current-load.js';
+import { RejectBudget } from './load/reject-budget.js';
+import { modeOf, publishNeeds } from './modes/index.js';
+import { countPartition } from './read/count-partition.js';
+import { scanJob } from './read/scan-job.js';
+import { bySide } from './read/sides.js';
+import { distinctDialects, recordsOf, type Tally } from './read/tally.js';
+import { findTransform } from './read/transform/registry.js';
+import { foreseeFirstKey } from './target/rehearsal.js';
 
 /** Freezes counts, boundaries and types, and plans each partition's keys. Reserves nothing. */
 export async function allocate(context: StepContext, ref: PlanRef): Promise<Allocated> {
@@ -38,7 +48,7 @@ export async function allocate(context: StepContext, ref: PlanRef): Promise<Allo
   if (earlier) return summarise(plan, earlier);
 
   const partitions = await settleBoundaries(
-    await readPartitions<Tally>(db, ref),
+    (await readPartitions<Tally>(db, ref)).map(withCurrentNames),
     async (pieces, partition) => {
       await probe('allocate.recounted', { ...ref, partition });
       return countPartition(scanJob(plan.spec, pieces, context), signal);
@@ -52,14 +62,18 @@ export async function allocate(context: StepContext, ref: PlanRef): Promise<Allo
       const { table, key } = plan;
       const adopts =
         suitsAdoption(plan, allocation.mapping) && (await canAdoptIn(tx, table.schema));
-      if (adopts) allocation.shared = newSharedName(ref, table);
+      if (adopts) allocation.adoptable = newAdoptableName(ref, table);
       assertCurrent(await lockLoad(tx, ref.loadId), ref);
       if (!(await storeAllocation(tx, ref.loadId, allocation, files))) {
         return (await allocatedLoad(tx, ref)).allocation;
       }
-      const { shared, mapping } = allocation;
-      if (shared)
-        await createShared(tx, shared, { table, keyColumn: key.name, columns: mapping.columns });
+      const { adoptable, mapping } = allocation;
+      if (adoptable)
+        await createAdoptable(tx, adoptable, {
+          table,
+          keyColumn: key.name,
+          columns: mapping.columns,
+        });
       await freezePartitions(tx, ref, partitions);
       await probe('allocate.beforeCommit', ref);
       return allocation;
@@ -78,6 +92,7 @@ async function decide(
   files: CountedFile[],
 ): Promise<Allocation> {
   const { spec, table, shape, key } = plan;
+  const mode = modeOf(spec);
   assertSameTable(plan, await describeTable(tx, table));
   const sides = bySide(spec, partitions);
   const load: MappingInput = {
@@ -96,26 +111,22 @@ async function decide(
 
   const counts = partitions.map(({ tally }, at) => (at < sides[0].length ? recordsOf(tally) : 0));
   if (mapping.columns.length === 0 && sum(counts) > 0) throw noUsableRecord(files[0].path);
-  assertReplacementHasRows(plan, sum(counts));
-  const highest = await highestStayingKey(tx, plan);
-  const firstKey = firstKeyAfter(highest, BigInt(spec.key.start));
-  const { keys } = layOutKeys(counts, firstKey, spec.key.strategy === 'sparse');
-  if (keys) assertKeysFit(key, formatTableName(table), keys.last, sum(counts));
+  mode.checkCount?.(plan, sum(counts));
+  const firstKey = await foreseeFirstKey(tx, plan, mode.removal?.(plan));
+  if (mode.keysEveryRow) assertCountsFit(plan, counts, firstKey);
 
   const digests = files.map((file) => file.digest);
   const known = shape ? await recallContents(tx, shape.oid, digests) : new Map<string, string>();
   const warnings = boundWarnings([
     ...mapping.warnings,
     ...emptyRowsPassedOver(partitions),
-    ...(spec.reload || spec.mode !== 'append'
-      ? []
-      : repeatedContent(files.filter(isRemembered), known)),
+    ...(mode.remembersFiles ? repeatedContent(files.filter(isRemembered), known) : []),
     ...partitions.flatMap(({ tally }) => tally.warnings),
   ]);
   return {
     firstKey: String(firstKey),
     counts,
-    rejectsAllowed: allowed(spec.maxRejects, sum(counts)),
+    rejectsAllowed: RejectBudget.allowance(spec, sum(counts)),
     dialects: distinctDialects(partitions.flatMap(({ tally }) => tally.dialects)),
     mapping,
     transform,
@@ -138,6 +149,14 @@ function summarise(plan: Plan, { firstKey, counts, mapping }: Allocation): Alloc
   return {
     rows: sum(counts),
     offsets: offsets.map(String),
-    lanesBesidePublish: lanesBesidePublish(plan, mapping),
+    lanesBesidePublish: earlyPublishLanes(plan, mapping),
   };
+}
+
+/** Ledger format 1 calls a column's traits its `facts`. */
+function withCurrentNames(row: PartitionRow<Tally>): PartitionRow<Tally> {
+  for (const column of row.tally?.profile.columns ?? []) {
+    if ('facts' in column) column.traits = column.facts as ColumnTraits;
+  }
+  return row;
 }

@@ -1,6 +1,6 @@
 import type { LoadRef } from '../core/steps.js';
 import { dropStaging } from '../warehouse/staging/drop-staging.js';
-import type { StepContext } from './context.js';
+import type { StepContext } from './load/context.js';
 
 export async function cleanUp({ db, probe }: StepContext, load: LoadRef): Promise<void> {
   await probe('cleanUp.started', load);

@@ -1,11 +1,11 @@
 import { GapfreeError } from '../core/errors.js';
 import type { PlanRef } from '../core/steps.js';
 import { readPartitions, recordTally } from '../warehouse/ledger/partitions.js';
-import type { StepContext } from './context.js';
-import { currentLoad } from './current-load.js';
-import { scanJob } from './scan/scan-job.js';
-import { recordsOf, type Tally } from './scan/tally.js';
-import { countOnAnyCore } from './scan/threads.js';
+import type { StepContext } from './load/context.js';
+import { currentLoad } from './load/current-load.js';
+import { scanJob } from './read/scan-job.js';
+import { recordsOf, type Tally } from './read/tally.js';
+import { countOnAnyCore } from './read/threads.js';
 
 const causedByAWrongGuess = /^(BAD_FILE|BAD_ROW|LIMIT_EXCEEDED)$/;
 

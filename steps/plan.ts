@@ -4,17 +4,17 @@ import type { Finished, LoadRef, Planned } from '../core/steps.js';
 import { formatTableName } from '../core/table-name.js';
 import { recordNoOp } from '../warehouse/ledger/finish-load.js';
 import { recordKeyHolder } from '../warehouse/ledger/idempotency.js';
-import { assertNotAbandoned, lockLoad, readLoad } from '../warehouse/ledger/load-row.js';
-import { openLoad } from '../warehouse/ledger/open-load.js';
+import { assertNotAbandoned, lockLoad, openLoad, readLoad } from '../warehouse/ledger/load-row.js';
 import { storePlan } from '../warehouse/ledger/store-plan.js';
 import type { Queryable } from '../warehouse/session.js';
 import { dropStaging } from '../warehouse/staging/drop-staging.js';
-import type { StepContext } from './context.js';
+import type { StepContext } from './load/context.js';
+import { noOpResult } from './load/results.js';
+import { modeOf } from './modes/index.js';
 import { drawPlan } from './planning/draw-plan.js';
 import { claimOf, lockKey, resultUnderKey } from './planning/idempotency.js';
-import { noOpResult } from './results.js';
-import { sweep } from './sweep.js';
-import { findTransform } from './transform/registry.js';
+import { sweep } from './planning/sweep.js';
+import { findTransform } from './read/transform/registry.js';
 
 /** Makes the plan that follows `afterGeneration`, or returns the one that another attempt made. */
 export async function plan(
@@ -49,8 +49,7 @@ export async function plan(
       if (rival) return rival;
       if (claim) await recordKeyHolder(tx, loadId, claim);
 
-      // A replace without files still empties its table.
-      const idle = partitions.length === 0 && !(spec.mode === 'replace' && plan.shape);
+      const idle = partitions.length === 0 && !(modeOf(spec).emptiesTable && plan.shape);
       const result = idle ? noOpResult(loadId, plan) : undefined;
       if (result) await recordNoOp(tx, result);
       else await storePlan(tx, { ...load, generation }, plan, partitions);

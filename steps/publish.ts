@@ -2,69 +2,125 @@ import type { LoadResult } from '../core/result.js';
 import type { Finished, Lost, PlanRef } from '../core/steps.js';
 import { recordNoOp } from '../warehouse/ledger/finish-load.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
+import type { Receipt } from '../warehouse/ledger/receipts.js';
 import { readReceipts, voidReceipts } from '../warehouse/ledger/receipts.js';
+import type { Session } from '../warehouse/session.js';
 import { findLostPartitions, withoutReceipt } from '../warehouse/staging/lost-partitions.js';
-import type { StepContext } from './context.js';
-import { allocatedLoad } from './current-load.js';
-import { writeDimension } from './dimension/write-dimension.js';
-import { publishShared } from './publishing/adopt.js';
-import { appendRows } from './publishing/append-rows.js';
-import { assertFewRejects } from './publishing/check-rejects.js';
-import { preview } from './publishing/preview.js';
-import type { Publishing } from './publishing/publishing.js';
-import { writeTable } from './publishing/write-table.js';
-import { noOpResult, stagedResult } from './results.js';
+import type { StepContext } from './load/context.js';
+import type { PublishJob } from './load/current-load.js';
+import { allocatedLoad, assertCountsFit, visibleColumns } from './load/current-load.js';
+import { RejectBudget } from './load/reject-budget.js';
+import { noOpResult, writtenResult } from './load/results.js';
+import { filledColumns, modeOf } from './modes/index.js';
+import { adopt } from './move/adopt.js';
+import type { Move } from './move/move.js';
+import { insert } from './move/move.js';
+import type { Publication } from './rows/load-rows.js';
+import { stagedLoadRows } from './rows/load-rows.js';
+import { lookUp } from './rows/lookups/look-up.js';
+import { LiveTarget } from './target/live-target.js';
+import { Rehearsal } from './target/rehearsal.js';
 
 /** One transaction: the rows and the load's record commit together, or neither does. */
 export async function publish(context: StepContext, ref: PlanRef): Promise<Finished | Lost> {
   const { db, signal, probe } = context;
-  let rowsPublished = 0;
-  const outcome = await db.transaction<Finished | Lost>(
+  const outcome = await db.transaction(
     async (tx) => {
-      // This lock also settles an earlier attempt whose answer was lost.
-      const load = await lockLoad(tx, ref.loadId);
-      if (load?.result) return { kind: 'finished', result: load.result };
-      assertCurrent(load, ref);
-
-      const allocated = await allocatedLoad(tx, ref);
-      const receipts = await readReceipts(tx, ref);
-      const { plan, allocation } = allocated;
-      const lost = allocation.shared
-        ? withoutReceipt(plan.partitions.length, receipts)
-        : await findLostPartitions(tx, plan.partitions.length, receipts);
-      if (lost.length > 0) {
-        await voidReceipts(tx, ref, lost);
-        for (const partition of lost) await probe('publish.partitionLost', { ...ref, partition });
-        return { kind: 'lost', partitions: lost };
-      }
-
-      const result = await publishStaged({ context, tx, ref, ...allocated, receipts });
-      if (result.status === 'published') rowsPublished = result.rows.inserted;
-      await probe('publish.beforeCommit', ref);
-      return { kind: 'finished', result };
+      const outcome = await publishIn(tx, context, ref);
+      if (outcome.kind === 'published') await probe('publish.beforeCommit', ref);
+      return outcome;
     },
     { signal },
   );
-  context.measure('rowsPublished', rowsPublished);
-  if (outcome.kind === 'finished') await probe('publish.committed', ref);
-  return outcome;
+  if (outcome.kind === 'lost') return outcome;
+  const { kind, result } = outcome;
+  const added = kind === 'published' && result.status === 'published' ? result.rows.inserted : 0;
+  context.measure('rowsPublished', added);
+  await probe('publish.committed', ref);
+  return { kind: 'finished', result };
 }
 
-async function publishStaged(publishing: Publishing): Promise<LoadResult> {
-  const { tx, ref, plan, allocation, receipts } = publishing;
-  const staged = stagedResult(ref.loadId, publishing, receipts);
-  const nothingToCreate = allocation.mapping.columns.length === 0 && !plan.shape;
-  if (nothingToCreate || plan.spec.dryRun) {
-    const result = nothingToCreate
-      ? noOpResult(ref.loadId, plan, ['Every file is empty, so no table was created.'])
-      : await preview(publishing);
+/** Publishes in the caller's transaction. `finished` means that an earlier attempt has done so. */
+export async function publishIn(
+  tx: Session,
+  context: StepContext,
+  ref: PlanRef,
+): Promise<{ kind: 'published'; result: LoadResult } | Finished | Lost> {
+  // Fence. This lock also settles an earlier attempt whose answer was lost.
+  const load = await lockLoad(tx, ref.loadId);
+  if (load?.result) return { kind: 'finished', result: load.result };
+  assertCurrent(load, ref);
+
+  const job = await publishJob(tx, context, ref);
+  const receipts = await readReceipts(tx, ref);
+  const lost = await voidLostPartitions(job, receipts);
+  if (lost.length > 0) return { kind: 'lost', partitions: lost };
+
+  const { plan, allocation } = job;
+  if (allocation.mapping.columns.length === 0 && !plan.shape) {
+    const result = noOpResult(ref.loadId, plan, ['Every file is empty, so no table was created.']);
     await recordNoOp(tx, result);
-    return result;
+    return { kind: 'published', result };
   }
-  await assertFewRejects(tx, staged, allocation.rejectsAllowed);
-  if (allocation.shared) return publishShared(publishing, allocation.shared);
-  const { dimension } = plan.spec;
-  return writeTable(publishing, (_, tableOid) =>
-    dimension ? writeDimension(publishing, dimension, tableOid) : appendRows(publishing, tableOid),
-  );
+  await new RejectBudget(job, receipts).assertKept(tx, ref.loadId);
+  const move = allocation.adoptable
+    ? await adopt(job, receipts, allocation.adoptable)
+    : insert(job, receipts);
+  return { kind: 'published', result: await writeLoad(job, move) };
+}
+
+/** Lock, recheck, look up, write, check, record: the same for every mode, and for a dry run. */
+export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult> {
+  const { tx, ref, plan } = job;
+  const mode = modeOf(plan.spec);
+  const target = plan.spec.dryRun ? new Rehearsal(job, move) : await LiveTarget.lock(job, move);
+  await target.unlessRehearsing((tableOid) => mode.recheck(job, tableOid));
+
+  const receipts = await target.receive();
+  const budget = new RejectBudget(job, receipts);
+  const publication: Publication = { ...job, target, receipts, budget };
+  const removal = mode.removal?.(plan);
+  const rowsRemoved = removal && (await target.remove(removal));
+
+  const firstKey = await target.firstKey();
+  if (mode.keysEveryRow)
+    assertCountsFit(
+      plan,
+      receipts.map(({ rows }) => rows),
+      firstKey,
+    );
+  const rows = await lookUp(publication, stagedLoadRows(publication, firstKey));
+  const written = await mode.write(publication, rows);
+  await budget.assertKept(tx, ref.loadId);
+
+  const result = writtenResult(ref.loadId, publication, {
+    ...written,
+    rowsRemoved,
+    lookups: rows.lookups,
+    warnings: [...rows.warnings, ...written.warnings],
+  });
+  return target.record(result, mode.kind, budget);
+}
+
+export async function publishJob(
+  tx: Session,
+  context: StepContext,
+  ref: PlanRef,
+): Promise<PublishJob> {
+  const { plan, allocation } = await allocatedLoad(tx, ref);
+  const columns = [...visibleColumns(allocation.mapping), ...filledColumns(plan)];
+  return { context, tx, ref, plan, allocation, columns };
+}
+
+/** A crash of PostgreSQL empties unlogged tables, but keeps their receipts. */
+async function voidLostPartitions(
+  { context, tx, ref, plan, allocation }: PublishJob,
+  receipts: Receipt[],
+): Promise<number[]> {
+  const lost = allocation.adoptable
+    ? withoutReceipt(plan.partitions.length, receipts)
+    : await findLostPartitions(tx, plan.partitions.length, receipts);
+  if (lost.length > 0) await voidReceipts(tx, ref, lost);
+  for (const partition of lost) await context.probe('publish.partitionLost', { ...ref, partition });
+  return lost;
 }

@@ -1,27 +1,25 @@
+import { NeedsText, suitsBinary } from '../columns/copy/binary-rows.js';
 import { GapfreeError } from '../core/errors.js';
-import { sum } from '../core/keys.js';
 import { limits } from '../core/limits.js';
-import { tooManyRejects } from '../core/rejects.js';
 import { type PlanRef, StalePlan } from '../core/steps.js';
 import type { TableName } from '../core/table-shape.js';
-import { NeedsText, suitsBinary } from '../schema/copy/binary-rows.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
 import { readReceipts, recordReceipt } from '../warehouse/ledger/receipts.js';
 import { newStagingName, prepareStaging } from '../warehouse/staging/staging-table.js';
-import type { StepContext } from './context.js';
-import { allocatedLoad } from './current-load.js';
-import { countedJob } from './scan/counted-job.js';
-import { assertUnchanged } from './scan/reread.js';
-import { type Copying, copyPartition, Refused } from './staging/copy-partition.js';
-import { explainRefusal } from './staging/explain-refusal.js';
-import { transformJob } from './transform/transform-partition.js';
+import type { StepContext } from './load/context.js';
+import { allocatedLoad } from './load/current-load.js';
+import { RejectBudget } from './load/reject-budget.js';
+import { countedJob } from './read/counted-job.js';
+import { assertUnchanged } from './read/reread.js';
+import { transformJob } from './read/transform/transform-partition.js';
+import { type CopyJob, copyPartition, explainRefusal, Refused } from './staging/copy-partition.js';
 
 /** Thrown to roll an attempt back when another has the receipt. */
 class AlreadyStaged extends Error {}
 
-type Work = Pick<Copying, 'here' | 'job' | 'transform' | 'rejects'> & {
+type Work = Pick<CopyJob, 'here' | 'job' | 'transform' | 'budget'> & {
   records: number;
-  shared?: TableName;
+  adoptable?: TableName;
 };
 
 const aboutData = /^(BAD_FILE|BAD_ROW|BAD_VALUE|TOO_MANY_REJECTS|TRANSFORM_FAILED)$/;
@@ -39,10 +37,7 @@ export async function stage(
   if (receipts.some((receipt) => receipt.partition === partition)) return { rows: records };
 
   const job = await countedJob(context, db, ref, { plan, allocation }, partition);
-  const allowed = allocation.rejectsAllowed;
-  const rejects = plan.spec.dryRun
-    ? { allowed, left: Infinity, kept: limits.previewRejects }
-    : { allowed, left: allowed - sum(receipts.map(({ rejected }) => rejected)), kept: Infinity };
+  const budget = new RejectBudget({ plan, allocation }, receipts);
 
   const here = { ...ref, partition };
   // The right side of pairs reads nothing, and needs no set-up.
@@ -54,9 +49,9 @@ export async function stage(
       here,
       job,
       transform,
-      rejects,
+      budget,
       records,
-      shared: allocation.shared,
+      adoptable: allocation.adoptable,
     });
     context.measure('rowsStaged', rows);
     context.measure('bytesStaged', plan.partitions[partition].bytes);
@@ -78,7 +73,7 @@ export async function stage(
  * So does one that only PostgreSQL can judge, which is left out from then on.
  */
 async function copyAroundRefusals(context: StepContext, work: Work): Promise<number> {
-  const { job, rejects, transform } = work;
+  const { job, budget, transform } = work;
   // Beginning again would run a transform's code twice.
   job.binary = !transform && suitsBinary(job.mapping.columns, BigInt(job.firstKey));
   for (;;) {
@@ -89,7 +84,7 @@ async function copyAroundRefusals(context: StepContext, work: Work): Promise<num
       if (error instanceof NeedsText) continue;
       if (!(error instanceof Refused)) throw error;
       const explained = await explainRefusal(job, error);
-      if (rejects.left <= 0) throw tooManyRejects(rejects.allowed, explained);
+      if (!budget.admits(1)) throw budget.refusal(explained);
       if (job.refused.size === limits.refusalsPerPartition) throw tooManyRefusals(explained);
       job.refused.set(error.ordinal, explained);
     }
@@ -101,7 +96,7 @@ function copyAndRecord({ db, signal, probe }: StepContext, work: Work): Promise<
   const onChunk = () => probe('stage.copying', here);
   return db.transaction(
     async (tx) => {
-      const table = work.shared ?? newStagingName(here, here.partition);
+      const table = work.adoptable ?? newStagingName(here, here.partition);
       await prepareStaging(tx, table, job.mapping.columns);
       const { rows, rejected, used } = await copyPartition(tx, { ...work, table, onChunk });
       const [added, dropped] = [rows + rejected - used, records - used];

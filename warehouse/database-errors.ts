@@ -1,5 +1,6 @@
 import pg from 'pg';
 import { GapfreeError, messageOf } from '../core/errors.js';
+import { StalePlan } from '../core/steps.js';
 import { excerpt } from '../core/text.js';
 
 const busy = /^(40001|40P01|55P03)$/;
@@ -91,4 +92,10 @@ function describe(error: unknown): string {
   const detail = serverErrorOf(error)?.detail;
   const sentence = (text: string): string => excerpt(text, 600).replace(/\.?$/, '.');
   return [messageOf(error), ...(detail ? [detail] : [])].map(sentence).join('\n');
+}
+
+/** Turns the error of a table or column that went away while we waited into a new plan. */
+export function ifDropped(error: unknown): never {
+  const gone = ['42P01', '3F000', '42703'].includes(serverErrorOf(error)?.code ?? '');
+  throw gone ? new StalePlan('The table was dropped or renamed.') : error;
 }

@@ -8,7 +8,7 @@ import { defaultConnection } from '../core/names.js';
 import type { Probe } from '../core/probes.js';
 import type { Transforms } from '../core/transform.js';
 import type { SourceAccess } from '../sources/access.js';
-import { checkTransforms } from '../steps/transform/registry.js';
+import { checkTransforms } from '../steps/read/transform/registry.js';
 import { openDatabase } from '../warehouse/database.js';
 import type { ListenAddress } from './address.js';
 import { type HealthServer, serveHealth } from './health.js';

@@ -72,19 +72,17 @@ async function carryOut(
   await pass('count', 'Count', pending);
 
   progress.enter('allocate');
-  const { rows, lanesBesidePublish } = await step(
+  const { rows, lanesBesidePublish: earlyLanes } = await step(
     "Plan offsets from the table's highest key",
   ).allocate(ref);
   progress.allocated(rows);
 
   const label = `Publish ${counted(rows, 'row')}`;
-  if (lanesBesidePublish) {
+  if (earlyLanes) {
     progress.mayHavePublished = true;
     const early = publishEarly(ref, `${label} as they are staged`);
-    const staging = pass('stage', 'Stage', pending, () =>
-      early.running ? lanesBesidePublish : most,
-    );
-    const result = await early.beside(staging.then(() => progress.enter('publish')));
+    const staging = pass('stage', 'Stage', pending, () => (early.running ? earlyLanes : most));
+    const result = await early.finish(staging.then(() => progress.enter('publish')));
     if (result) return result;
     pending = [];
   }

@@ -7,7 +7,7 @@ export interface EarlyPublish {
   /** False once it has published, given way or failed. */
   running: boolean;
   /** Waits for the staging and the publish. Undefined means that an ordinary publish must follow. */
-  beside(staging: Promise<void>): Promise<LoadResult | undefined>;
+  finish(staging: Promise<void>): Promise<LoadResult | undefined>;
 }
 
 export function publishEarly(ref: PlanRef, summary: string): EarlyPublish {
@@ -23,7 +23,7 @@ export function publishEarly(ref: PlanRef, summary: string): EarlyPublish {
     });
   const early: EarlyPublish = {
     running: true,
-    async beside(staging) {
+    async finish(staging) {
       try {
         await staging;
       } catch (error) {

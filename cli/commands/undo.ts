@@ -21,7 +21,7 @@ export function addUndo(program: Command, output: Output): void {
 }
 
 async function undo(id: string, flags: UndoFlags, output: Output): Promise<void> {
-  const { undoLoad } = await import('../../steps/corrections/undo.js');
+  const { undoLoad } = await import('../../steps/audit/undo.js');
   const { withLedger } = await import('../ledger.js');
   const { Servers } = await import('../servers.js');
   const url = await new Servers(output).databaseUrl(flags.connection);

@@ -1,6 +1,6 @@
 import { connectTemporal } from '../../client/connect.js';
 import type { Transforms } from '../../core/transform.js';
-import { findTransform } from '../../steps/transform/registry.js';
+import { findTransform } from '../../steps/read/transform/registry.js';
 import type { Database } from '../../warehouse/database.js';
 import { launchWorker } from '../launch-worker.js';
 import { withLedger } from '../ledger.js';

@@ -1,5 +1,5 @@
+import { nameColumns, snakeCase } from '../../columns/names.js';
 import { guardFormula, type RejectedRecord, rejectColumns } from '../../core/rejects.js';
-import { nameColumns, snakeCase } from '../../schema/names.js';
 
 type Fields = RejectedRecord['fields'];
 

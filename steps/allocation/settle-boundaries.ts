@@ -1,7 +1,7 @@
 import type { FilePiece } from '../../core/plan.js';
 import type { Position } from '../../formats/format.js';
 import type { PartitionRow } from '../../warehouse/ledger/partitions.js';
-import { recordsOf, type Tally } from '../scan/tally.js';
+import { recordsOf, type Tally } from '../read/tally.js';
 
 export interface SettledPartition extends PartitionRow<Tally> {
   tally: Tally;

@@ -1,16 +1,19 @@
+import type { Mapping } from '../../columns/mapping.js';
 import type { Plan } from '../../core/plan.js';
-import type { Mapping } from '../../schema/mapping.js';
+import { RejectBudget } from '../load/reject-budget.js';
+import { modeOf } from '../modes/index.js';
 
 /** A large load whose rows go to the table as they are staged, each keyed by the rows before it. */
 function isLargePlainAppend(plan: Plan, { columns }: Mapping): boolean {
   const { spec, parallelism, partitions } = plan;
-  const plain = spec.mode === 'append' && spec.key.strategy === 'dense' && !spec.dryRun;
+  const { keysEveryRow, emptiesTable } = modeOf(spec);
+  const plain = keysEveryRow && !emptiesTable && spec.key.strategy === 'dense' && !spec.dryRun;
   const asStaged = !plan.lookups && columns.length > 0 && columns.every(({ hidden }) => !hidden);
   return plain && asStaged && !plan.replacedFiles && partitions.length > parallelism;
 }
 
-/** How many partitions to stage at once beside an early publish, if there can be one. */
-export function lanesBesidePublish(plan: Plan, mapping: Mapping): number | undefined {
+/** How many partitions to stage at once during an early publish, if there can be one. */
+export function earlyPublishLanes(plan: Plan, mapping: Mapping): number | undefined {
   // Added columns would shut readers out for longer.
   const widens = mapping.columns.some(({ added }) => added);
   if (!plan.shape || widens || !isLargePlainAppend(plan, mapping)) return undefined;
@@ -22,5 +25,5 @@ export function lanesBesidePublish(plan: Plan, mapping: Mapping): number | undef
 
 /** In a new table, and with no reject to shift them, the planned keys are the true ones. */
 export function suitsAdoption(plan: Plan, mapping: Mapping): boolean {
-  return !plan.shape && plan.spec.maxRejects === 0 && isLargePlainAppend(plan, mapping);
+  return !plan.shape && !RejectBudget.tolerates(plan.spec) && isLargePlainAppend(plan, mapping);
 }

@@ -2,8 +2,9 @@ import type { KeyOrigin } from '../../core/audit.js';
 import { GapfreeError } from '../../core/errors.js';
 import { unknownKey } from '../../core/planned-lookup.js';
 import { formatTableName } from '../../core/table-name.js';
-import { findOrigin, hasKey } from '../../warehouse/audit/find-origin.js';
+import { findOrigin } from '../../warehouse/audit/find-origin.js';
 import type { Database } from '../../warehouse/database.js';
+import { hasKey } from '../../warehouse/target/read-keys.js';
 import { findKeyedTable, type TableChoice } from './find-table.js';
 
 /** The load, file and row that a key came from. */

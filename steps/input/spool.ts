@@ -5,7 +5,7 @@ import type { ListContext } from '../../sources/source.js';
 import type { Queryable } from '../../warehouse/session.js';
 import { readSpoolBlock, writeSpool } from '../../warehouse/staging/spool.js';
 import { newStagingName } from '../../warehouse/staging/staging-table.js';
-import type { StepContext } from '../context.js';
+import type { StepContext } from '../load/context.js';
 
 /** What sources list with. Whatever they spool belongs to this plan, and is dropped with it. */
 export function listContext(

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { basename } from 'node:path';
 import type { SourceFile } from '../../core/bytes.js';
 import { sum } from '../../core/keys.js';
@@ -62,4 +63,16 @@ export function describePartition(pieces: FilePiece[]): Plan['partitions'][numbe
   if (pieces.length > 1) label += ` and ${counted(pieces.length - 1, 'more file')}`;
   else if (end - start < file.size) label += `, from byte ${grouped(start)}`;
   return { label, bytes: sum(pieces.map((piece) => piece.end - piece.start)) };
+}
+
+const MiB = 1024 * 1024;
+
+/** Each partition keeps one core busy here and one in PostgreSQL, but also waits on both. */
+export function defaultParallelism(): number {
+  return Math.min(Math.max(availableParallelism(), 4), 8);
+}
+
+/** More partitions than slots, so that all stay busy. Many more measured slower, for their fixed costs. */
+export function defaultPartitionBytes(totalBytes: number, parallelism: number): number {
+  return Math.min(Math.max(Math.ceil(totalBytes / (parallelism * 1.5)), 8 * MiB), 64 * MiB);
 }

@@ -3,32 +3,30 @@ import { GapfreeError } from '../../core/errors.js';
 import { sum } from '../../core/keys.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import type { FilePiece, Plan } from '../../core/plan.js';
-import { isDated } from '../../core/star-spec.js';
 import type { PlanRef } from '../../core/steps.js';
-import { formatTableName } from '../../core/table-name.js';
-import type { TableShape } from '../../core/table-shape.js';
-import { counted, listed, quoted } from '../../core/text.js';
+import { listed, quoted } from '../../core/text.js';
 import { cutFile } from '../../formats/registry.js';
 import { countPublications } from '../../warehouse/ledger/file-memory.js';
-import { forgetDroppedTables } from '../../warehouse/ledger/forget-dropped.js';
+import { forgetDroppedTables } from '../../warehouse/ledger/targets.js';
 import { checkPrivileges } from '../../warehouse/target/check-privileges.js';
 import { describeTable } from '../../warehouse/target/describe-table.js';
-import { isEmpty } from '../../warehouse/target/is-empty.js';
 import { resolveTableName } from '../../warehouse/target/resolve-name.js';
-import type { StepContext } from '../context.js';
-import { checkReplacement } from '../corrections/plan-replace.js';
-import { selectSnapshots } from '../dimension/dated-files.js';
-import { planDimension } from '../dimension/plan-dimension.js';
 import { listFiles } from '../input/list-files.js';
 import { openFile } from '../input/open-file.js';
 import { listContext } from '../input/spool.js';
-import { planLookups } from '../lookups/plan-lookups.js';
-import { assertAllOrNone, cutSides, listSides } from '../side-by-side/plan-sides.js';
-import { isSideBySide } from '../side-by-side/sides.js';
+import type { StepContext } from '../load/context.js';
+import { modeOf } from '../modes/index.js';
+import { isSideBySide } from '../read/sides.js';
 import { chooseKey } from './choose-key.js';
-import { type Cutter, cutPartitions, describePartition } from './cut-partitions.js';
-import { selectFiles } from './select-files.js';
-import { defaultParallelism, defaultPartitionBytes } from './tuning.js';
+import {
+  type Cutter,
+  cutPartitions,
+  defaultParallelism,
+  defaultPartitionBytes,
+  describePartition,
+} from './cut-partitions.js';
+import { planLookups } from './plan-lookups.js';
+import { assertAllOrNone, cutSides, listSides } from './plan-sides.js';
 
 export interface DrawnPlan {
   plan: Plan;
@@ -47,8 +45,8 @@ export async function drawPlan(
   const key = chooseKey(shape, spec.key.column);
   await checkPrivileges(db, table, shape, key.name);
 
-  const dimension = spec.dimension && (await planDimension(db, spec.dimension, shape));
-
+  const mode = modeOf(spec);
+  const modePlan = await mode.planTable?.(db, shape);
   const lookups = await planLookups(db, { spec, table, shape, key });
 
   const paired = isSideBySide(spec);
@@ -56,10 +54,8 @@ export async function drawPlan(
   if (listing.unmatched.length > 0 && !spec.allowEmpty) throw noFiles(listing.unmatched);
   await forgetDroppedTables(db);
   const publicationsSeen = shape ? await countPublications(db, shape.oid) : 0;
-  const selection = isDated(spec.dimension)
-    ? await selectSnapshots(context, spec, shape, listing.files)
-    : await selectFiles(context, spec, shape?.oid, listing.files);
-  const { toLoad, known, changedAndSkipped } = selection;
+  const selection = await mode.select(context, shape, listing.files);
+  const { toLoad, skipped } = selection;
   if (paired) assertAllOrNone(listing.files, toLoad);
 
   const parallelism = spec.parallelism ?? defaultParallelism();
@@ -69,24 +65,21 @@ export async function drawPlan(
     ? await cutSides(spec, toLoad, partitionBytes, cutter(context, spec))
     : await cutPartitions(toLoad, partitionBytes, cutter(context, spec));
 
-  const warnings = [...listing.warnings, ...selection.warnings];
-  if (shape && known > 0 && !dimension)
-    warnings.push(...(await explainSkips(context, shape, known, toLoad.length)));
   const plan: Plan = {
     spec,
     table,
     shape,
     key,
-    dimension,
+    ...modePlan,
     lookups,
     publicationsSeen,
-    files: { toLoad: toLoad.filter(isRemembered).length, skipped: known + changedAndSkipped },
+    files: { toLoad: toLoad.filter(isRemembered).length, skipped },
     replacedFiles: selection.replaced,
     parallelism,
     partitions: partitions.map(describePartition),
-    warnings,
+    warnings: [...listing.warnings, ...selection.warnings],
   };
-  await checkReplacement(context, ref, plan);
+  await mode.checkPlan?.(context, plan, ref);
   return { plan, partitions };
 }
 
@@ -99,19 +92,6 @@ function cutter(context: StepContext, spec: ParsedSpec): Cutter {
       await opened.close();
     }
   };
-}
-
-/** Skipping old files beside new ones is a drop folder's daily routine, and needs no warning. */
-async function explainSkips(
-  { db }: StepContext,
-  shape: TableShape,
-  known: number,
-  toLoad: number,
-): Promise<string[]> {
-  const skipped = `Skipped ${counted(known, 'file')} already loaded into ${formatTableName(shape)}`;
-  const remedy = `Set reload (--reload) to append ${known === 1 ? 'it' : 'them'} again.`;
-  if (await isEmpty(db, shape)) return [`${skipped}, although the table is empty now. ${remedy}`];
-  return toLoad === 0 ? [`${skipped}. ${remedy}`] : [];
 }
 
 function noFiles(patterns: string[]): GapfreeError {

@@ -1,23 +1,26 @@
+import { NeedsText } from '../../columns/copy/binary-rows.js';
 import { GapfreeError } from '../../core/errors.js';
-import { type RejectedRecord, tooManyRejects } from '../../core/rejects.js';
+import { placeOf } from '../../core/records.js';
+import type { RejectedRecord } from '../../core/rejects.js';
 import type { PlanRef } from '../../core/steps.js';
-import { NeedsText } from '../../schema/copy/binary-rows.js';
+import { quoted } from '../../core/text.js';
 import { recordRejects } from '../../warehouse/ledger/rejects.js';
 import type { Session } from '../../warehouse/session.js';
 import { type CopyRefusal, copyRefusalOf } from '../../warehouse/staging/copy-refusal.js';
 import { copyToStaging, type Destination } from '../../warehouse/staging/staging-table.js';
-import type { EncodeJob } from '../scan/encode-partition.js';
-import { encodeOnAnyCore } from '../scan/threads.js';
-import { transformPartition } from '../transform/transform-partition.js';
-import type { TransformJob } from '../transform/transform-pass.js';
+import type { RejectBudget } from '../load/reject-budget.js';
+import type { EncodeJob } from '../read/encode-partition.js';
+import { reread } from '../read/reread.js';
+import { encodeOnAnyCore } from '../read/threads.js';
+import { transformPartition } from '../read/transform/transform-partition.js';
+import type { TransformJob } from '../read/transform/transform-pass.js';
 
-export interface Copying {
+export interface CopyJob {
   here: PlanRef & { partition: number };
   job: EncodeJob;
   transform?: TransformJob;
   table: Destination;
-  /** The load's limit on rejects, what is left of it, and how many of them to keep. */
-  rejects: { allowed: number; left: number; kept: number };
+  budget: RejectBudget;
   onChunk(): void | Promise<void>;
 }
 
@@ -37,7 +40,7 @@ const rejectBytes = 4 * 1024 * 1024;
 /** Fills a staging table, and records the rejects in the same transaction. */
 export async function copyPartition(
   tx: Session,
-  { here, job, transform, table, rejects, onChunk }: Copying,
+  { here, job, transform, table, budget, onChunk }: CopyJob,
 ): Promise<{ rows: number; rejected: number; used: number }> {
   const encoded = transform ? transformPartition(job, transform) : encodeOnAnyCore(job);
   const chunks = encoded[Symbol.asyncIterator]();
@@ -57,8 +60,8 @@ export async function copyPartition(
       used = value.used;
       for (const { record, error } of value.rejects) {
         const count = rejected.push(record.ordinal);
-        if (count > rejects.left) throw tooManyRejects(rejects.allowed, error);
-        if (count > rejects.kept) continue;
+        if (!budget.admits(count)) throw budget.refusal(error);
+        if (count > budget.kept) continue;
         waiting.push(record);
         bytes += 4 * record.raw.length + 50 * record.header.length + 500;
       }
@@ -97,4 +100,26 @@ function itemAt(parts: Uint32Array[], index: number): number {
     left -= part.length;
   }
   throw new GapfreeError('INTERNAL', `PostgreSQL refused row ${index}, which was never sent.`);
+}
+
+/** PostgreSQL counts the lines of our stream. Users need the line of their file. */
+export async function explainRefusal(
+  job: EncodeJob,
+  { ordinal, refusal }: Refused,
+): Promise<GapfreeError> {
+  const column = refusal.column === undefined ? undefined : job.mapping.columns[refusal.column];
+  const what = column ? `The value is not a valid ${column.type}` : 'The row cannot be stored';
+  const error = new GapfreeError('BAD_VALUE', `${what}. PostgreSQL says: ${refusal.reason}`, {
+    remedy: `Correct ${column ? `the value of ${quoted(column.name)}` : 'the row'}.`,
+  });
+  let row = ordinal - job.firstOrdinal;
+  for await (const read of reread(job, job.counted)) {
+    const { right } = read.batch;
+    const { batch, file } = column && right?.targets.includes(column.name) ? right : read;
+    if (row < batch.rows) {
+      return error.with({ where: { file, ...placeOf(batch, row), column: column?.name } });
+    }
+    row -= batch.rows;
+  }
+  return error;
 }

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import pg from 'pg';
 import { expect } from 'vitest';
-import { snakeCase } from '../../schema/names.js';
+import { snakeCase } from '../../columns/names.js';
 
 const numberTypes = /^(smallint|integer|bigint|numeric|real|double)/;
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { BinaryRows, NeedsText } from '../../schema/copy/binary-rows.js';
+import { BinaryRows, NeedsText } from '../../columns/copy/binary-rows.js';
 import { openDatabase } from '../../warehouse/database.js';
 import { copyToStaging, prepareStaging } from '../../warehouse/staging/staging-table.js';
 import { useSteps } from '../support/steps.js';

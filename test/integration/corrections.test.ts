@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { traceKey } from '../../steps/audit/trace.js';
+import { undoLoad } from '../../steps/audit/undo.js';
 import { verifyTable } from '../../steps/audit/verify.js';
-import { undoLoad } from '../../steps/corrections/undo.js';
 import { openDatabase } from '../../warehouse/database.js';
 import { cliProject } from '../support/cli-project.js';
 import { resultOf, useSteps } from '../support/steps.js';

@@ -4,8 +4,8 @@ import fc from 'fast-check';
 import pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
 import { afterAll, beforeAll, expect, inject, test } from 'vitest';
-import { column, loadValues } from '../unit/schema/helpers.js';
-import { momentLike, numberLike, valueCases } from '../unit/schema/value-cases.js';
+import { column, loadValues } from '../unit/columns/helpers.js';
+import { momentLike, numberLike, valueCases } from '../unit/columns/value-cases.js';
 
 const client = new pg.Client({ connectionString: inject('databaseUrl') });
 

@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 
-const plain = ['sources', 'formats', 'schema', 'warehouse'];
+const plain = ['sources', 'formats', 'columns', 'warehouse'];
 
 /** The other folders that each folder may import. */
 const mayImport = {
@@ -19,10 +19,16 @@ const mayImport = {
   steps: [...plain, 'core'],
   sources: ['core'],
   formats: ['core'],
-  schema: ['core'],
+  columns: ['core'],
   warehouse: ['migrations', 'core'],
   migrations: ['core'],
   core: [],
+};
+
+/** Inside these folders, imports run down the list. `.` stands for the folder's own files. */
+const layers = {
+  steps: '. audit planning allocation staging modes rows target move read input load'.split(' '),
+  warehouse: 'audit corrections lookups dimension target staging ledger .'.split(' '),
 };
 
 const clientPackages = /^(zod|@temporalio\/(client|common|envconfig))$/;
@@ -116,6 +122,24 @@ describe('the import graph', () => {
       ({ folder, to, local }) => local && ![folder, ...mayImport[folder]].includes(folderOf(to)),
     );
     expect(shown(upward)).toEqual([]);
+  });
+
+  test.each(Object.entries(layers))('points only downward inside %s/', (top, order) => {
+    const layerOf = (file) => (file.split('/').length > 2 ? file.split('/')[1] : '.');
+    const own = files.filter((file) => folderOf(file) === top);
+    expect([...new Set(own.map(layerOf))].sort()).toEqual(order.toSorted());
+    const rank = (file) => order.indexOf(layerOf(file));
+    const upward = edges.filter(
+      ({ file, folder, to, local }) =>
+        local && folder === top && folderOf(to) === top && rank(to) < rank(file),
+    );
+    expect(shown(upward)).toEqual([]);
+  });
+
+  test('leaves it to the modes to ask for the mode', () => {
+    const asks = /\b[sS]pec\.(mode|dimension)\b|\bmode [!=]== /;
+    const others = files.filter((file) => !/^(steps\/modes|core|cli)\//.test(file));
+    expect(others.filter((file) => asks.test(readFileSync(join(root, file), 'utf8')))).toEqual([]);
   });
 
   test('has no cycle at run time', () => {

@@ -2,7 +2,7 @@ import type { KeyOrigin } from '../../core/audit.js';
 import type { TableShape } from '../../core/table-shape.js';
 import { loadsOfKey } from '../ledger/loads-of-table.js';
 import type { Queryable } from '../session.js';
-import { identifier, isoTime, qualified } from '../sql.js';
+import { isoTime } from '../sql.js';
 
 type Origin = Pick<
   KeyOrigin,
@@ -36,14 +36,4 @@ export async function findOrigin(
   // Only in a load of pairs do two files hold one ordinal.
   if (!next || next.loadId !== origin.loadId) return origin;
   return { ...origin, pairedWith: { file: next.file, row: next.row } };
-}
-
-export async function hasKey(
-  db: Queryable,
-  table: TableShape,
-  keyColumn: string,
-  key: bigint,
-): Promise<boolean> {
-  const sql = `select from ${qualified(table)} where ${identifier(keyColumn)} = (${key}) limit 1`;
-  return (await db.query(sql)).length > 0;
 }

@@ -1,10 +1,10 @@
 import { GapfreeError } from '../../core/errors.js';
 import { formatTableName } from '../../core/table-name.js';
 import type { TableShape } from '../../core/table-shape.js';
+import { ifDropped } from '../database-errors.js';
 import type { Queryable, Session } from '../session.js';
 import { identifier, literal, qualified } from '../sql.js';
 import { runsUserCode } from '../target/check-keys.js';
-import { ifDropped } from '../target/lock-table.js';
 
 /** The rows that a correction takes out of a table. */
 export interface OldRows {

@@ -131,18 +131,18 @@ export async function forgottenSince(
 }
 
 /** How a remembered file's records became rows. */
-export interface Appending {
+export interface FileLoad {
   path: string;
   kind: LoadKind;
   keyColumn: string;
   paired: boolean;
 }
 
-export function recallAppendings(
+export function recallFileLoads(
   db: Queryable,
   tableOid: number,
   paths: string[],
-): Promise<Appending[]> {
+): Promise<FileLoad[]> {
   // Only in a load of pairs do two files begin at the first record.
   return db.query(
     `select min(path) as path, kind, key_column as "keyColumn",

@@ -7,7 +7,7 @@ import { ensureTarget } from './targets.js';
 export type LoadKind = 'append' | 'replace' | 'dimension' | 'snapshot' | 'inferred';
 
 /** What `verify` needs to know about a load, beyond its result. */
-export interface Publication {
+export interface PublicationRecord {
   tableOid: number;
   kind: LoadKind;
   key: KeySpec;
@@ -19,7 +19,7 @@ export interface Publication {
 export async function recordPublication(
   tx: Session,
   result: LoadResult,
-  { tableOid, kind, key, highestBefore, rowsAdded }: Publication,
+  { tableOid, kind, key, highestBefore, rowsAdded }: PublicationRecord,
 ): Promise<void> {
   await tx.execute(
     `with target as (

@@ -1,7 +1,6 @@
 import { limits } from '../../core/limits.js';
 import type { WorkflowPlace } from '../../core/load-record.js';
 import type { Queryable } from '../session.js';
-import { sharedName } from '../staging/shared-table.js';
 
 export interface OpenLoad extends WorkflowPlace {
   loadId: string;
@@ -23,17 +22,26 @@ export function otherOpenLoads(db: Queryable, loadId: string): Promise<OpenLoad[
   );
 }
 
-/** Loads that have ended, or are unknown to the ledger, but still have staging tables. */
-export async function endedLoadsWithStaging(db: Queryable): Promise<string[]> {
-  const rows = await db.query<{ id: string }>(
-    `select id from (
-       select distinct substring(relname from '^stage_([0-9a-f]{32})_')::uuid as id from pg_class
-       where relname >= 'stage_' and relname < 'stage_g' and relkind = 'r'
-         and (relnamespace = 'gapfree'::regnamespace or relname ~ $2) and pg_has_role(relowner, 'usage')) staged
-     where id is not null
-       and not exists (select from gapfree.loads where id = staged.id and state = 'open')
-     limit $1`,
-    [limits.loadsPerSweep, sharedName],
+/**
+ * Deletes the per-partition detail of loads that ended long ago, and those loads themselves if they
+ * changed no table. File memory, key ranges and idempotency keys are kept for good.
+ */
+export async function pruneLedger(db: Queryable): Promise<void> {
+  await db.query(
+    `with old as (
+       select id, target_id is not null or (idempotency_key is not null and state = 'published') as keep
+       from gapfree.loads
+       where not pruned and finished_at < now() - make_interval(days => $1)
+       limit $2 for update skip locked
+     ), partitions as (
+       delete from gapfree.partitions using old where load_id = old.id and keep
+     ), receipts as (
+       delete from gapfree.receipts using old where load_id = old.id and keep
+     ), kept as (
+       update gapfree.loads load set plan = null, allocation = null, pruned = true
+       from old where load.id = old.id and keep
+     )
+     delete from gapfree.loads load using old where load.id = old.id and not keep`,
+    [limits.detailDays, limits.loadsPerSweep],
   );
-  return rows.map((row) => row.id);
 }

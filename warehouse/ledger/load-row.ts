@@ -1,8 +1,9 @@
 import { type ErrorReport, GapfreeError } from '../../core/errors.js';
+import type { WorkflowPlace } from '../../core/load-record.js';
 import type { Plan } from '../../core/plan.js';
 import type { LoadResult } from '../../core/result.js';
 import { type PlanRef, StalePlan } from '../../core/steps.js';
-import type { Queryable } from '../session.js';
+import type { Queryable, Session } from '../session.js';
 
 export interface LoadState {
   state: 'open' | 'published' | 'abandoned';
@@ -56,4 +57,19 @@ export function assertNotAbandoned(load: LoadState | undefined): void {
   throw new GapfreeError('ABANDONED', `This load was abandoned: ${load.error?.problem}`, {
     remedy: 'Start a new load.',
   });
+}
+
+/** Gives a load its row, unless it has one. */
+export async function openLoad(
+  tx: Session,
+  loadId: string,
+  { namespace, workflowId, runId, taskQueue }: WorkflowPlace,
+  table: string | undefined,
+): Promise<void> {
+  await tx.execute(
+    `insert into gapfree.loads (id, state, namespace, workflow_id, run_id, task_queue, table_name)
+     values ($1, 'open', $2, $3, $4, $5, $6)
+     on conflict (id) do nothing`,
+    [loadId, namespace, workflowId, runId, taskQueue, table],
+  );
 }

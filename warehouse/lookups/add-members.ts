@@ -3,10 +3,10 @@ import { type PlannedLookup, unknownKey } from '../../core/planned-lookup.js';
 import { formatTableName } from '../../core/table-name.js';
 import type { TableColumn } from '../../core/table-shape.js';
 import { quoted } from '../../core/text.js';
-import { hasKey } from '../audit/find-origin.js';
 import { validityValues } from '../dimension/validity.js';
 import type { Session } from '../session.js';
 import { identifier, literal, qualified } from '../sql.js';
+import { hasKey } from '../target/read-keys.js';
 
 const longAgo = '1900-01-01';
 

@@ -19,7 +19,7 @@ export interface KeyMap {
 }
 
 /** Members that a dry run would have added: a table of `k` and the values of these columns. */
-export interface Imagined {
+export interface RehearsedMembers {
   table: string;
   columns: string[];
 }
@@ -28,7 +28,7 @@ export async function mapKeys(
   tx: Session,
   ref: PlanRef,
   search: Search,
-  imagined: Imagined[],
+  rehearsed: RehearsedMembers[],
 ): Promise<KeyMap> {
   const analysed = (query: string): Promise<Scratch> => analysedScratch(tx, ref, query);
   const latest = search.time ? [`max(staged.${search.time}) as latest`] : [];
@@ -36,7 +36,7 @@ export async function mapKeys(
   const [{ sought }] = await tx.query<{ sought: number }>(
     `select coalesce(sum(rows), 0)::float8 as sought from ${wanted.table}`,
   );
-  const members = membersOf(search, imagined);
+  const members = membersOf(search, rehearsed);
   const values = valueColumns(search);
   const joined = (which: string): string =>
     `${wanted.table} wanted left join (${members} ${which}) member using (${values})`;
@@ -108,7 +108,7 @@ function mindsClosing({ time, lookup }: Search): boolean {
 }
 
 /** A query for the dimension's rows: `key`, the values, `current`, `begins` and `ends`. */
-export function membersOf({ lookup }: Search, imagined: Imagined[]): string {
+export function membersOf({ lookup }: Search, rehearsed: RehearsedMembers[]): string {
   const { dimension, match, validity } = lookup;
   const column = (name: string): string => `member.${identifier(name)}`;
   const [key, current] = [column(lookup.key.name), isCurrent(validity, 'member')];
@@ -121,7 +121,7 @@ export function membersOf({ lookup }: Search, imagined: Imagined[]): string {
   const values = match.map((each, at) => `${column(each.column.name)} as v${at}`);
   const real = `select ${key}::bigint as key, ${values}, ${current} as current, ${period}
     from ${qualified(dimension)} member where ${key} <> ${unknownKey}`;
-  const others = imagined.flatMap(({ table, columns }) => {
+  const others = rehearsed.flatMap(({ table, columns }) => {
     const places = match.map((each) => columns.indexOf(each.column.name));
     if (places.includes(-1)) return [];
     return [`select k, ${places.map((at) => `v${at}`)}, true, ${always} from ${table}`];

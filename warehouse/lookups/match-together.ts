@@ -2,7 +2,7 @@ import type { PlannedLookup } from '../../core/planned-lookup.js';
 import type { PlanRef } from '../../core/steps.js';
 import type { Session } from '../session.js';
 import { analysedScratch } from '../staging/scratch.js';
-import { type Imagined, joinMap, type KeyMap, membersOf } from './key-map.js';
+import { joinMap, type KeyMap, membersOf, type RehearsedMembers } from './key-map.js';
 import { isSought, type Search, valueColumns } from './search.js';
 
 export interface Matches {
@@ -19,7 +19,7 @@ const rowsPerMember = 4;
  * dimension as its map. Leaves out a search by time, or into a large or ambiguous dimension.
  */
 export async function matchTogether(
-  { tx, ref, imagined }: { tx: Session; ref: PlanRef; imagined: Map<number, Imagined[]> },
+  { tx, ref, rehearsed }: { tx: Session; ref: PlanRef; rehearsed: Map<number, RehearsedMembers[]> },
   searches: Search[],
   rows: number,
 ): Promise<Map<PlannedLookup, Matches>> {
@@ -28,7 +28,7 @@ export async function matchTogether(
   for (const search of searches.filter(({ time }) => !time)) {
     const values = valueColumns(search);
     const members = `select key, ${values}
-      from (${membersOf(search, imagined.get(search.lookup.dimension.oid) ?? [])}) member where current`;
+      from (${membersOf(search, rehearsed.get(search.lookup.dimension.oid) ?? [])}) member where current`;
     if (await tx.execute(`select from (${members}) member offset ${most} limit 1`)) continue;
     const map = await analysedScratch(tx, ref, members);
     const ambiguous = await tx.execute(

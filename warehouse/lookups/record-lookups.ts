@@ -1,20 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import type { PlannedLookup } from '../../core/planned-lookup.js';
-import type { TableName } from '../../core/table-shape.js';
 import { ensureTarget } from '../ledger/targets.js';
 import type { Session } from '../session.js';
-import { qualified } from '../sql.js';
 
 /** Notes which columns hold keys of which dimensions, so that corrections can spare those keys. */
 export async function recordLookups(
   tx: Session,
-  table: TableName,
+  tableOid: number,
   lookups: readonly PlannedLookup[],
 ): Promise<void> {
-  const [{ oid }] = await tx.query<{ oid: number }>('select $1::regclass::oid as oid', [
-    qualified(table),
-  ]);
-  const factId = await ensureTarget(tx, oid);
+  const factId = await ensureTarget(tx, tableOid);
   // In one order, because a table's first mention takes a lock.
   for (const { dimension, column } of lookups.toSorted(
     (a, b) => a.dimension.oid - b.dimension.oid,

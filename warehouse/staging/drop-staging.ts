@@ -1,6 +1,7 @@
 import { limits } from '../../core/limits.js';
 import type { Database, TransactionOptions } from '../database.js';
-import { sharedName } from './shared-table.js';
+import type { Queryable } from '../session.js';
+import { adoptableName } from './adoptable-table.js';
 import { stagingPrefix } from './staging-table.js';
 
 /**
@@ -27,11 +28,26 @@ export async function dropStaging(
          select from gapfree.loads
          where id = $1 and state = 'open' and relname ~ ('^' || $2 || generation || '_(query|all)_'))
      order by relname`,
-    [loadId, stagingPrefix(loadId), sharedName],
+    [loadId, stagingPrefix(loadId), adoptableName],
   );
   for (let done = 0; done < tables.length; done += limits.dropsPerTransaction) {
     const batch = tables.slice(done, done + limits.dropsPerTransaction);
     const names = batch.map((table) => table.name).join(', ');
     await db.transaction((tx) => tx.execute(`drop table if exists ${names}`), options);
   }
+}
+
+/** Loads that have ended, or are unknown to the ledger, but still have staging tables. */
+export async function endedLoadsWithStaging(db: Queryable): Promise<string[]> {
+  const rows = await db.query<{ id: string }>(
+    `select id from (
+       select distinct substring(relname from '^stage_([0-9a-f]{32})_')::uuid as id from pg_class
+       where relname >= 'stage_' and relname < 'stage_g' and relkind = 'r'
+         and (relnamespace = 'gapfree'::regnamespace or relname ~ $2) and pg_has_role(relowner, 'usage')) staged
+     where id is not null
+       and not exists (select from gapfree.loads where id = staged.id and state = 'open')
+     limit $1`,
+    [limits.loadsPerSweep, adoptableName],
+  );
+  return rows.map((row) => row.id);
 }

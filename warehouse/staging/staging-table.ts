@@ -2,9 +2,9 @@ import { randomBytes } from 'node:crypto';
 import type { TargetColumn } from '../../core/plan.js';
 import type { PlanRef } from '../../core/steps.js';
 import type { TableName } from '../../core/table-shape.js';
+import { ifDropped } from '../database-errors.js';
 import type { Session } from '../session.js';
 import { ledgerSchema, qualified } from '../sql.js';
-import { ifDropped } from '../target/lock-table.js';
 
 /** The name says whose the table is, so it can be dropped even if its receipt is gone. */
 export function stagingPrefix(loadId: string): string {
@@ -32,7 +32,7 @@ export function columnDefinitions(columns: readonly TargetColumn[]): string[] {
   return columns.map((column, index) => `${stagingColumn(index)} ${column.type}`);
 }
 
-/** The name of an attempt's own table, or the table that all of a load's partitions share. */
+/** The name of an attempt's own table, or the adoptable table, which all of a load's partitions fill. */
 export type Destination = string | TableName;
 
 /** Readies the transaction for `copyToStaging`, and creates a table of the attempt's own. */

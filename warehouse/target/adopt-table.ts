@@ -2,12 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { limits } from '../../core/limits.js';
 import type { PlanRef } from '../../core/steps.js';
 import type { TableName } from '../../core/table-shape.js';
-import { serverErrorOf } from '../database-errors.js';
+import { ifDropped, serverErrorOf } from '../database-errors.js';
 import type { Session } from '../session.js';
 import { identifier, qualified, raiseMemory } from '../sql.js';
 import { stagingColumn } from '../staging/staging-table.js';
 import { ifTaken, oidOf } from './create-table.js';
-import { ifDropped } from './lock-table.js';
 
 /**
  * Waits briefly until no snapshot predates the last stage, and nobody uses the table. Each partition
@@ -16,11 +15,11 @@ import { ifDropped } from './lock-table.js';
 export async function awaitSoleUse(
   tx: Session,
   plan: PlanRef,
-  shared: TableName,
+  adoptable: TableName,
 ): Promise<boolean> {
   const deadline = performance.now() + limits.adoptWaitMs;
   for (; performance.now() < deadline; await sleep(25)) {
-    if (!(await hasOlderSnapshot(tx, plan)) && (await tryToLock(tx, shared))) return true;
+    if (!(await hasOlderSnapshot(tx, plan)) && (await tryToLock(tx, adoptable))) return true;
   }
   return false;
 }
@@ -52,7 +51,7 @@ async function tryToLock(tx: Session, table: TableName): Promise<boolean> {
 /** Makes it the table that `createTable` would. `names` are the key's and the columns'. Returns its oid. */
 export async function adoptTable(
   tx: Session,
-  shared: TableName,
+  adoptable: TableName,
   table: TableName,
   names: string[],
 ): Promise<number> {
@@ -60,7 +59,7 @@ export async function adoptTable(
   const staged = names.map((_, at) => (at === 0 ? 'k' : stagingColumn(at - 1)));
   // A column of the user's may be called c1, so such names are freed first.
   const freed = staged.map((name) =>
-    names.includes(name) ? `${shared.name.slice(-12)} ${name}` : name,
+    names.includes(name) ? `${adoptable.name.slice(-12)} ${name}` : name,
   );
   const renames = (from: string[], to: string[]): string[] =>
     from.flatMap((name, at) =>
@@ -68,7 +67,7 @@ export async function adoptTable(
     );
   const statements = [
     raiseMemory('maintenance_work_mem', '256MB'),
-    `alter table ${qualified(shared)} rename to ${identifier(table.name)}`,
+    `alter table ${qualified(adoptable)} rename to ${identifier(table.name)}`,
     ...renames(staged, freed),
     ...renames(freed, names),
     `${alter} reset (autovacuum_enabled), add primary key (${identifier(names[0])})`,

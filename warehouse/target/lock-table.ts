@@ -1,7 +1,6 @@
-import { StalePlan } from '../../core/steps.js';
 import { formatTableName } from '../../core/table-name.js';
 import type { TableName, TableShape } from '../../core/table-shape.js';
-import { serverErrorOf } from '../database-errors.js';
+import { ifDropped } from '../database-errors.js';
 import type { Session } from '../session.js';
 import { qualified } from '../sql.js';
 import { describeTable } from './describe-table.js';
@@ -34,10 +33,4 @@ export async function shareTable(tx: Session, table: TableName): Promise<TableSh
 
 export async function lockName(tx: Session, name: string): Promise<void> {
   await tx.execute(`select pg_advisory_xact_lock(hashtextextended('gapfree ' || $1, 0))`, [name]);
-}
-
-/** Turns the error of a table or column that went away while we waited into a new plan. */
-export function ifDropped(error: unknown): never {
-  const gone = ['42P01', '3F000', '42703'].includes(serverErrorOf(error)?.code ?? '');
-  throw gone ? new StalePlan('The table was dropped or renamed.') : error;
 }

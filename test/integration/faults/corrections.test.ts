@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { undoLoad } from '../../../steps/corrections/undo.js';
+import { undoLoad } from '../../../steps/audit/undo.js';
 import { openDatabase } from '../../../warehouse/database.js';
 import { audit, numberedCsv } from '../../support/audit.js';
 import { startProxy, transactions } from '../../support/proxy.js';

@@ -1,0 +1,69 @@
+import type { ColumnSpec } from '../core/columns-spec.js';
+import { rejectColumns } from '../core/rejects.js';
+import { quoted } from '../core/text.js';
+import { type ColumnRules, findColumn, readingEntries } from './column-rules.js';
+import { combineTraits } from './column-traits.js';
+import * as mismatch from './mismatch.js';
+import { foldName, nameColumns } from './names.js';
+import type { Profile, ProfiledColumn } from './profile.js';
+
+export interface LoadColumn extends ProfiledColumn {
+  /** Its id in the files whose records name their fields, where a load has both kinds. */
+  alias?: string;
+}
+
+/** A source column that is to be loaded, under the name by which it looks for its target. */
+export interface Wanted extends LoadColumn {
+  sourceName: string;
+  own: Omit<ColumnSpec, 'from'>;
+  /** The spec names it, so it may not be ignored. */
+  named: boolean;
+}
+
+/** The profile's columns, with names that are distinct across all of its files. */
+export function columnsOfLoad({ columns }: Profile): LoadColumn[] {
+  const fixed: LoadColumn[] = columns.filter((c) => !c.optional).map((column) => ({ ...column }));
+  const loose = columns.filter((column) => {
+    if (!column.optional) return false;
+    const twin = fixed.find((c) => !c.alias && foldName(c.spelling) === foldName(column.spelling));
+    if (twin)
+      Object.assign(twin, { alias: column.id, traits: combineTraits(twin.traits, column.traits) });
+    return !twin;
+  });
+  const all = [...fixed, ...loose];
+  const distinct = new Set(all.map(({ name }) => name)).size === all.length;
+  if (distinct && loose.length === 0) return all;
+  const renamed = nameColumns(all.map(({ spelling }) => spelling));
+  return all.map((column, at) => ({
+    ...column,
+    name: renamed[at].name,
+    warning: renamed[at].warning,
+  }));
+}
+
+/** Applies `exclude`, and the `from` of `columns`. */
+export function chooseSources(
+  columns: readonly LoadColumn[],
+  rules: ColumnRules,
+  warn: (warning: string) => void,
+): Wanted[] {
+  const excluded = new Set(columns.filter(({ spelling }) => rejectColumns.includes(spelling)));
+  for (const name of rules.exclude ?? []) {
+    const column = findColumn(name, columns);
+    if (column) excluded.add(column);
+    else warn(`exclude names ${quoted(name)}, but the source has no such column.`);
+  }
+
+  const entries = readingEntries(rules).map(({ target, from, ...own }) => {
+    const column = findColumn(from, columns);
+    if (!column) throw mismatch.noSuchSource(`columns.${target}`, from, columns);
+    const renamed = from !== target && { spelling: target, name: target, warning: undefined };
+    return { column, wanted: { ...column, ...renamed, own, sourceName: column.name, named: true } };
+  });
+  return columns.flatMap((column) => {
+    const listed = entries.filter((entry) => entry.column === column).map(({ wanted }) => wanted);
+    return listed.length > 0 || excluded.has(column)
+      ? listed
+      : [{ ...column, own: {}, sourceName: column.name, named: false }];
+  });
+}

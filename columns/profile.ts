@@ -1,0 +1,117 @@
+import { GapfreeError } from '../core/errors.js';
+import { limits } from '../core/limits.js';
+import type { RecordBatch, SourceColumn } from '../core/records.js';
+import { grouped } from '../core/text.js';
+import type { ValueOptions } from '../core/value-options.js';
+import { type ColumnRules, optionsOfHeader } from './column-rules.js';
+import {
+  type ColumnTraits,
+  combineTraits,
+  Form,
+  givenUp,
+  isGivenUp,
+  noTraits,
+} from './column-traits.js';
+import { perHeader } from './header.js';
+import type { NamedColumn } from './names.js';
+import { holdsNested, TraitReader } from './trait-reader.js';
+
+export interface ProfiledColumn extends NamedColumn {
+  /** The first file that has it. */
+  file: string;
+  /** The first file whose header lacks it. */
+  lackedBy?: string;
+  /** Of the values in files that give it no type. */
+  traits: ColumnTraits;
+  /** The types that the other files give it. */
+  types: string[];
+}
+
+/** What some rows hold, as plain JSON. It does not depend on how they were partitioned. */
+export interface Profile {
+  /** The columns of all the files, in the order in which they first appear. */
+  columns: ProfiledColumn[];
+  /** The first file with a header. Formats whose records each name their fields have none. */
+  firstHeader?: string;
+}
+
+export interface Profiler {
+  /** `source` is the entry of the spec that named the file. */
+  add(batch: RecordBatch, file: string, source?: number): void;
+  /** Lets a file without rows contribute its header. */
+  addColumns(columns: readonly SourceColumn[], file: string, source?: number): void;
+  finish(): Profile;
+}
+
+/** `sources` has the value options of each entry of the spec. */
+export function createProfiler(rules: ColumnRules = {}, sources: ValueOptions[] = []): Profiler {
+  const profile: Profile = { columns: [] };
+  const locate = perHeader((header, file, source) => {
+    const columns = header.map(({ declared, ...column }) => ({
+      ...column,
+      file,
+      traits: noTraits,
+      types: declared ? [declared] : [],
+    }));
+    const isHeader = header.some((column) => !column.optional);
+    const merged = absorb(profile, { columns, firstHeader: isHeader ? file : undefined });
+    const options = optionsOfHeader(header, rules, sources[source]);
+    return merged.map((column, position) => ({
+      column,
+      reader: new TraitReader(options[position]),
+    }));
+  });
+
+  return {
+    add(batch, file, source = 0) {
+      locate(batch.columns, file, source).forEach(({ column, reader }, position) => {
+        if (batch.columns[position].type) return;
+        if (!isGivenUp(column.traits)) {
+          column.traits = combineTraits(column.traits, reader.read(batch, position));
+        } else if (column.optional && holdsNested(batch, position)) {
+          column.traits = givenUp(Form.json);
+        }
+      });
+    },
+    addColumns(columns, file, source = 0) {
+      locate(columns, file, source);
+    },
+    finish: () => profile,
+  };
+}
+
+/** Takes the profiles in source order. */
+export function mergeProfiles(profiles: readonly Profile[]): Profile {
+  const merged: Profile = { columns: [] };
+  for (const profile of profiles) absorb(merged, profile);
+  return merged;
+}
+
+/** Adds what came later to a profile. Returns the profile's own column for each of `later`'s. */
+function absorb(profile: Profile, later: Profile): ProfiledColumn[] {
+  const unmet = new Map(profile.columns.map((column) => [column.id, column]));
+  const merged = later.columns.map((column) => {
+    const known = unmet.get(column.id);
+    unmet.delete(column.id);
+    if (known) {
+      known.traits = combineTraits(known.traits, column.traits);
+      known.types = [...new Set([...known.types, ...column.types])];
+      known.lackedBy ??= column.lackedBy;
+      return known;
+    }
+    const added = { ...column, lackedBy: profile.firstHeader ?? column.lackedBy };
+    if (profile.columns.push(added) > limits.columns) throw tooManyColumns(column.file);
+    return added;
+  });
+  for (const column of unmet.values()) column.lackedBy ??= later.firstHeader;
+  profile.firstHeader ??= later.firstHeader;
+  return merged;
+}
+
+function tooManyColumns(file: string): GapfreeError {
+  return new GapfreeError(
+    'LIMIT_EXCEEDED',
+    `With this file, the load has more than ${grouped(limits.columns)} columns, which is the limit.`,
+    { where: { file }, remedy: 'Split its columns over several files and tables.' },
+  );
+}

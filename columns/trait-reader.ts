@@ -1,0 +1,269 @@
+import type { ColumnOptions } from '../core/columns-spec.js';
+import {
+  FIELD_CANONICAL,
+  FIELD_JSON,
+  FIELD_NULL,
+  FIELD_QUOTED,
+  FIELD_STRING,
+  type RecordBatch,
+} from '../core/records.js';
+import { excerpt } from '../core/text.js';
+import { type ColumnTraits, Form, kinds, noTraits, Sign } from './column-traits.js';
+import { ascii, isDigit, isLetter, spells, trimmedEnd, trimmedStart } from './values/ascii.js';
+import { Decimal } from './values/decimal.js';
+import { Moment } from './values/moment.js';
+import { longestMoment } from './values/moment-parts.js';
+import { beginsLikeName } from './values/moment-scanner.js';
+import { MomentSpelling } from './values/moment-spelling.js';
+import { usualNullWords, Words } from './values/null-words.js';
+import { NumberSpelling, twoWayMark } from './values/number-spelling.js';
+import { highestBigint, secondsScale } from './values/value-type.js';
+
+const { COMMA, DOT, LOWER_CASE, MINUS, NINE, SLASH, SPACE, ZERO } = ascii;
+const NULL = FIELD_NULL;
+const TYPED = FIELD_STRING | FIELD_JSON;
+
+/** Places in the tally: `kinds`, then the values that can be read in only one way. */
+const tallied = [...kinds, '.', ',', 'dmy', 'mdy'] as const;
+const [TEXT, NUMBER, MOMENT, BOOLEAN, UUID, JSON_VALUE, POINT_ONLY, COMMA_ONLY, DMY, MDY] =
+  tallied.keys();
+const NO_VALUE = -1;
+const exampleLength = 40;
+/** Of the booleans and the usual null words. */
+const longestWord = 6;
+
+const decimal = new Decimal();
+const moment = new Moment();
+const numberSpelling = new NumberSpelling();
+const iso = Buffer.alloc(longestMoment);
+const tally = new Int32Array(tallied.length);
+
+/** Finds the traits of one column. This runs for every field that is not known to be text. */
+export class TraitReader {
+  private readonly nulls: Words | null;
+  private readonly momentSpelling: MomentSpelling;
+  private readonly mark: number;
+  private forms = 0;
+  private signs = 0;
+  private wholeDigits = 0;
+  private scale = 0;
+
+  constructor(private readonly options: ColumnOptions) {
+    this.nulls = options.nulls ? new Words(options.nulls) : null;
+    this.momentSpelling = new MomentSpelling(options.dateOrder);
+    this.mark = options.decimal?.charCodeAt(0) ?? 0;
+  }
+
+  read(batch: RecordBatch, column: number): ColumnTraits {
+    // The pattern says what the column is, and its dates are no evidence for other columns.
+    if (this.options.format) return { ...noTraits, signs: Sign.untidy };
+    const { bytes, starts, ends, flags, flaws, rows } = batch;
+    const { nulls } = this;
+    const width = batch.columns.length;
+    const flawed = flaws.size > 0;
+    const examples: ColumnTraits['examples'] = {};
+    this.forms = this.signs = this.wholeDigits = this.scale = 0;
+    tally.fill(0);
+    let integers = 0;
+    let longest = 0;
+
+    for (let row = 0, field = column; row < rows; row++, field += width) {
+      const flag = flags[field];
+      if (flag & NULL || (flawed && flaws.has(row))) continue;
+      let start = starts[field];
+      let end = ends[field];
+      if (start === end || bytes[start] <= SPACE || bytes[end - 1] <= SPACE) {
+        this.signs |= Sign.untidy;
+        start = trimmedStart(bytes, start, end);
+        end = trimmedEnd(bytes, start, end);
+        if (start === end) continue;
+      }
+      if (nulls !== null && !(flag & (FIELD_QUOTED | TYPED)) && nulls.has(bytes, start, end)) {
+        this.signs |= Sign.untidy;
+        continue;
+      }
+
+      const digits = flag & TYPED ? 0 : plainDigits(bytes, start, end);
+      if (digits > 0) {
+        if (digits > longest) longest = digits;
+        if (integers++ === 0) examples.number ??= example(bytes, start, end);
+        continue;
+      }
+      const kind =
+        flag & TYPED ? this.typed(bytes, start, end, flag) : this.untyped(bytes, start, end, flag);
+      if (kind !== NO_VALUE && tally[kind]++ === 0) {
+        examples[kinds[kind]] ??= example(bytes, start, end);
+      }
+    }
+
+    tally[NUMBER] += integers;
+    const counts: ColumnTraits['counts'] = {};
+    for (let at = 0; at < tally.length; at++) if (tally[at] > 0) counts[tallied[at]] = tally[at];
+    return {
+      forms: this.forms | (integers > 0 ? Form.bigint : 0) | (tally[TEXT] > 0 ? Form.text : 0),
+      signs: this.signs,
+      wholeDigits: Math.max(this.wholeDigits, longest),
+      scale: this.scale,
+      counts,
+      examples,
+    };
+  }
+
+  private typed(bytes: Buffer, start: number, end: number, flag: number): number {
+    if (flag & FIELD_JSON) return this.note(Form.json, JSON_VALUE);
+    // A string that spells a number is text, but still shows its mark to a column of numbers.
+    const kind = this.untyped(bytes, start, end, flag);
+    return kind === MOMENT || kind === UUID ? kind : TEXT;
+  }
+
+  private untyped(bytes: Buffer, start: number, end: number, flag: number): number {
+    if (bytes[start] > NINE && bytes[start] < 0x80) {
+      if (spells('true', bytes, start, end) || spells('false', bytes, start, end)) {
+        return this.note(Form.boolean, BOOLEAN);
+      }
+      if (end - start > longestWord && !beginsLikeName(bytes, start)) {
+        return isUuid(bytes, start, end) ? this.note(Form.uuid, UUID) : TEXT;
+      }
+    } else if (moment.read(bytes, start, end)) {
+      return this.noteMoment();
+    } else if (decimal.read(bytes, start, end)) {
+      if (flag & FIELD_CANONICAL) return this.noteNumber(bytes);
+      if (!decimal.usual) return TEXT;
+      if (!decimal.hasPoint || this.mark === DOT) return this.noteNumber(bytes);
+      if (this.mark === 0) {
+        if (bytes[end - 4] === DOT && twoWayMark(bytes, start, end) !== 0) {
+          return this.noteNumber(bytes, Form.twoWayPoint);
+        }
+        tally[POINT_ONLY]++;
+        return this.noteNumber(bytes);
+      }
+    }
+    return this.unusual(bytes, start, end);
+  }
+
+  private unusual(bytes: Buffer, start: number, end: number): number {
+    if (isUuid(bytes, start, end)) return this.note(Form.uuid, UUID);
+    let kind = this.spelledMoment(bytes, start, end);
+    if (kind === TEXT && !isLetter(bytes[start])) kind = this.spelledNumber(bytes, start, end);
+    if (kind !== TEXT) {
+      this.signs |= Sign.untidy;
+      return kind;
+    }
+    if (spells('yes', bytes, start, end) || spells('t', bytes, start, end)) {
+      return this.note(Form.yes, BOOLEAN);
+    }
+    if (spells('no', bytes, start, end) || spells('f', bytes, start, end)) {
+      return this.note(Form.no, BOOLEAN);
+    }
+    if (this.nulls !== null || !usualNullWords.has(bytes, start, end)) return TEXT;
+    this.signs |= Sign.untidy;
+    return NO_VALUE;
+  }
+
+  private spelledMoment(bytes: Buffer, start: number, end: number): number {
+    const spelling = this.momentSpelling;
+    if (!spelling.read(bytes, start, end)) return TEXT;
+    if (!moment.read(iso, 0, spelling.write(bytes, iso))) return TEXT;
+    const { shows, separator } = spelling;
+    if (shows !== 'nothing' && !this.options.dateOrder) {
+      if (shows === 'either') this.signs |= Sign.twoWayDate;
+      else tally[shows === 'dmy' ? DMY : MDY]++;
+      if (separator === SLASH) this.signs |= Sign.slashes;
+      else this.signs |= separator === DOT ? Sign.dots : Sign.dashes;
+    }
+    return this.noteMoment();
+  }
+
+  private spelledNumber(bytes: Buffer, start: number, end: number): number {
+    const { out } = numberSpelling;
+    if (this.mark !== 0) {
+      if (!isNumber(bytes, start, end, this.mark)) return TEXT;
+      return this.noteNumber(out, isAddress() ? Form.address : 0);
+    }
+    if (isNumber(bytes, start, end, COMMA)) {
+      const twoWay = twoWayMark(bytes, start, end);
+      if (twoWay !== 0)
+        return this.note(twoWay === DOT ? Form.twoWayPoint : Form.twoWayComma, NUMBER);
+      if (isAddress()) return this.note(Form.address, NUMBER);
+      if (numberSpelling.marked) tally[COMMA_ONLY]++;
+      if (numberSpelling.groupMarks > 0) this.signs |= Sign.pointGroups;
+      return this.noteNumber(out);
+    }
+    if (!isNumber(bytes, start, end, DOT)) return TEXT;
+    tally[POINT_ONLY]++;
+    return this.noteNumber(out);
+  }
+
+  private note(form: number, kind: number): number {
+    this.forms |= form;
+    return kind;
+  }
+
+  /** Notes the number that `decimal` holds. */
+  private noteNumber(bytes: Buffer, form = 0): number {
+    if (decimal.magnitude > this.wholeDigits) this.wholeDigits = decimal.magnitude;
+    if (decimal.scale > this.scale) this.scale = decimal.scale;
+    if (form !== 0) return this.note(form, NUMBER);
+    const whole = decimal.integer && decimal.within(highestBigint, bytes);
+    return this.note(whole ? Form.bigint : Form.numeric, NUMBER);
+  }
+
+  /** Notes the date that `moment` holds. */
+  private noteMoment(): number {
+    if (moment.scale > secondsScale) return TEXT;
+    if (moment.scale > this.scale) this.scale = moment.scale;
+    if (moment.hasOffset) return this.note(Form.timestamptz, MOMENT);
+    return this.note(moment.hasTime ? Form.timestamp : Form.date, MOMENT);
+  }
+}
+
+export function holdsNested({ rows, columns, flags, flaws }: RecordBatch, column: number): boolean {
+  for (let row = 0; row < rows; row++) {
+    if (flags[row * columns.length + column] & FIELD_JSON && !flaws.has(row)) return true;
+  }
+  return false;
+}
+
+/** A shortcut for the commonest value: the length of an ordinary, short integer, else 0. */
+function plainDigits(bytes: Buffer, start: number, end: number): number {
+  const first = bytes[start] === MINUS ? start + 1 : start;
+  if (end - first > 18 || bytes[first] === ZERO) return 0;
+  for (let at = first; at < end; at++) if (bytes[at] < ZERO || bytes[at] > NINE) return 0;
+  return end - first;
+}
+
+/** Leaves the number in `numberSpelling` and `decimal`. */
+function isNumber(bytes: Buffer, start: number, end: number, mark: number): boolean {
+  return (
+    numberSpelling.read(bytes, start, end, mark) &&
+    decimal.read(numberSpelling.out, 0, numberSpelling.length) &&
+    decimal.usual
+  );
+}
+
+/** Whether the latest number, with its three marks, could be an IP address. */
+function isAddress(): boolean {
+  const { groupMarks, out, length } = numberSpelling;
+  if (groupMarks !== 3 || !decimal.integer || decimal.negative) return false;
+  for (let end = length; end > 0; end -= 3) {
+    if (Number(out.toString('latin1', Math.max(0, end - 3), end)) > 255) return false;
+  }
+  return true;
+}
+
+/** Only with its hyphens: 32 bare digits are as likely a digest. */
+function isUuid(bytes: Buffer, start: number, end: number): boolean {
+  if (end - start !== 36) return false;
+  for (let place = 0; place < 36; place++) {
+    const byte = bytes[start + place];
+    if (place === 8 || place === 13 || place === 18 || place === 23) {
+      if (byte !== MINUS) return false;
+    } else if (!isDigit(byte) && ((byte | LOWER_CASE) - 0x61) >>> 0 > 5) return false;
+  }
+  return true;
+}
+
+function example(bytes: Buffer, start: number, end: number): string {
+  const enough = Math.min(end, start + 4 * exampleLength + 4);
+  return excerpt(bytes.toString('utf8', start, enough), exampleLength);
+}

@@ -1,0 +1,127 @@
+import type { ColumnOptions } from '../core/columns-spec.js';
+import { parseDatePattern } from '../core/date-pattern.js';
+import { canonicalType } from '../core/sql-type.js';
+import type { TableColumn } from '../core/table-shape.js';
+import { counted, grouped, quoted } from '../core/text.js';
+import type { ValueOptions } from '../core/value-options.js';
+import { type ColumnTraits, Form, kinds, mainKind } from './column-traits.js';
+import { areFew, type Decision, decideDateOrder, decideDecimal } from './decide-reading.js';
+import { declaredType, declaresClean } from './declared-type.js';
+import { allWhole, inferType, provesClean } from './infer.js';
+import type { Reading } from './values/respell.js';
+import { type ValueType, valueTypeOf } from './values/value-type.js';
+import { alterColumn, type Widening, widerType } from './widen.js';
+
+export interface Typing {
+  name: string;
+  traits: ColumnTraits;
+  /** The types that its files give it. */
+  types: string[];
+  /** What the spec says of this column. */
+  own: ColumnOptions;
+  /** The table's column, if it has one. */
+  existing?: TableColumn;
+  /** The value options of each entry of the spec's source. */
+  sources: readonly ValueOptions[];
+  /** The traits of every column of the load. */
+  load: readonly ColumnTraits[];
+  table: string;
+}
+
+export interface TypedColumn {
+  /** SQL, from inference, our own list of types, or the catalog. */
+  type: string;
+  accepts: ValueType;
+  reading?: Reading;
+  /** The profile proved that every value fits as it is written, so none is checked again. */
+  clean: boolean;
+  widening?: Widening;
+}
+
+/** Decides a column's type, and how its values are read. */
+export function typeColumn(typing: Typing, warn: (warning: string) => void): TypedColumn {
+  const { name, traits, own, existing, sources, load } = typing;
+  const tell = (what: string): void => warn(`Column ${quoted(name)} ${what}.`);
+  const numbers = decideDecimal(traits, load);
+  const dates = decideDateOrder(traits, load);
+  const patterned = own.format ? parseDatePattern(own.format)?.type : undefined;
+  const hasZone = sources.some(({ timeZone }) => timeZone);
+
+  const declared = own.type && canonicalType(own.type);
+  const given = declaredType(typing);
+  const stated =
+    existing?.type ??
+    (declared || (patterned === 'timestamp' && hasZone ? 'timestamptz' : patterned));
+  const type =
+    stated ??
+    given ??
+    inferType(traits, { ...numbers, mixed: numbers.mixed || dates.mixed }, hasZone);
+  const accepts = valueTypeOf(existing ?? { baseType: type });
+  const isNumber = ['integer', 'numeric', 'float'].includes(accepts.kind);
+  const isMoment = ['date', 'timestamp', 'time'].includes(accepts.kind);
+  const decision: Decision = isNumber ? numbers : isMoment ? dates : {};
+  const { assumed, mixed: _, ...reading } = decision;
+
+  if (existing && declared && declared !== existing.baseType) {
+    tell(`stays ${type}: a type in the spec only creates a column`);
+  }
+  if (patterned && !isMoment) tell(`is ${type}, so its format is not used`);
+  if (assumed) tell(`is read ${assumed}`);
+  const nearMiss = !stated && !given && type === 'text' && whyText(traits, numbers, dates);
+  if (nearMiss) tell(`is text, because ${nearMiss}`);
+  const hasLocalTimes = patterned
+    ? patterned !== 'timestamptz'
+    : traits.forms & (Form.date | Form.timestamp);
+  const allZoned = hasZone && sources.every(({ timeZone }) => timeZone);
+  if (accepts.kind === 'timestamp' && accepts.zoned && hasLocalTimes && !allZoned) {
+    tell('has times without an offset, which are read as UTC');
+  }
+
+  const pointInDoubt =
+    traits.forms & Form.twoWayPoint && (reading.decimal === ',' || reading.doubtful);
+  const clean = given
+    ? declaresClean(typing, existing?.baseType ?? type)
+    : provesClean(traits, accepts) && !pointInDoubt;
+  if (clean) return { type, accepts, clean };
+  const widening = wideningOf(typing, accepts, allWhole(traits, numbers));
+  return { type, accepts, reading, clean, ...(stated && { widening }) };
+}
+
+function wideningOf(
+  { name, traits, existing, table }: Typing,
+  from: ValueType,
+  whole: boolean,
+): Widening {
+  const advice = (to: string): string =>
+    existing
+      ? `If it is right as it stands, run: ${alterColumn(table, name, from, to)}`
+      : `If it is right as it stands, give the column the type ${to}.`;
+  return { size: advice(widerType(from, traits, whole)), kind: advice('text') };
+}
+
+const plurals = {
+  text: 'text',
+  number: 'numbers',
+  moment: 'dates',
+  boolean: 'booleans',
+  uuid: 'uuids',
+  json: 'nested JSON',
+};
+
+/** Says what kept a column from a type that it nearly has. */
+function whyText(traits: ColumnTraits, numbers: Decision, dates: Decision): string | undefined {
+  const { kind, count, strays } = mainKind(traits);
+  const oneSlip = strays === 1 && count > 1;
+  if (count === 0 || !(oneSlip || areFew(strays, count))) return undefined;
+  if (strays > 0) {
+    const example = kinds.map((other) => other !== kind && traits.examples[other]).find(Boolean);
+    return (
+      `of ${counted(strays, 'value')} such as ${quoted(example || '')} among ${grouped(count)} ` +
+      `${plurals[kind]}. To settle that, list null words in nulls, or give the column a type`
+    );
+  }
+  if (numbers.mixed) return 'it mixes decimal points and decimal commas';
+  if (dates.mixed) return 'some of its dates have the day first, and some the month';
+  if (kind !== 'moment') return undefined;
+  return 'only some of its times have an offset. Set timeZone to say where the others are';
+}

@@ -1,0 +1,68 @@
+import type { GapfreeError } from '../../core/errors.js';
+import { sum } from '../../core/keys.js';
+import { limits } from '../../core/limits.js';
+import type { ParsedSpec } from '../../core/parse-spec.js';
+import { errorOfReject, tooManyRejects } from '../../core/rejects.js';
+import { allowed } from '../../core/spec-fields.js';
+import type { Receipt } from '../../warehouse/ledger/receipts.js';
+import { readRejects } from '../../warehouse/ledger/rejects.js';
+import type { Queryable } from '../../warehouse/session.js';
+import type { AllocatedLoad } from './current-load.js';
+
+/** How many bad rows a load may set aside, and how many it has. A dry run counts on past the limit. */
+export class RejectBudget {
+  private readonly allowed: number;
+  private readonly enforced: boolean;
+  private used: number;
+
+  /** Whether a bad row can be anything but the end of the load. Known before any row is counted. */
+  static tolerates({ maxRejects, dryRun }: ParsedSpec): boolean {
+    return maxRejects !== 0 || dryRun;
+  }
+
+  /** What allocate freezes, since `maxRejects` may be a share of the records. */
+  static allowance({ maxRejects }: ParsedSpec, records: number): number {
+    return allowed(maxRejects, records);
+  }
+
+  constructor({ plan, allocation }: AllocatedLoad, receipts: readonly Receipt[]) {
+    this.allowed = allocation.rejectsAllowed;
+    this.enforced = !plan.spec.dryRun;
+    this.used = sum(receipts.map(({ rejected }) => rejected));
+  }
+
+  get spent(): number {
+    return this.used;
+  }
+
+  /** How many rejects of one partition, or of one check in publish, the ledger keeps. */
+  get kept(): number {
+    return this.enforced ? Infinity : limits.previewRejects;
+  }
+
+  admits(more: number): boolean {
+    return !this.enforced || this.used + more <= this.allowed;
+  }
+
+  /** The error for rows that it does not admit, of which `example` is one. */
+  refusal(example: GapfreeError): GapfreeError {
+    return tooManyRejects(this.allowed, example);
+  }
+
+  spend(rows: number): void {
+    this.used += rows;
+  }
+
+  /** What a real load fails with, if it has spent too much. */
+  async overrun(db: Queryable, loadId: string): Promise<GapfreeError | undefined> {
+    if (this.used <= this.allowed) return undefined;
+    const [first] = await readRejects(db, loadId, { limit: 1 });
+    return this.refusal(errorOfReject(first));
+  }
+
+  /** Partitions are staged side by side, so only publish knows the load's total. */
+  async assertKept(db: Queryable, loadId: string): Promise<void> {
+    const overrun = this.enforced && (await this.overrun(db, loadId));
+    if (overrun) throw overrun;
+  }
+}

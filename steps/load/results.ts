@@ -1,0 +1,81 @@
+import type { KeySpan } from '../../core/keys.js';
+import { sum } from '../../core/keys.js';
+import type { Plan } from '../../core/plan.js';
+import type { LoadResult, RowCounts } from '../../core/result.js';
+import { formatTableName } from '../../core/table-name.js';
+import { boundWarnings } from '../../core/warnings.js';
+import type { Receipt } from '../../warehouse/ledger/receipts.js';
+import type { AllocatedLoad } from './current-load.js';
+import type { RejectBudget } from './reject-budget.js';
+
+/** What a publish has done to its table. */
+export interface Written extends Pick<LoadResult, 'dimension' | 'lookups' | 'rowsRemoved'> {
+  /** Null if no row was added. */
+  keys: KeySpan | null;
+  /** What became of the staged rows that were not rejected. */
+  rows: Pick<RowCounts, 'inserted' | 'updated' | 'unchanged'>;
+  warnings: string[];
+}
+
+/** The result of a load that leaves its table alone. */
+export function noOpResult(loadId: string, plan: Plan, warnings: string[] = []): LoadResult {
+  return {
+    loadId,
+    status: plan.spec.dryRun ? 'dry-run' : 'no-op',
+    table: formatTableName(plan.table),
+    keyColumn: plan.key.name,
+    firstKey: null,
+    lastKey: null,
+    rows: {
+      read: 0,
+      inserted: 0,
+      updated: 0,
+      unchanged: 0,
+      rejected: 0,
+      ...transformCounts(plan, []),
+    },
+    files: { loaded: 0, skipped: plan.files.skipped },
+    partitions: plan.partitions.length,
+    warnings: boundWarnings([...plan.warnings, ...warnings]),
+  };
+}
+
+export function writtenResult(
+  loadId: string,
+  {
+    plan,
+    allocation,
+    receipts,
+    budget,
+  }: AllocatedLoad & { receipts: readonly Receipt[]; budget: RejectBudget },
+  { keys, rows, rowsRemoved, dimension, lookups, warnings }: Written,
+): LoadResult {
+  return {
+    ...noOpResult(loadId, plan),
+    status: plan.spec.dryRun ? 'dry-run' : 'published',
+    firstKey: keys && String(keys.first),
+    lastKey: keys && String(keys.last),
+    rows: {
+      read: sum(allocation.counts),
+      ...rows,
+      rejected: budget.spent,
+      ...transformCounts(plan, receipts),
+    },
+    files: { loaded: plan.files.toLoad, skipped: plan.files.skipped },
+    warnings: boundWarnings([...warnings, ...plan.warnings, ...allocation.warnings]),
+    ...(rowsRemoved !== undefined && { rowsRemoved }),
+    ...(dimension && { dimension }),
+    ...(lookups && { lookups }),
+  };
+}
+
+function transformCounts(
+  { spec }: Plan,
+  receipts: readonly Receipt[],
+): Pick<RowCounts, 'added' | 'dropped'> {
+  if (!spec.transform) return {};
+  return {
+    added: sum(receipts.map(({ added }) => added)),
+    dropped: sum(receipts.map(({ dropped }) => dropped)),
+  };
+}

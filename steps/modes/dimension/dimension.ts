@@ -1,0 +1,38 @@
+import { GapfreeError } from '../../../core/errors.js';
+import type { ParsedSpec } from '../../../core/parse-spec.js';
+import { isDated } from '../../../core/star-spec.js';
+import type { Mode } from '../mode.js';
+import { selectAll } from '../mode.js';
+import { assertNotSuperseded } from '../whole-source.js';
+import { assertSameSnapshots, selectSnapshots } from './dated-files.js';
+import { dimensionNeeds, ownColumns, planDimension } from './plan-dimension.js';
+import { writeDimension } from './write-dimension.js';
+
+/** Compares the rows with the table's members, and overwrites, closes or adds versions. */
+export function dimensionMode(spec: ParsedSpec): Mode {
+  const { dimension } = spec;
+  if (!dimension) throw new GapfreeError('INTERNAL', 'A dimension load has no dimension.');
+  const dated = isDated(dimension);
+  const kind = dated || dimension.onAbsent === 'close' ? 'snapshot' : 'dimension';
+  return {
+    kind,
+    keysEveryRow: false,
+    remembersFiles: false,
+    emptiesTable: false,
+    naturalKey: [dimension.naturalKey].flat(),
+    planTable: async (db, shape) => ({ dimension: await planDimension(db, dimension, shape) }),
+    select: async (context, shape, listed) =>
+      dated ? selectSnapshots(context, spec, shape, listed) : selectAll(listed),
+    needs: (plan) => ({
+      staged: dimensionNeeds(plan, dimension),
+      filled: ownColumns(plan),
+      traced: true,
+    }),
+    async recheck(job, tableOid) {
+      // Dated files have their own order.
+      if (dated) await assertSameSnapshots(job, tableOid);
+      else if (kind === 'snapshot') await assertNotSuperseded(job, tableOid);
+    },
+    write: (publication, rows) => writeDimension(publication, dimension, rows),
+  };
+}

@@ -1,0 +1,137 @@
+import { assertKeysFit, layOutKeys } from '../../../core/keys.js';
+import type { DimensionCounts } from '../../../core/result.js';
+import { type DimensionSpec, effectiveColumn, isDated } from '../../../core/star-spec.js';
+import { formatTableName } from '../../../core/table-name.js';
+import { quoted } from '../../../core/text.js';
+import {
+  inheritOverDefaults,
+  prepareVersions,
+  type Versions,
+} from '../../../warehouse/dimension/apply-changes.js';
+import { copyInferred, recordFilled } from '../../../warehouse/dimension/fill-inferred.js';
+import type { Model } from '../../../warehouse/dimension/model.js';
+import { createIndexes, hasIndexOn } from '../../../warehouse/dimension/prepare.js';
+import { recordKeyOrigins } from '../../../warehouse/ledger/key-ranges.js';
+import { recordDimension } from '../../../warehouse/ledger/targets.js';
+import { identifier } from '../../../warehouse/sql.js';
+import type { Written } from '../../load/results.js';
+import type { LoadRows, Publication } from '../../rows/load-rows.js';
+import { applyRound, closeAbsent, emptySnapshot, type Job } from './apply-round.js';
+import { assignRoles } from './roles.js';
+import { roundsOf } from './rounds.js';
+
+/** Overwrites, closes and adds members and versions, in one round for each dated snapshot. */
+export async function writeDimension(
+  publication: Publication,
+  dimension: DimensionSpec,
+  loaded: LoadRows,
+): Promise<Written> {
+  const { plan, allocation, target } = publication;
+  const counts: DimensionCounts = { new: 0, returned: 0, changed: 0, closed: 0, rowsAdded: 0 };
+  const rows = { inserted: 0, updated: 0, unchanged: 0 };
+  if (allocation.mapping.columns.length === 0) {
+    if (dimension.onAbsent === 'close' && !plan.spec.allowEmpty) throw emptySnapshot();
+    return { keys: null, rows, dimension: counts, warnings: [] };
+  }
+
+  const model = await modelOf(publication, dimension, loaded);
+  const job: Job = { publication, dimension, model };
+  const warnings = clockWarnings(job);
+  const added: Versions[] = [];
+  let rejected = 0;
+  for (const round of await roundsOf(job, loaded)) {
+    const { closed, warning } = await closeAbsent(job, round);
+    if (warning) warnings.push(warning);
+    const found = await applyRound(job, round);
+    counts.closed += closed;
+    for (const kind of ['new', 'returned', 'changed'] as const) counts[kind] += found[kind];
+    counts.changed += found.updated;
+    rows.updated += found.updated;
+    rejected += found.rejected;
+
+    const next = loaded.firstKey + BigInt(rows.inserted);
+    const starting = found.new + found.returned + found.changed;
+    if (starting === 0) continue;
+    assertKeysFit(plan.key, formatTableName(plan.table), next + BigInt(starting - 1), starting);
+    const versions = await prepareVersions(model, found.steps, next);
+    await target.insert({ query: versions.rows, columns: versions.columns });
+    await inheritOverDefaults(model, versions);
+    added.push(versions);
+    rows.inserted += starting;
+  }
+  counts.rowsAdded = rows.inserted;
+  rows.unchanged = loaded.rows - rows.inserted - rows.updated - rejected;
+
+  const { keys } = layOutKeys([rows.inserted], loaded.firstKey, false);
+  if (keys) {
+    await target.confirmKeys(keys, rows.inserted);
+    warnings.push(...(await target.claimKeys(keys)));
+  }
+  await target.unlessRehearsing((tableOid) =>
+    recordVersions(job, tableOid, added, loaded.firstKey),
+  );
+  return { keys, rows, dimension: counts, warnings };
+}
+
+async function recordVersions(
+  { publication: { tx, ref, plan }, model }: Job,
+  tableOid: number,
+  added: Versions[],
+  firstKey: bigint,
+): Promise<void> {
+  for (const { rows } of added)
+    await recordKeyOrigins(tx, ref.loadId, { rows, ordinal: 'o', firstKey });
+  if (!plan.shape) await createIndexes(model);
+  await recordFilled(model, tableOid);
+  const naturalKey = model.naturalKey.map(({ name }) => name);
+  await recordDimension(tx, tableOid, { naturalKey, validity: model.validity });
+}
+
+async function modelOf(
+  publication: Publication,
+  dimension: DimensionSpec,
+  { columns }: LoadRows,
+): Promise<Model> {
+  const { tx, ref, plan, allocation, target } = publication;
+  const { shape, key } = plan;
+  const filled = [key, ...publication.columns].map(({ name }) => name);
+  const lacking = (shape?.columns ?? []).filter(
+    ({ name, generated }) => !filled.includes(name) && !generated,
+  );
+  const named = [dimension.history, dimension.fixed].flat();
+  const roles = assignRoles(dimension, plan, allocation.mapping, columns);
+  return {
+    ...roles,
+    tx,
+    ref,
+    table: await target.editable(),
+    key: identifier(key.name),
+    validity: plan.dimension?.validity ?? null,
+    // A column with a default, such as a time of creation, is about the row, unless the spec names it.
+    inherited: lacking.filter(({ hasDefault }) => !hasDefault).map(({ name }) => name),
+    inheritedOverDefault: lacking
+      .filter(({ name, hasDefault }) => hasDefault && named.includes(name))
+      .map(({ name }) => name),
+    indexed:
+      shape !== null &&
+      !target.rehearses &&
+      !isDated(dimension) &&
+      (await hasIndexOn(
+        tx,
+        shape.oid,
+        roles.naturalKey.map(({ name }) => name),
+      )),
+    workTables: new Map(),
+    inferred: shape ? await copyInferred(publication, shape.oid) : undefined,
+  };
+}
+
+function clockWarnings({ dimension, model }: Job): string[] {
+  const column = effectiveColumn(dimension);
+  if (!column || !model.lacksClock) return [];
+  return [
+    `The table does not keep the latest ${quoted(column)} as a date or timestamp, so a row ` +
+      'overwrites its member even if an earlier load had a newer one. Give it such a column; ' +
+      'newColumns: add makes one that is missing.',
+  ];
+}

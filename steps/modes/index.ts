@@ -1,0 +1,40 @@
+import type { MappingInput } from '../../columns/mapping.js';
+import type { Need } from '../../columns/needs.js';
+import type { ParsedSpec } from '../../core/parse-spec.js';
+import type { Plan, TargetColumn } from '../../core/plan.js';
+import { sortField } from '../rows/insert-rows.js';
+import { lookupColumns, lookupNeeds, lookupsNeedOrdinals } from '../rows/lookups/lookup-needs.js';
+import { appendMode } from './append.js';
+import { dimensionMode } from './dimension/dimension.js';
+import type { Mode } from './mode.js';
+import { replaceMode } from './replace.js';
+
+const modes: Record<ParsedSpec['mode'], (spec: ParsedSpec) => Mode> = {
+  append: appendMode,
+  replace: replaceMode,
+  dimension: dimensionMode,
+};
+
+export function modeOf(spec: ParsedSpec): Mode {
+  return modes[spec.mode](spec);
+}
+
+/** The columns of the table that publish fills by itself. */
+export function filledColumns(plan: Plan): TargetColumn[] {
+  return [...(modeOf(plan.spec).needs?.(plan).filled ?? []), ...lookupColumns(plan)];
+}
+
+/** What publish must find in staging, apart from the table's columns. */
+export function publishNeeds(plan: Plan): Pick<MappingInput, 'needs' | 'filled' | 'traced'> {
+  const { key, transform } = plan.spec;
+  const ofMode = modeOf(plan.spec).needs?.(plan);
+  const toSortBy = (key.orderBy ?? []).map(
+    ({ column }, at): Need => ({ field: sortField(at), from: column, loaded: 'asUsual' }),
+  );
+  return {
+    needs: [...toSortBy, ...(ofMode?.staged ?? []), ...lookupNeeds(plan)],
+    filled: filledColumns(plan).map(({ name }) => name),
+    traced:
+      toSortBy.length > 0 || transform !== undefined || ofMode?.traced || lookupsNeedOrdinals(plan),
+  };
+}

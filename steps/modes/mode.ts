@@ -1,0 +1,67 @@
+import type { Need } from '../../columns/needs.js';
+import type { SourceFile } from '../../core/bytes.js';
+import type { Plan, TargetColumn } from '../../core/plan.js';
+import type { PlanRef } from '../../core/steps.js';
+import type { TableShape } from '../../core/table-shape.js';
+import type { LoadKind } from '../../warehouse/ledger/finish-load.js';
+import type { Queryable } from '../../warehouse/session.js';
+import type { StepContext } from '../load/context.js';
+import type { PublishJob } from '../load/current-load.js';
+import type { Written } from '../load/results.js';
+import type { LoadRows, Publication } from '../rows/load-rows.js';
+import type { Removal } from '../target/target.js';
+
+/** All that differs between kinds of load, for one spec. Its methods are in the order of their steps. */
+export interface Mode {
+  /** What the ledger calls such a load. */
+  readonly kind: LoadKind;
+  /** Each row that is not rejected gets a new key, so the keys are known before publish. */
+  readonly keysEveryRow: boolean;
+  /** A file that the table has had is passed over. */
+  readonly remembersFiles: boolean;
+  /** Every row that the table has goes, even if the load has no file. */
+  readonly emptiesTable: boolean;
+  /** The columns that identify a row, as the spec names them. */
+  readonly naturalKey: readonly string[];
+
+  /** Checks the table, and gives what the plan must keep of it. Null is a table that is yet to be made. */
+  planTable?(db: Queryable, shape: TableShape | null): Promise<ModePlan>;
+  /** Which of the listed files the load reads. */
+  select(context: StepContext, shape: TableShape | null, listed: SourceFile[]): Promise<Selection>;
+  /** Refuses, before any row is read, a plan that publish could not carry out. */
+  checkPlan?(context: StepContext, plan: Plan, ref: PlanRef): Promise<void>;
+
+  /** What `write` must find in staging, and what it fills by itself. */
+  needs?(plan: Plan): ModeNeeds;
+  /** Refuses, before any row is staged, a source with so many records. */
+  checkCount?(plan: Plan, records: number): void;
+  /** The rows that go before the highest key is read. */
+  removal?(plan: Plan): Removal | undefined;
+
+  /** Under the lock: throws if the plan is stale or superseded. */
+  recheck(job: PublishJob, tableOid: number): Promise<void>;
+  /** Changes the table, through `publication.target`. */
+  write(publication: Publication, rows: LoadRows): Promise<Written>;
+}
+
+export type ModePlan = Pick<Plan, 'dimension'>;
+
+export interface ModeNeeds {
+  staged: Need[];
+  filled: TargetColumn[];
+  /** Staged rows must carry their ordinals. */
+  traced: boolean;
+}
+
+export interface Selection {
+  toLoad: SourceFile[];
+  /** Files that the table has had, and that are passed over. */
+  skipped: number;
+  /** Loaded before with other content, whose rows are to go. */
+  replaced?: string[];
+  warnings: string[];
+}
+
+export function selectAll(listed: SourceFile[]): Selection {
+  return { toLoad: listed, skipped: 0, warnings: [] };
+}

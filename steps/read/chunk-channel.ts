@@ -1,0 +1,79 @@
+import { on } from 'node:events';
+import type { MessagePort } from 'node:worker_threads';
+import { NeedsText } from '../../columns/copy/binary-rows.js';
+import { type ErrorReport, GapfreeError } from '../../core/errors.js';
+import type { RejectedRecord } from '../../core/rejects.js';
+import type { Encoded } from './encode-partition.js';
+
+/** An error's class does not survive the way between threads, nor does a buffer's. */
+type Message =
+  | { lines: Uint8Array; rejects: { record: RejectedRecord; error: ErrorReport }[] }
+  | { end: 'done' | 'needsText' | ErrorReport };
+
+/** How far a thread may run ahead of PostgreSQL. */
+const chunksAhead = 4;
+
+/** In a thread: sends the chunks until they end, or the receiver closes its port. */
+export async function sendChunks(chunks: AsyncIterable<Encoded>, port: MessagePort): Promise<void> {
+  const send = (message: Message, transfer: ArrayBuffer[] = []): void =>
+    port.postMessage(message, transfer);
+  let untaken = 0;
+  let closed = false;
+  let wake = (): void => {};
+  port.on('message', () => {
+    untaken--;
+    wake();
+  });
+  port.on('close', () => {
+    closed = true;
+    wake();
+  });
+  try {
+    for await (const { lines, rejects } of chunks) {
+      const reported = rejects.map(({ record, error }) => ({ record, error: error.toJSON() }));
+      // A small buffer shares its memory with others, and so must be copied.
+      const own = lines.length === lines.buffer.byteLength;
+      send({ lines, rejects: reported }, own ? [lines.buffer as ArrayBuffer] : []);
+      if (++untaken === chunksAhead && !closed) {
+        await new Promise<void>((resolve) => {
+          wake = resolve;
+        });
+      }
+      if (closed) return;
+    }
+    send({ end: 'done' });
+  } catch (error) {
+    if (error instanceof NeedsText) send({ end: 'needsText' });
+    else if (error instanceof GapfreeError) send({ end: error.toJSON() });
+    else throw error;
+  }
+}
+
+/** The other end. `sender` rejects if the thread breaks down. */
+export async function* receiveChunks(
+  port: MessagePort,
+  sender: Promise<unknown>,
+): AsyncIterable<Encoded> {
+  const breakdown = new AbortController();
+  sender.catch((error: unknown) => breakdown.abort(error));
+  const { signal } = breakdown;
+  try {
+    for await (const [message] of on(port, 'message', { signal }) as AsyncIterable<[Message]>) {
+      if ('end' in message) {
+        if (message.end === 'done') return;
+        throw message.end === 'needsText' ? new NeedsText() : GapfreeError.fromReport(message.end);
+      }
+      port.postMessage(null);
+      const { buffer, byteOffset, length } = message.lines;
+      const rejects = message.rejects.map(({ record, error }) => ({
+        record,
+        error: GapfreeError.fromReport(error),
+      }));
+      yield { lines: Buffer.from(buffer, byteOffset, length), rejects };
+    }
+  } catch (error) {
+    throw signal.aborted ? signal.reason : error;
+  } finally {
+    port.close();
+  }
+}

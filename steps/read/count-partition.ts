@@ -1,0 +1,66 @@
+import { flawError } from '../../columns/bad-row.js';
+import { createProfiler, type Profiler } from '../../columns/profile.js';
+import type { FilePiece } from '../../core/plan.js';
+import { tooManyRejects } from '../../core/rejects.js';
+import { boundWarnings } from '../../core/warnings.js';
+import type { Counted } from '../../formats/format.js';
+import { countPiece } from '../../formats/registry.js';
+import type { OpenFile } from '../../sources/hashed-reader.js';
+import { openFile } from '../input/open-file.js';
+import { readBatches } from './read-batches.js';
+import { checksumOfHead } from './reread.js';
+import type { ScanJob } from './scan-job.js';
+import { distinctDialects, type PieceTally, type Tally } from './tally.js';
+
+/** Counts a partition's records, checksums its bytes and profiles its columns, in one pass. */
+export async function countPartition(job: ScanJob, signal: AbortSignal): Promise<Tally> {
+  const profiler = createProfiler(job.rules, job.options);
+  const pieces: PieceTally[] = [];
+  let dialects: Tally['dialects'] = [];
+  const warnings: string[] = [];
+  for (const piece of job.pieces) {
+    const { path, source } = piece.file;
+    const file = await openFile(piece.file, job.sources, job);
+    try {
+      const {
+        columns,
+        dialect,
+        warnings: noticed,
+        ...found
+      } = (await countPiece(file, piece, job.options[source])) ??
+      (await countByReading(file, piece, job, profiler, signal));
+      profiler.addColumns(columns, path, source);
+      warnings.push(...noticed);
+      if (dialect) dialects = distinctDialects([...dialects, { file: path, options: dialect }]);
+      const { records, emptyRows, firstByte, next } = found;
+      const checksum = await file.checksum(firstByte, next.byte);
+      const digestPart = await file.digestPart(piece.start, piece.end);
+      const headChecksum = await checksumOfHead(file, piece);
+      pieces.push({ records, emptyRows, firstByte, next, checksum, headChecksum, digestPart });
+    } finally {
+      await file.close();
+    }
+  }
+  return { pieces, profile: profiler.finish(), dialects, warnings: boundWarnings(warnings) };
+}
+
+async function countByReading(
+  file: OpenFile,
+  piece: FilePiece,
+  job: ScanJob,
+  profiler: Profiler,
+  signal: AbortSignal,
+): Promise<Counted> {
+  const { path, source } = piece.file;
+  const reader = readBatches(file, piece, job);
+  let records = 0;
+  for await (const batch of reader) {
+    signal.throwIfAborted();
+    if (batch.flaws.size > 0 && !job.tolerant) {
+      throw tooManyRejects(0, flawError(batch, batch.flaws.keys().next().value ?? 0, path));
+    }
+    profiler.add(batch, path, source);
+    records += batch.rows;
+  }
+  return { ...reader.summary(), records };
+}

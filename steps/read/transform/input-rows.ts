@@ -1,0 +1,93 @@
+import { createCopyEncoder } from '../../../columns/copy-encoder.js';
+import type { MappedColumn } from '../../../columns/mapping.js';
+import { sourceOfRow } from '../../../core/transform.js';
+import type { TransformShape } from '../../load/current-load.js';
+import { type Encoded, type EncodeJob, withRefusals } from '../encode-partition.js';
+import { fieldsOf, rejectedRecord } from '../rejected-record.js';
+import { type FileBatch, reread } from '../reread.js';
+import type { SourceRecord } from './source-record.js';
+
+export type Row = Record<string, unknown> & { [sourceOfRow]: unknown };
+
+export interface InputBatch {
+  /** Each is made when it is asked for, and before the next batch is. */
+  rows: Iterable<Row>;
+  /** Bad records, which the transform never sees. */
+  rejects: Encoded['rejects'];
+}
+
+/** Values pass through the COPY encoder, so that they are read just as a plain load reads them. */
+export async function* inputRows(job: EncodeJob, shape: TransformShape): AsyncIterable<InputBatch> {
+  const { columns } = shape.reading;
+  const parsers = columns.map((column) => parserFor(column, shape));
+  // CopyJob a blank row keeps a column named __proto__ an ordinary field.
+  const blank: Row = {
+    ...Object.fromEntries(columns.map(({ name }) => [name, null])),
+    [sourceOfRow]: null,
+  };
+  let current: FileBatch;
+  let ordinal = job.firstOrdinal;
+  let bad = new Map<number, Encoded['rejects'][number]>();
+  const encoder = createCopyEncoder(shape.reading, {
+    firstKey: 0n,
+    sources: job.options,
+    onBadRow({ row, error: found }) {
+      const error = job.refused.get(ordinal + row) ?? found;
+      bad.set(row, { record: rejectedRecord(current, row, ordinal + row, error), error });
+    },
+  });
+
+  function* parse(lines: string[], { batch, file, firstRow }: FileBatch): Iterable<Row> {
+    const header = batch.columns.map(({ name }) => name);
+    for (let at = 0, line = 0; at < batch.rows; at++) {
+      if (bad.has(at)) continue;
+      const fields = lines[line++].split('\t');
+      const row = { ...blank };
+      for (let column = 0; column < columns.length; column++) {
+        const field = fields[column + 1];
+        if (field !== '\\N') row[columns[column].name] = parsers[column](unescaped(field));
+      }
+      row[sourceOfRow] = {
+        file,
+        line: batch.lines[at],
+        unit: batch.unit,
+        row: firstRow + at,
+        ordinal: ordinal + at,
+        content: job.tolerant
+          ? { raw: batch.rawText(at), header, fields: fieldsOf(batch, at) }
+          : undefined,
+        used: false,
+      } satisfies SourceRecord;
+      yield row;
+    }
+  }
+
+  for await (current of reread(job, job.counted)) {
+    const { batch, file } = current;
+    const text = encoder.encode(withRefusals(batch, ordinal, job.refused), file, current);
+    yield { rows: parse(text.toString().split('\n'), current), rejects: [...bad.values()] };
+    ordinal += batch.rows;
+    bad = new Map();
+  }
+}
+
+const escaped: Record<string, string> = { t: '\t', n: '\n', r: '\r', '\\': '\\' };
+
+function unescaped(field: string): string {
+  return field.includes('\\') ? field.replace(/\\(.)/g, (_, letter) => escaped[letter]) : field;
+}
+
+function parserFor(
+  { name, type }: MappedColumn,
+  { input }: TransformShape,
+): (text: string) => unknown {
+  const isTrue = (text: string): boolean => /^\s*(t|y|on|1)/i.test(text);
+  if (!input.some(([declared]) => declared === name)) {
+    return type === 'boolean' ? (text) => String(isTrue(text)) : String;
+  }
+  if (type === 'boolean') return isTrue;
+  if (type === 'bigint') return BigInt;
+  if (type === 'smallint' || type === 'integer') return Number;
+  if (type !== 'real' && type !== 'double precision') return String;
+  return (text) => (/inf/i.test(text) ? Number(text.replace(/inf.*/i, 'Infinity')) : Number(text));
+}

@@ -1,0 +1,116 @@
+import { type CopyEncoder, createCopyEncoder } from '../../../columns/copy-encoder.js';
+import type { GapfreeError } from '../../../core/errors.js';
+import { FIELD_CANONICAL, FIELD_JSON, FIELD_STRING } from '../../../core/records.js';
+import { quoted } from '../../../core/text.js';
+import { BatchBuilder } from '../../../formats/batch-builder.js';
+import type { Declared } from '../../load/current-load.js';
+import type { Encoded, EncodeJob } from '../encode-partition.js';
+import type { Row } from './input-rows.js';
+import { asRejected, type SourceRecord } from './source-record.js';
+
+const rejectsPerChunk = 500;
+
+/** Checks and encodes what a transform makes, and gathers it until it is taken. */
+export class OutputRows {
+  /** Source records of which a row or a reject was made. */
+  used = 0;
+  private readonly builder: BatchBuilder;
+  private readonly encoder: CopyEncoder;
+  private readonly flags: number[];
+  /** Of the rows in the builder. */
+  private sources: SourceRecord[] = [];
+  private readonly bad = new Set<number>();
+  private lines: Buffer[] = [];
+  private offsets: number[] = [];
+  private rejects: Encoded['rejects'] = [];
+
+  constructor(
+    private readonly job: EncodeJob,
+    private readonly columns: Declared,
+  ) {
+    this.builder = new BatchBuilder(columns.map(([name]) => ({ name })));
+    this.flags = columns.map(
+      ([, type]) => FIELD_CANONICAL | (type.startsWith('json') ? FIELD_JSON : FIELD_STRING),
+    );
+    this.encoder = createCopyEncoder(job.mapping, {
+      firstKey: BigInt(job.firstKey),
+      load: job.load,
+      onBadRow: ({ row, error }) => {
+        this.bad.add(row);
+        this.rejects.push({ record: asRejected(this.sources[row], error), error });
+      },
+    });
+  }
+
+  /** Time to `take`. */
+  get due(): boolean {
+    const mostRejects = this.job.tolerant ? rejectsPerChunk : 1;
+    return this.lines.length > 0 || this.rejects.length >= mostRejects;
+  }
+
+  /** After it throws, the output must not be used again. */
+  add(row: Row, source: SourceRecord): void {
+    const { builder, columns } = this;
+    if (builder.rows > 0 && this.sources[0].file !== source.file) this.encode();
+    for (let at = 0; at < columns.length; at++) {
+      const [name] = columns[at];
+      builder.add(textOf(row[name], name), this.flags[at]);
+    }
+    builder.endRow(source.line);
+    this.sources.push(source);
+    this.use(source);
+    if (builder.full) this.encode();
+  }
+
+  reject(source: SourceRecord, error: GapfreeError): void {
+    this.use(source);
+    this.rejects.push({ record: asRejected(source, error), error });
+  }
+
+  /** Records that were bad before the transform could see them. */
+  passOn(rejects: Encoded['rejects']): void {
+    this.used += rejects.length;
+    this.rejects = this.rejects.concat(rejects);
+  }
+
+  take(): Encoded {
+    this.encode();
+    const { lines, offsets, rejects } = this;
+    [this.lines, this.offsets, this.rejects] = [[], [], []];
+    rejects.sort((a, b) => a.record.ordinal - b.record.ordinal);
+    return { lines: Buffer.concat(lines), rejects, offsets: Uint32Array.from(offsets) };
+  }
+
+  private use(source: SourceRecord): void {
+    if (!source.used) this.used++;
+    source.used = true;
+  }
+
+  private encode(): void {
+    const { sources } = this;
+    if (sources.length === 0) return;
+    const [{ file, unit, row: firstRow }] = sources;
+    const ordinals = sources.map(({ ordinal }) => ordinal);
+    const place = { source: 0, firstRow, ordinals, rows: sources.map(({ row }) => row) };
+    this.lines.push(this.encoder.encode({ ...this.builder.take(), unit }, file, place));
+    for (const [at, ordinal] of ordinals.entries()) {
+      if (!this.bad.has(at)) this.offsets.push(ordinal - this.job.firstOrdinal);
+    }
+    this.bad.clear();
+    this.sources = [];
+  }
+}
+
+function textOf(value: unknown, column: string): string | null {
+  if (value === null || typeof value === 'string') return value;
+  if (['number', 'bigint', 'boolean'].includes(typeof value)) return String(value);
+  if (value === undefined) {
+    throw new Error(`It made a row without ${quoted(column)}. For no value, give null.`);
+  }
+  if (value instanceof Date) return value.toJSON() ?? String(value);
+  if (value instanceof Uint8Array) return `\\x${Buffer.from(value).toString('hex')}`;
+  // JSON would make {} of a promise, a map or a set.
+  const kind = Object.prototype.toString.call(value).slice('[object '.length, -1);
+  if (kind === 'Object' || kind === 'Array') return JSON.stringify(value);
+  throw new Error(`It gave ${quoted(column)} a ${kind}, which no column can hold.`);
+}

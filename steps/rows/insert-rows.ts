@@ -1,0 +1,74 @@
+import { GapfreeError } from '../../core/errors.js';
+import type { KeySpan } from '../../core/keys.js';
+import { layOutKeys, runningOffsets, sum } from '../../core/keys.js';
+import { quoted } from '../../core/text.js';
+import { recordKeyOrigins, recordKeyRanges } from '../../warehouse/ledger/key-ranges.js';
+import { numberRows } from '../../warehouse/staging/scratch.js';
+import { stagingColumn } from '../../warehouse/staging/staging-table.js';
+import { ordinalColumn } from '../load/current-load.js';
+import type { Written } from '../load/results.js';
+import type { LoadRows, Publication } from './load-rows.js';
+
+export const sortField = (at: number): string => `key.orderBy[${at}]`;
+
+/** Gives every row its true key, by the load's strategy, and adds it to the table. */
+export async function insertRows(publication: Publication, loaded: LoadRows): Promise<Written> {
+  const { target } = publication;
+  const { query, keys } = await withTrueKeys(publication, loaded);
+  const rows = { inserted: loaded.rows, updated: 0, unchanged: 0 };
+  if (!keys) return { keys, rows, warnings: [] };
+
+  const warnings = await target.claimKeys(keys);
+  await target.insert({ query, columns: loaded.columns });
+  await target.confirmKeys(keys, loaded.rows);
+  await target.unlessRehearsing(() => recordOrigins(publication, { ...loaded, query }));
+  return { keys, rows, warnings };
+}
+
+async function withTrueKeys(
+  publication: Publication,
+  { query, carried, firstKey, rows, rejected }: LoadRows,
+): Promise<{ query: string; keys: KeySpan | null }> {
+  const { tx, ref, plan, receipts } = publication;
+  const { strategy } = plan.spec.key;
+  if (strategy !== 'ordered' && rejected === 0) {
+    const counts = receipts.map((receipt) => receipt.rows);
+    return { query, keys: layOutKeys(counts, firstKey, strategy === 'sparse').keys };
+  }
+  const order = sortOrder(publication);
+  const { table } = await numberRows(tx, ref, { rows: query, columns: carried, order, firstKey });
+  return { query: `select * from ${table}`, keys: layOutKeys([rows], firstKey, false).keys };
+}
+
+/** Tells the ledger which record each key went to. */
+function recordOrigins(
+  { tx, ref, plan, allocation: { mapping, counts } }: Publication,
+  { query, firstKey, starts }: LoadRows,
+): Promise<void> {
+  const ordinal = ordinalColumn(mapping);
+  if (ordinal) return recordKeyOrigins(tx, ref.loadId, { rows: query, ordinal, firstKey });
+  if (plan.spec.key.strategy !== 'sparse') {
+    return recordKeyRanges(tx, ref, [{ firstKey, firstOrdinal: 0, records: sum(counts) }]);
+  }
+  const runs = runningOffsets(counts).map((firstOrdinal, at) => ({
+    firstKey: starts[at],
+    firstOrdinal,
+    records: counts[at],
+  }));
+  return recordKeyRanges(tx, ref, runs);
+}
+
+function sortOrder({ plan, allocation: { mapping } }: Publication): string[] {
+  return (plan.spec.key.orderBy ?? []).map(({ descending }, at) => {
+    const position = mapping.needs?.[sortField(at)] ?? 0;
+    const { name, accepts } = mapping.columns[position];
+    if (accepts.kind === 'json' && !accepts.binary) {
+      throw new GapfreeError('BAD_KEY', `The column ${quoted(name)} is json, which has no order.`, {
+        remedy: 'Order by another column.',
+      });
+    }
+    // A database's own collation would give other keys on another server.
+    const bytewise = accepts.kind === 'text' ? '::text collate "C"' : '';
+    return `${stagingColumn(position)}${bytewise} ${descending ? 'desc' : 'asc'} nulls last`;
+  });
+}

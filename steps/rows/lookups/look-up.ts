@@ -1,0 +1,130 @@
+import type { PlannedLookup } from '../../../core/planned-lookup.js';
+import { ensureUnknown } from '../../../warehouse/lookups/add-members.js';
+import { joinMap, mapKeys, missesOf } from '../../../warehouse/lookups/key-map.js';
+import { type Matches, matchTogether } from '../../../warehouse/lookups/match-together.js';
+import { recordLookups, recordUnknown } from '../../../warehouse/lookups/record-lookups.js';
+import type { Search } from '../../../warehouse/lookups/search.js';
+import type { Session } from '../../../warehouse/session.js';
+import { scratch } from '../../../warehouse/staging/scratch.js';
+import { stagingColumn } from '../../../warehouse/staging/staging-table.js';
+import { ordinalColumn } from '../../load/current-load.js';
+import type { LoadRows, Publication } from '../load-rows.js';
+import { inferMembers } from './infer-members.js';
+import { asOfField, matchField } from './lookup-needs.js';
+import type { LookupPass } from './lookup-pass.js';
+import { ambiguousMembers, missingMembers, rejectMisses } from './misses.js';
+
+/** Gives the rows a column for each lookup. The dimensions are locked, except in a dry run. */
+export async function lookUp(publication: Publication, staged: LoadRows): Promise<LoadRows> {
+  const { tx, plan, target } = publication;
+  const { lookups } = plan;
+  if (!lookups) return staged;
+  const pass: LookupPass = {
+    ...publication,
+    starts: staged.starts,
+    rehearsed: new Map(),
+    warnings: [],
+  };
+  const counts = lookups.map(({ column }) => ({ column, matched: 0, missing: 0, inferred: 0 }));
+  const joins = lookups.map(() => ({ join: '', key: 'null::bigint' }));
+  let { query, rejected } = staged;
+  const rowsLeft = (): number => staged.rows - (rejected - staged.rejected);
+
+  // Files without even a header have no columns to match.
+  const withAction = (...actions: PlannedLookup['onMissing'][]): [number, PlannedLookup][] =>
+    [...lookups.entries()].filter(
+      ([, { onMissing }]) => staged.rows > 0 && actions.includes(onMissing),
+    );
+  const settle = async (at: number, search: Search, { map, ...found }: Matches): Promise<void> => {
+    Object.assign(counts[at], found);
+    joins[at] = joinMap(search, map, `map${at}`);
+    const { lookup } = search;
+    if (lookup.onMissing === 'unknown' && found.matched < rowsLeft()) {
+      await target.unlessRehearsing(async () => {
+        await ensureUnknown(tx, lookup);
+        await recordUnknown(tx, lookup.dimension.oid);
+      });
+    }
+  };
+  await inUtc(tx, async () => {
+    // A rejected row must infer no member, and other lookups must find the members that are inferred.
+    for (const [at, lookup] of [...withAction('reject'), ...withAction('infer')]) {
+      const search = searchOf(publication, lookup, at, query);
+      const found = await resolve(pass, search);
+      await settle(at, search, found);
+      if (lookup.onMissing !== 'reject' || found.missing === 0) continue;
+      query = await rejectMisses(pass, search, found.map);
+      rejected += found.missing;
+    }
+    const others = withAction('fail', 'null', 'unknown');
+    const searches = others.map(([at, lookup]) => searchOf(publication, lookup, at, query));
+    const together = await matchTogether(pass, searches, rowsLeft());
+    for (const search of searches) {
+      const { lookup } = search;
+      const found = together.get(lookup);
+      // Only the full search can say which values are missing.
+      const enough = found && (found.missing === 0 || lookup.onMissing !== 'fail');
+      await settle(lookups.indexOf(lookup), search, enough ? found : await resolve(pass, search));
+    }
+  });
+  await target.unlessRehearsing((tableOid) => recordLookups(tx, tableOid, lookups));
+
+  const filled = lookups.map(({ column, added }, at) => ({
+    name: column,
+    type: 'bigint',
+    added,
+    staged: `l${at}`,
+  }));
+  return {
+    ...staged,
+    query: `select staged.*, ${joins.map(({ key }, at) => `${key} as ${filled[at].staged}`)}
+      from (${query}) staged ${joins.map(({ join }) => join).join(' ')}`,
+    carried: [...staged.carried, ...filled.map((column) => column.staged)],
+    columns: [...staged.columns, ...filled],
+    rows: rowsLeft(),
+    rejected,
+    lookups: counts,
+    warnings: pass.warnings,
+  };
+}
+
+async function resolve(pass: LookupPass, search: Search): Promise<Matches & { inferred: number }> {
+  const { tx, ref, rehearsed } = pass;
+  const { dimension, onMissing } = search.lookup;
+  const map = await mapKeys(tx, ref, search, rehearsed.get(dimension.oid) ?? []);
+  const ambiguous = map.ambiguous && (await scratch(tx, ref, map.ambiguous));
+  if (ambiguous && ambiguous.rows > 0) throw await ambiguousMembers(pass, search, ambiguous.table);
+
+  const misses = await scratch(tx, ref, missesOf(search, map));
+  const [{ missing }] = await tx.query<{ missing: number }>(
+    `select coalesce(sum(rows), 0)::float8 as missing from ${misses.table}`,
+  );
+  const matched = map.sought - missing;
+  if (onMissing === 'fail' && missing > 0) throw await missingMembers(pass, search, misses.table);
+  const inferred = onMissing === 'infer' && missing > 0 ? await inferMembers(pass, search, map) : 0;
+  return { map, matched, missing, inferred };
+}
+
+function searchOf(
+  { allocation: { mapping } }: Publication,
+  lookup: PlannedLookup,
+  at: number,
+  rows: string,
+): Search {
+  const staged = (field: string): string => stagingColumn(mapping.needs?.[field] ?? 0);
+  return {
+    lookup,
+    rows,
+    values: lookup.match.map(({ column }) => staged(matchField(at, column.name))),
+    time: lookup.asOf !== undefined && lookup.validity ? staged(asOfField(at)) : undefined,
+    place: ordinalColumn(mapping) ?? 'k',
+  };
+}
+
+/** Validity without a zone is in UTC. The table's own defaults and triggers get their zone back. */
+async function inUtc(tx: Session, work: () => Promise<void>): Promise<void> {
+  const [{ zone }] = await tx.query<{ zone: string }>(`select current_setting('TimeZone') as zone`);
+  await tx.execute(`set local TimeZone = 'UTC'`);
+  await work();
+  await tx.execute(`select set_config('TimeZone', $1, true)`, [zone]);
+}
