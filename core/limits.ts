@@ -1,7 +1,7 @@
 const KiB = 1024;
 const MiB = 1024 * KiB;
 
-/** Every bound, with its reason. `docs/limits.md` says what happens past each. */
+/** The bounds that several parts know, each with its reason. `docs/limits.md` says what happens past each. */
 export const limits = {
   /** Bounds the workflow's history and PostgreSQL's lock table. Beyond it, partitions grow. */
   partitions: 512,
