@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { mostStrays } from '../../columns/column-facts.js';
+import { mostStrays } from '../../columns/column-traits.js';
 import { useSteps } from '../support/steps.js';
 
 const loader = useSteps();
