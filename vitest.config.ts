@@ -1,5 +1,6 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { devNull } from 'node:os';
-import { defineConfig } from 'vitest/config';
+import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
 
 // No test may reach the developer's own servers, whether directly or through a child process.
 for (const name of Object.keys(process.env)) {
@@ -15,9 +16,22 @@ Object.assign(process.env, {
 const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };
 const withServers = { ...timeouts, globalSetup: 'test/support/global-setup.ts' };
 
-const project = (name: string, options: object) => ({
-  test: { name, include: [`test/${name}/**/*.test.ts`], ...options },
-});
+/** What changes a process for good: a mocked module, Temporal's Runtime, the address of S3. */
+const leavesTraces = /vi\.mock\(|Runtime\.install\(|useS3\(|useEndpoint\(/;
+
+/** Imports cost more than most tests, so files share processes, except those that leave traces. */
+function projects(name: string, options: object): TestProjectInlineConfiguration[] {
+  const files = `test/${name}/**/*.test.ts`;
+  const root = new URL('.', import.meta.url);
+  const isolated = readdirSync(new URL(`test/${name}`, root), { recursive: true })
+    .map((path) => `test/${name}/${path}`)
+    .filter((path) => path.endsWith('.test.ts'))
+    .filter((path) => leavesTraces.test(readFileSync(new URL(path, root), 'utf8')));
+  return [
+    { test: { name, include: [files], exclude: isolated, isolate: false, ...options } },
+    { test: { name: `${name}-isolated`, include: isolated, ...options } },
+  ];
+}
 
 export default defineConfig({
   test: {
@@ -25,9 +39,9 @@ export default defineConfig({
     // Most of a test is waiting for a server, so more files than cores run side by side.
     maxWorkers: 4,
     projects: [
-      project('unit', timeouts),
-      project('integration', withServers),
-      ...(process.env.GAPFREE_TEST_DATA ? [project('corpus', withServers)] : []),
+      ...projects('unit', timeouts),
+      ...projects('integration', withServers),
+      ...(process.env.GAPFREE_TEST_DATA ? projects('corpus', withServers) : []),
     ],
   },
 });
