@@ -1,14 +1,14 @@
 import { fileURLToPath } from 'node:url';
 import type { Command } from './timed-run.js';
 
-const main = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+export const cliPath = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 const reportPeakMemory = new URL('report-peak-memory.js', import.meta.url).href;
 
 /** `gapfree load` of a spec. It prints the result as JSON. */
 export function gapfreeLoad(spec: object, ...flags: string[]): Command {
   return {
     program: process.execPath,
-    args: ['--import', reportPeakMemory, main, 'load', '--spec', '-', '--json', ...flags],
+    args: ['--import', reportPeakMemory, cliPath, 'load', '--spec', '-', '--json', ...flags],
     input: JSON.stringify(spec),
   };
 }

@@ -3,6 +3,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { Command, Option } from 'commander';
 import { positiveInteger } from '../cli/options.js';
 import { counted } from '../core/text.js';
+import { against } from './against.js';
 import { withArena } from './arena.js';
 import { optionalContenders } from './contenders/optional.js';
 import { type Round, report, type ScenarioRecord, summarise } from './report.js';
@@ -15,6 +16,7 @@ interface Flags {
   rows: number;
   rounds: number;
   with?: string[];
+  against?: string;
   out?: string;
   generateOnly?: boolean;
 }
@@ -30,10 +32,19 @@ const program = new Command('npm run bench --')
       Object.keys(optionalContenders),
     ),
   )
+  .option('--against <checkout>', 'time only gapfree, in turn with the build in that folder')
   .option('--out <file>', 'append the results as JSON, a line for each scenario')
   .option('--generate-only', 'make the datasets, and time nothing')
   .parse();
-const { only, rows, rounds, with: optional = [], out, generateOnly } = program.opts<Flags>();
+const {
+  only,
+  rows,
+  rounds,
+  with: optional = [],
+  against: checkout,
+  out,
+  generateOnly,
+} = program.opts<Flags>();
 
 const chosen = scenarios.filter(({ name }) => only?.includes(name) ?? true);
 const warmUpRows = 1000;
@@ -60,14 +71,14 @@ if (generateOnly) {
 
 async function runScenario(scenario: Scenario, arena: Arena, machine: string): Promise<void> {
   // Untimed: proves that the entrants run, and creates gapfree's ledger.
-  const trials = await scenario.entrants(warmUpRows);
+  const trials = chooseFrom(await scenario.entrants(warmUpRows));
   await runRound(
     trials.filter(({ timesItself }) => !timesItself),
     arena,
     0,
   );
 
-  const entrants = await scenario.entrants(rows, optional);
+  const entrants = chooseFrom(await scenario.entrants(rows, optional));
   const title = `${scenario.size?.(rows) ?? counted(rows, 'row')} of ${scenario.title}`;
   console.log(`\n${scenario.name}: ${title}\n`);
   const measured: Round[] = [];
@@ -85,6 +96,10 @@ async function runScenario(scenario: Scenario, arena: Arena, machine: string): P
   console.log(`\n${report(results)}`);
   const record: ScenarioRecord = { scenario: scenario.name, title, machine, results };
   if (out) await appendFile(out, `${JSON.stringify(record)}\n`);
+}
+
+function chooseFrom(entrants: Entrant[]): Entrant[] {
+  return checkout ? against(checkout, entrants) : entrants;
 }
 
 /** Every entrant once. They take turns at going first, and must leave the same values. */
