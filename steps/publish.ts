@@ -62,7 +62,7 @@ export async function publishIn(
     await recordNoOp(tx, result);
     return { kind: 'published', result };
   }
-  await new RejectBudget(job, receipts).assertKept(tx, ref.loadId);
+  await new RejectBudget(job, receipts).assertNoOverrun(tx, ref.loadId);
   const move = allocation.adoptable
     ? await adopt(job, receipts, allocation.adoptable)
     : insert(job, receipts);
@@ -91,7 +91,7 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
     );
   const rows = await lookUp(publication, stagedLoadRows(publication, firstKey));
   const written = await mode.write(publication, rows);
-  await budget.assertKept(tx, ref.loadId);
+  await budget.assertNoOverrun(tx, ref.loadId);
 
   const result = writtenResult(ref.loadId, publication, {
     ...written,

@@ -6,10 +6,12 @@ import { modeOf } from '../modes/index.js';
 /** A large load whose rows go to the table as they are staged, each keyed by the rows before it. */
 function isLargePlainAppend(plan: Plan, { columns }: Mapping): boolean {
   const { spec, parallelism, partitions } = plan;
-  const { keysEveryRow, emptiesTable } = modeOf(spec);
-  const plain = keysEveryRow && !emptiesTable && spec.key.strategy === 'dense' && !spec.dryRun;
+  const mode = modeOf(spec);
+  // A shortcut puts the rows in place before publish removes any.
+  const onlyAdds = mode.keysEveryRow && !mode.emptiesTable && !mode.removal?.(plan);
+  const plain = onlyAdds && spec.key.strategy === 'dense' && !spec.dryRun;
   const asStaged = !plan.lookups && columns.length > 0 && columns.every(({ hidden }) => !hidden);
-  return plain && asStaged && !plan.replacedFiles && partitions.length > parallelism;
+  return plain && asStaged && partitions.length > parallelism;
 }
 
 /** How many partitions to stage at once during an early publish, if there can be one. */

@@ -60,8 +60,8 @@ export class RejectBudget {
     return this.refusal(errorOfReject(first));
   }
 
-  /** Partitions are staged side by side, so only publish knows the load's total. */
-  async assertKept(db: Queryable, loadId: string): Promise<void> {
+  /** Partitions are staged at the same time, so only publish knows the load's total. */
+  async assertNoOverrun(db: Queryable, loadId: string): Promise<void> {
     const overrun = this.enforced && (await this.overrun(db, loadId));
     if (overrun) throw overrun;
   }

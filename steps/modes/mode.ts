@@ -44,9 +44,9 @@ export interface Mode {
   write(publication: Publication, rows: LoadRows): Promise<Written>;
 }
 
-export type ModePlan = Pick<Plan, 'dimension'>;
+type ModePlan = Pick<Plan, 'dimension'>;
 
-export interface ModeNeeds {
+interface ModeNeeds {
   staged: Need[];
   filled: TargetColumn[];
   /** Staged rows must carry their ordinals. */
