@@ -9,6 +9,8 @@ import { type BundleName, bundleParameters, type loadBundle } from '../cli/bundl
 
 /** Large and seldom needed, or bound to their own files. */
 const external = ['@aws-sdk/client-s3', 'knex', 'piscina', 'pg-native'];
+/** Temporal loads these only to bundle workflows, and ours are bundled already. */
+const neverLoaded = ['webpack', 'memfs', 'unionfs'];
 
 const sdk = dirname(createRequire(import.meta.url).resolve('@temporalio/worker'));
 const inSdk = (file: string): string => JSON.stringify(join(sdk, file));
@@ -19,6 +21,7 @@ const grpcFolder = `require('node:path').dirname(${installedSdk}.resolve('@grpc/
 /** By the end of a module's path: code that would not work from a bundle, and what takes its place. */
 const patches: Record<string, [from: string | RegExp, to: string]> = {
   'cli/transforms-file.js': ['import(pathToFileURL', 'importModule(pathToFileURL'],
+  // The next four find files that stay in the installed packages.
   'core-bridge/index.js': [
     "require('./common')",
     `require('node:module').createRequire(${installedSdk}.resolve('@temporalio/core-bridge'))('./common')`,
@@ -27,27 +30,17 @@ const patches: Record<string, [from: string | RegExp, to: string]> = {
     '__dirname',
     `path.dirname(${installedSdk}.resolve('source-map/lib/read-wasm.js'))`,
   ],
-  // The workflow thread needs gRPC for nothing else.
-  'core-bridge/lib/errors.js': [
-    '__importStar(require("@grpc/grpc-js"))',
-    '{ get Metadata() { return require("@grpc/grpc-js").Metadata; } }',
-  ],
-  'grpc-js/build/src/channelz.js': ['__dirname', grpcFolder],
+  // Reached if Temporal's DNS record asks for weighted load balancing.
   'grpc-js/build/src/orca.js': [/__dirname/g, grpcFolder],
   'worker/lib/worker.js': [
     "require.resolve('./workflow-log-interceptor')",
     `${installedSdk}.resolve('./workflow-log-interceptor')`,
   ],
+  // The workflow thread has a bundle of its own, and is started early.
   'worker/lib/workflow/threaded-vm.js': [
     "new node_worker_threads_1.Worker(require.resolve('./workflow-worker-thread'))",
     `require(${JSON.stringify(earlyThread)}).takeWorkflowThread()`,
   ],
-  // The workflows are bundled already, so these would bring in webpack for nothing.
-  'worker/lib/workflow/bundler.js': [
-    /require\("(webpack|memfs|unionfs|.\/bundler\/.*)"\)/g,
-    '({})',
-  ],
-  'worker/lib/index.js': ['require("./debug-replayer")', '({})'],
 };
 
 const patching: Plugin = {
@@ -102,7 +95,7 @@ export async function bundleCli(dist: string): Promise<void> {
       legalComments: 'none',
       logLevel: 'error',
       outfile: join(folder, file),
-      external,
+      external: [...external, ...neverLoaded],
       ...options,
       metafile: true,
     });
