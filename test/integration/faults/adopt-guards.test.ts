@@ -120,6 +120,8 @@ test('an older snapshot makes publish insert', () =>
 test('a lock on the shared table, held without a snapshot, makes publish insert', () =>
   expectInsertAfter(async () => {
     const [holder, [shared]] = [await session(), await loader.db.stagingTables()];
+    // Or a publish that waits for this lock would hang the file.
+    await holder.query(`set idle_in_transaction_session_timeout = '30s'`);
     await holder.query(`begin; lock ${shared} in row exclusive mode`);
     return () => holder.query('rollback');
   }));
