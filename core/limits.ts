@@ -69,6 +69,8 @@ export const limits = {
   sweepRestMs: 10_000,
   /** Values in one partition that only PostgreSQL can find bad. Each costs a reading of it. */
   refusalsPerPartition: 100,
+  /** Rejects that are gathered before they are passed on, by `sizeOfReject`. One may be larger. */
+  heldRejectBytes: 2 * MiB,
   /** Bad rows that a dry run keeps of each partition. It counts them all. */
   previewRejects: 1000,
   /** Characters of a value shown in a message. */

@@ -22,6 +22,14 @@ export interface RejectedRecord extends Reject {
   fields: (string | null)[];
 }
 
+/** About the memory that a reject takes, in bytes. */
+export function sizeOfReject({ file, reason, raw, header, fields }: RejectedRecord): number {
+  let size = 500 + file.length + reason.length + raw.length;
+  for (const text of header) size += 8 + text.length;
+  for (const text of fields) size += 8 + (text?.length ?? 0);
+  return size;
+}
+
 /** An export of rejected rows begins with these columns, which a load of it leaves out. */
 export const rejectColumns = ['gapfree_file', 'gapfree_line', 'gapfree_column', 'gapfree_reason'];
 

@@ -2,6 +2,20 @@
 
 CREATE SCHEMA gapfree;
 
+CREATE FUNCTION gapfree.storable(spelling text) RETURNS text
+    LANGUAGE plpgsql STABLE STRICT
+    AS $$
+    begin
+      if not starts_with(spelling, 'utf8:') then return spelling; end if;
+      begin
+        return convert_from(decode(substr(spelling, 6), 'hex'), 'UTF8');
+      exception when untranslatable_character then
+        return spelling;
+      end;
+    end $$;
+
+COMMENT ON FUNCTION gapfree.storable(spelling text) IS 'The text that utf8:HEX spells, or that spelling if the database''s encoding cannot hold the text.';
+
 CREATE TABLE gapfree.files (
     load_id uuid NOT NULL,
     "position" integer NOT NULL,
@@ -144,10 +158,14 @@ CREATE TABLE gapfree.rejects (
     generation integer NOT NULL,
     partition integer NOT NULL,
     ordinal bigint NOT NULL,
-    record json NOT NULL
+    record json NOT NULL,
+    content bytea
 );
+ALTER TABLE ONLY gapfree.rejects ALTER COLUMN content SET STORAGE EXTERNAL;
 
 COMMENT ON TABLE gapfree.rejects IS 'Bad rows. They commit with the receipt. A unique index would let a stalled attempt block others.';
+
+COMMENT ON COLUMN gapfree.rejects.content IS 'Of a row too large for its record: the raw text and each field, as UTF-8, with the byte FF between them and FE for null.';
 
 CREATE TABLE gapfree.targets (
     id bigint NOT NULL,

@@ -6,6 +6,7 @@ import type { Receipt } from '../warehouse/ledger/receipts.js';
 import { readReceipts, voidReceipts } from '../warehouse/ledger/receipts.js';
 import type { Session } from '../warehouse/session.js';
 import { findLostPartitions, withoutReceipt } from '../warehouse/staging/lost-partitions.js';
+import { PendingRejects } from '../warehouse/staging/pending-rejects.js';
 import type { StepContext } from './load/context.js';
 import type { PublishJob } from './load/current-load.js';
 import { allocatedLoad, assertCountsFit, visibleColumns } from './load/current-load.js';
@@ -18,6 +19,7 @@ import { insert } from './move/move.js';
 import type { Publication } from './rows/load-rows.js';
 import { stagedLoadRows } from './rows/load-rows.js';
 import { lookUp } from './rows/lookups/look-up.js';
+import { recordPendingRejects } from './rows/reject-rows.js';
 import { LiveTarget } from './target/live-target.js';
 import { Rehearsal } from './target/rehearsal.js';
 
@@ -78,7 +80,8 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
 
   const receipts = await target.receive();
   const budget = new RejectBudget(job, receipts);
-  const publication: Publication = { ...job, target, receipts, budget };
+  const pendingRejects = new PendingRejects(tx, ref);
+  const publication: Publication = { ...job, target, receipts, budget, pendingRejects };
   const removal = mode.removal?.(plan);
   const rowsRemoved = removal && (await target.remove(removal));
 
@@ -91,6 +94,7 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
     );
   const rows = await lookUp(publication, stagedLoadRows(publication, firstKey));
   const written = await mode.write(publication, rows);
+  await recordPendingRejects(publication);
   await budget.assertNoOverrun(tx, ref.loadId);
 
   const result = writtenResult(ref.loadId, publication, {

@@ -2,11 +2,9 @@ import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
 import { GapfreeError, messageOf } from '../../core/errors.js';
-import { rejectOf } from '../../core/rejects.js';
 import { counted } from '../../core/text.js';
 import { connectionOption, positiveInteger } from '../options.js';
 import type { Output } from '../output/output.js';
-import { rejectsText } from '../output/preview-text.js';
 
 interface RejectsFlags {
   connection: string;
@@ -33,11 +31,10 @@ export function addRejects(program: Command, output: Output): void {
 
 async function rejects(id: string, flags: RejectsFlags, output: Output): Promise<void> {
   const { findLoad } = await import('../../warehouse/ledger/find-loads.js');
-  const { allRejects, countRejects, readRejects } = await import(
-    '../../warehouse/ledger/rejects.js'
-  );
+  const { countRejects, streamRejects } = await import('../../warehouse/ledger/rejects.js');
   const { withLedger } = await import('../ledger.js');
   const { rejectsAsCsv } = await import('../rejects/export-csv.js');
+  const { listAsJson, listAsText } = await import('../rejects/list.js');
   const { Servers } = await import('../servers.js');
 
   await withLedger(await new Servers(output).databaseUrl(flags.connection), async (db) => {
@@ -46,15 +43,15 @@ async function rejects(id: string, flags: RejectsFlags, output: Output): Promise
     if (flags.csv !== undefined) {
       await writeNewFile(
         flags.csv,
-        rejectsAsCsv(() => allRejects(db, loadId)),
+        rejectsAsCsv((whole) => streamRejects(db, loadId, { whole })),
       );
       const text = `Wrote ${counted(total, 'row')} to ${flags.csv}.`;
       return output.result({ loadId, total, file: flags.csv }, text);
     }
-    const records = await readRejects(db, loadId, { limit: flags.limit });
-    const rejects = records.map(rejectOf);
-    const text = total === 0 ? `Load ${loadId} set no row aside.` : rejectsText(rejects, total);
-    output.result({ loadId, total, rejects }, text);
+    await output.longResult((json) => {
+      const records = streamRejects(db, loadId, { limit: flags.limit, whole: json });
+      return (json ? listAsJson : listAsText)({ loadId, total, records });
+    });
   });
 }
 

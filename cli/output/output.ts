@@ -28,6 +28,15 @@ export class Output {
     process.stdout.write(`${printableLines(this.json ? JSON.stringify(value, null, 2) : text)}\n`);
   }
 
+  /** A result that may not fit in memory. Its parts end with a line feed of their own. */
+  async longResult(parts: (json: boolean) => AsyncIterable<string>): Promise<void> {
+    this.live('');
+    for await (const part of parts(this.json)) {
+      const failed = await new Promise((done) => process.stdout.write(printableLines(part), done));
+      if (failed) return;
+    }
+  }
+
   /** What a command has done so far. People read it now; programs get it with a later failure. */
   partialResult(value: object, text?: string): void {
     this.soFar = value;

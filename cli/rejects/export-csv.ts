@@ -1,43 +1,49 @@
 import { nameColumns, snakeCase } from '../../columns/names.js';
 import { guardFormula, type RejectedRecord, rejectColumns } from '../../core/rejects.js';
+import { slices } from './slices.js';
 
 type Fields = RejectedRecord['fields'];
 
+const partLength = 64 * 1024;
+
 /**
  * Rejected rows as CSV that can be corrected and loaded. They are read twice: first for the columns,
- * since files may have them in another order.
+ * since files may have them in another order, and then `whole`.
  */
 export async function* rejectsAsCsv(
-  records: () => AsyncIterable<RejectedRecord>,
+  records: (whole: boolean) => AsyncIterable<RejectedRecord>,
 ): AsyncIterable<string> {
-  const known = new Map<string, string[]>();
-  const idsOf = (header: string[]): string[] => {
-    const key = JSON.stringify(header);
-    if (!known.has(key))
-      known.set(
-        key,
-        nameColumns(header).map(({ id }) => id),
-      );
-    return known.get(key) as string[];
-  };
   const names = new Map<string, string>();
-  for await (const { header } of records()) {
-    idsOf(header).forEach((id, at) => {
+  let latest: string[] = [];
+  const isNew = (header: string[]): boolean => {
+    const same = header.length === latest.length && header.every((name, at) => name === latest[at]);
+    latest = header;
+    return !same;
+  };
+  for await (const { header } of records(false)) {
+    if (!isNew(header)) continue;
+    nameColumns(header).forEach(({ id, name }, at) => {
       if (names.has(id) || rejectColumns.includes(header[at])) return;
       // A column with no name is named by its position, which is another in the export.
-      names.set(id, snakeCase(header[at]) === '' ? nameColumns(header)[at].name : header[at]);
+      names.set(id, snakeCase(header[at]) === '' ? name : header[at]);
     });
   }
 
   // Without the mark, Excel reads UTF-8 as its own code page.
-  yield `\uFEFF${csvLine([...rejectColumns, ...names.values()])}`;
-  for await (const { file, line, column, reason, header, fields } of records()) {
-    const ids = idsOf(header);
+  yield '\uFEFF';
+  yield* csvLine([...rejectColumns, ...names.values()]);
+  let positions: number[] = [];
+  latest = [];
+  for await (const { file, line, column, reason, header, fields } of records(true)) {
+    if (isNew(header)) {
+      const own = new Map(nameColumns(header).map(({ id }, at) => [id, at]));
+      positions = [...names.keys()].map((id) => own.get(id) ?? -1);
+    }
     const values =
       fields.length === header.length
-        ? [...names.keys()].map((id) => fields[ids.indexOf(id)] ?? null)
+        ? positions.map((at) => fields[at] ?? null)
         : stillRagged(fields, header, names.size);
-    yield csvLine([file, String(line), column, reason, ...values]);
+    yield* csvLine([file, String(line), column, reason, ...values]);
   }
 }
 
@@ -49,11 +55,22 @@ function stillRagged(fields: Fields, header: string[], width: number): Fields {
   return own.length === width ? [...own, '(check this row)'] : own;
 }
 
-function csvLine(values: Fields): string {
-  const cell = (value: string | null): string => {
-    if (value === null) return '';
+/** A long line comes in several parts. */
+function* csvLine(values: Fields): Iterable<string> {
+  let part = '';
+  for (const [at, value] of values.entries()) {
+    if (at > 0) part += ',';
+    if (value === null) continue;
     const text = guardFormula(value);
-    return /^[\w./-]+$/.test(text) ? text : `"${text.replaceAll('"', '""')}"`;
-  };
-  return `${values.map(cell).join(',')}\n`;
+    const quote = text === '' || /[^\w./-]/.test(text) ? '"' : '';
+    part += quote;
+    for (const slice of slices(text)) {
+      part += slice.replaceAll('"', '""');
+      if (part.length < partLength) continue;
+      yield part;
+      part = '';
+    }
+    part += quote;
+  }
+  yield `${part}\n`;
 }

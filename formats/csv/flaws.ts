@@ -1,3 +1,4 @@
+import { limits } from '../../core/limits.js';
 import { FIELD_NEEDS_ESCAPE, type Flaw } from '../../core/records.js';
 import { counted, grouped } from '../../core/text.js';
 import type { Decoder } from './decoder.js';
@@ -45,7 +46,8 @@ export function findFlaws(
     const record = { start: 0, bytes: bytes.subarray(rowStarts[row], rowEnds[row]), final: true };
     const [{ values = [], broken = false } = {}] = tryDialect(record, scanner.dialect, 1);
     // Text after a closing quote belongs to no field, so such a row has only its raw text.
-    if (broken) continue;
+    // So does one with more fields than a trial reads.
+    if (broken || values.length > limits.columns) continue;
     flaw.fields = values
       .filter((value, at) => at < width || at >= width + scanner.dialect.trailing || value !== null)
       .map((value) => value && decoder.text(Buffer.from(value, 'latin1')));

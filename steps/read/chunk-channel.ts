@@ -2,7 +2,10 @@ import { on } from 'node:events';
 import type { MessagePort } from 'node:worker_threads';
 import { NeedsText } from '../../columns/copy/binary-rows.js';
 import { type ErrorReport, GapfreeError } from '../../core/errors.js';
+import { sum } from '../../core/keys.js';
+import { limits } from '../../core/limits.js';
 import type { RejectedRecord } from '../../core/rejects.js';
+import { sizeOfReject } from '../../core/rejects.js';
 import type { Encoded } from './encode-partition.js';
 
 /** An error's class does not survive the way between threads, nor does a buffer's. */
@@ -17,11 +20,12 @@ const chunksAhead = 4;
 export async function sendChunks(chunks: AsyncIterable<Encoded>, port: MessagePort): Promise<void> {
   const send = (message: Message, transfer: ArrayBuffer[] = []): void =>
     port.postMessage(message, transfer);
-  let untaken = 0;
+  /** The size of the rejects in each chunk that has not been taken. */
+  const untaken: number[] = [];
   let closed = false;
   let wake = (): void => {};
   port.on('message', () => {
-    untaken--;
+    untaken.shift();
     wake();
   });
   port.on('close', () => {
@@ -34,7 +38,8 @@ export async function sendChunks(chunks: AsyncIterable<Encoded>, port: MessagePo
       // A small buffer shares its memory with others, and so must be copied.
       const own = lines.length === lines.buffer.byteLength;
       send({ lines, rejects: reported }, own ? [lines.buffer as ArrayBuffer] : []);
-      if (++untaken === chunksAhead && !closed) {
+      untaken.push(sum(rejects.map(({ record }) => sizeOfReject(record))));
+      while (!closed && (untaken.length === chunksAhead || sum(untaken) > limits.heldRejectBytes)) {
         await new Promise<void>((resolve) => {
           wake = resolve;
         });

@@ -3,6 +3,8 @@ import { FIELD_NULL, type RecordBatch } from '../../core/records.js';
 import type { RejectedRecord } from '../../core/rejects.js';
 import type { FileBatch } from './reread.js';
 
+const headers = new WeakMap<RecordBatch, string[]>();
+
 export function rejectedRecord(
   read: FileBatch,
   row: number,
@@ -22,9 +24,16 @@ export function rejectedRecord(
     reason: problem,
     raw,
     ordinal,
-    header: whole.columns.map(({ name }) => name),
+    header: headerOf(whole),
     fields: flaw ? (flaw.fields ?? [raw]) : fieldsOf(whole, row),
   };
+}
+
+/** A batch's rejects share one, since each may be far shorter than it. */
+function headerOf(batch: RecordBatch): string[] {
+  const header = headers.get(batch) ?? batch.columns.map(({ name }) => name);
+  headers.set(batch, header);
+  return header;
 }
 
 function sideAtFault(

@@ -2,6 +2,7 @@ import { layOutKeys, sum } from '../../core/keys.js';
 import type { LookupCounts } from '../../core/result.js';
 import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import { qualified } from '../../warehouse/sql.js';
+import type { PendingRejects } from '../../warehouse/staging/pending-rejects.js';
 import type { FilledColumn } from '../../warehouse/staging/staged-rows.js';
 import { stagedRows } from '../../warehouse/staging/staged-rows.js';
 import { stagingColumn } from '../../warehouse/staging/staging-table.js';
@@ -15,6 +16,7 @@ export interface Publication extends PublishJob {
   target: Target;
   receipts: readonly Receipt[];
   budget: RejectBudget;
+  pendingRejects: PendingRejects;
 }
 
 /** A load's rows as the table is to get them, before their keys are final. */

@@ -1,7 +1,9 @@
 import { NeedsText } from '../../columns/copy/binary-rows.js';
 import { GapfreeError } from '../../core/errors.js';
+import { limits } from '../../core/limits.js';
 import { placeOf } from '../../core/records.js';
 import type { RejectedRecord } from '../../core/rejects.js';
+import { sizeOfReject } from '../../core/rejects.js';
 import type { PlanRef } from '../../core/steps.js';
 import { quoted } from '../../core/text.js';
 import { recordRejects } from '../../warehouse/ledger/rejects.js';
@@ -34,9 +36,6 @@ export class Refused extends Error {
   }
 }
 
-/** A connection cannot insert during a COPY, so the COPY pauses when rejects take this much. */
-const rejectBytes = 4 * 1024 * 1024;
-
 /** Fills a staging table, and records the rejects in the same transaction. */
 export async function copyPartition(
   tx: Session,
@@ -46,24 +45,30 @@ export async function copyPartition(
   const chunks = encoded[Symbol.asyncIterator]();
   const offsets: Uint32Array[] = [];
   let used: number | undefined;
-  const rejected: number[] = [];
+  const skipped: Uint32Array[] = [];
+  let rejected = 0;
   let waiting: RejectedRecord[] = [];
   let ended = false;
   let rows = 0;
 
+  // A connection cannot insert during a COPY, so the COPY pauses for the rejects.
   async function* untilPause(): AsyncIterable<Buffer> {
-    for (let bytes = 0; bytes < rejectBytes; ) {
+    for (let bytes = 0; bytes < limits.heldRejectBytes; ) {
       const { done, value } = await chunks.next();
       ended = done === true;
       if (done) return;
       if (value.offsets) offsets.push(value.offsets);
       used = value.used;
+      if (value.rejects.length > 0)
+        skipped.push(
+          Uint32Array.from(value.rejects, ({ record }) => record.ordinal - job.firstOrdinal),
+        );
       for (const { record, error } of value.rejects) {
-        const count = rejected.push(record.ordinal);
-        if (!budget.admits(count)) throw budget.refusal(error);
-        if (count > budget.kept) continue;
+        rejected++;
+        if (!budget.admits(rejected)) throw budget.refusal(error);
+        if (rejected > budget.kept) continue;
         waiting.push(record);
-        bytes += 4 * record.raw.length + 50 * record.header.length + 500;
+        bytes += sizeOfReject(record);
       }
       if (value.lines.length > 0) yield value.lines;
       await onChunk();
@@ -84,13 +89,13 @@ export async function copyPartition(
     if (job.binary) throw new NeedsText();
     if (transform)
       throw new Refused(job.firstOrdinal + itemAt(offsets, rows + refusal.row), refusal);
-    let ordinal = job.firstOrdinal + rows + refusal.row;
-    for (const skipped of rejected) if (skipped <= ordinal) ordinal++;
-    throw new Refused(ordinal, refusal);
+    let offset = rows + refusal.row;
+    for (const part of skipped) for (const each of part) if (each <= offset) offset++;
+    throw new Refused(job.firstOrdinal + offset, refusal);
   } finally {
     await chunks.return?.();
   }
-  return { rows, rejected: rejected.length, used: used ?? rows + rejected.length };
+  return { rows, rejected, used: used ?? rows + rejected };
 }
 
 function itemAt(parts: Uint32Array[], index: number): number {

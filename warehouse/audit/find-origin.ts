@@ -1,5 +1,6 @@
 import type { KeyOrigin } from '../../core/audit.js';
 import type { TableShape } from '../../core/table-shape.js';
+import { unspelled } from '../ledger/any-text.js';
 import { loadsOfKey } from '../ledger/loads-of-table.js';
 import type { Queryable } from '../session.js';
 import { isoTime } from '../sql.js';
@@ -16,7 +17,7 @@ export async function findOrigin(
   keyColumn: string,
   key: bigint,
 ): Promise<Origin | undefined> {
-  const [found, next] = await db.query<Origin>(
+  const rows = await db.query<Origin>(
     `select file.load_id as "loadId", parent_id is not null as inferred, ${isoTime('finished_at')} as "publishedAt", path as file,
        (ordinal - file.first_ordinal + 1)::float8 as row
      from (${loadsOfKey}) load
@@ -30,6 +31,7 @@ export async function findOrigin(
      order by publication desc, position limit 2`,
     [table.oid, keyColumn, key],
   );
+  const [found, next] = rows.map((row) => ({ ...row, file: unspelled(row.file) }));
   if (!found) return undefined;
   const { inferred, ...place } = found;
   const origin = inferred ? found : place;

@@ -2,6 +2,7 @@ import type { ErrorReport } from '../../core/errors.js';
 import type { LoadResult } from '../../core/result.js';
 import type { Database } from '../database.js';
 import type { Session } from '../session.js';
+import { asDocument } from './any-text.js';
 import { lockLoad } from './load-row.js';
 
 export type Verdict = { kind: 'published'; result: LoadResult } | { kind: 'abandoned' };
@@ -25,7 +26,7 @@ export async function abandonWithin(
     `with unused_files as (delete from gapfree.files where load_id = $1)
      update gapfree.loads set state = 'abandoned', error = $2, finished_at = clock_timestamp()
      where id = $1 and state = 'open'`,
-    [loadId, JSON.stringify(reason)],
+    [loadId, asDocument(reason)],
   );
   return { kind: 'abandoned' };
 }

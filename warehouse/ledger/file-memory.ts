@@ -1,6 +1,7 @@
 import { noVersion } from '../../core/bytes.js';
 import type { Queryable, Session } from '../session.js';
 import { literal } from '../sql.js';
+import { storedPaths, unspelled, withTruePaths } from './any-text.js';
 import type { LoadKind } from './finish-load.js';
 
 export interface RememberedFile {
@@ -36,12 +37,14 @@ export function recallFiles(
   tableOid: number,
   paths: string[],
 ): Promise<RememberedFile[]> {
-  return db.query(
-    `select file.load_id as "loadId", position, path, size::float8, version, digest, records::float8
+  return withTruePaths(
+    db.query<RememberedFile>(
+      `select file.load_id as "loadId", position, path, size::float8, version, digest, records::float8
      from ${memoryOfTable}
-     where target.relation = $1::oid and path in (select unnest($2::text[]))
+     where target.relation = $1::oid and path in (${storedPaths(paths)})
      order by load.publication`,
-    [tableOid, paths],
+      [tableOid],
+    ),
   );
 }
 
@@ -52,7 +55,7 @@ export async function refreshVersions(db: Queryable, files: RememberedFile[]): P
     `update gapfree.files file set version = given.version
      from json_to_recordset($1) as given ("loadId" uuid, position integer, version text)
      where file.load_id = given."loadId" and file.position = given.position`,
-    [JSON.stringify(files)],
+    [JSON.stringify(files.map(({ loadId, position, version }) => ({ loadId, position, version })))],
   );
 }
 
@@ -70,7 +73,7 @@ export async function fileTakenSince(
      limit 1`,
     [loadId, tableOid, publicationsSeen],
   );
-  return taken?.path;
+  return taken && unspelled(taken.path);
 }
 
 /** For each digest that the table has received, one path that held it. */
@@ -85,13 +88,12 @@ export async function recallContents(
      group by digest`,
     [tableOid, digests],
   );
-  return new Map(rows.map((row) => [row.digest, row.path]));
+  return new Map(rows.map((row) => [row.digest, unspelled(row.path)]));
 }
 
 /** A query for the files in the table's memory: all of them, or those with these paths. */
 export function rememberedFiles(tableOid: number, paths?: string[]): string {
-  const named =
-    paths && `path in (select json_array_elements_text(${literal(JSON.stringify(paths))}))`;
+  const named = paths && `path in (${storedPaths(paths)})`;
   return `select file.* from ${memoryOfTable}
           where target.relation = ${tableOid}::oid and ${named ?? 'true'}`;
 }
@@ -144,11 +146,13 @@ export function recallFileLoads(
   paths: string[],
 ): Promise<FileLoad[]> {
   // Only in a load of pairs do two files begin at the first record.
-  return db.query(
-    `select min(path) as path, kind, key_column as "keyColumn",
+  return withTruePaths(
+    db.query<FileLoad>(
+      `select min(path) as path, kind, key_column as "keyColumn",
        (select count(*) > 1 from gapfree.files
         where load_id = load.id and first_ordinal = 0 and records > 0) as paired
      from (${rememberedFiles(tableOid, paths)}) old join gapfree.loads load on load.id = old.load_id
      where records > 0 group by load.id`,
+    ),
   );
 }

@@ -3,6 +3,7 @@ import type { LoadRecord } from '../../core/load-record.js';
 import { quoted } from '../../core/text.js';
 import type { Queryable } from '../session.js';
 import { isoTime } from '../sql.js';
+import { unspelled } from './any-text.js';
 
 const ofThisPlan = 'load_id = load.id and generation = load.generation';
 
@@ -18,9 +19,14 @@ const selectRecords = `
     result, error
   from (select * from gapfree.loads where parent_id is null) load`;
 
+function withTrueTable(load: LoadRecord): LoadRecord {
+  return { ...load, table: load.table && unspelled(load.table) };
+}
+
 /** Newest first. */
-export function recentLoads(db: Queryable, limit: number): Promise<LoadRecord[]> {
-  return db.query(`${selectRecords} order by started_at desc limit $1`, [limit]);
+export async function recentLoads(db: Queryable, limit: number): Promise<LoadRecord[]> {
+  const sql = `${selectRecords} order by started_at desc limit $1`;
+  return (await db.query<LoadRecord>(sql, [limit])).map(withTrueTable);
 }
 
 /** By its id, the start of its id, or the id of its workflow (whose latest load is meant). */
@@ -31,7 +37,7 @@ export async function findLoad(db: Queryable, name: string): Promise<LoadRecord>
      order by workflow_id = $1 desc, started_at desc limit 2`,
     [name],
   );
-  if (found.length === 1 || found[0]?.workflow.workflowId === name) return found[0];
+  if (found.length === 1 || found[0]?.workflow.workflowId === name) return withTrueTable(found[0]);
   const problem = found.length === 0 ? 'No load has' : 'More than one load has';
   throw new GapfreeError('LOAD_NOT_FOUND', `${problem} an id that starts with ${quoted(name)}.`, {
     remedy: '`gapfree status` lists recent loads and their ids.',

@@ -1,6 +1,7 @@
 import type { KeySpec } from '../../core/key-spec.js';
 import type { LoadResult } from '../../core/result.js';
 import type { Session } from '../session.js';
+import { asDocument } from './any-text.js';
 import { ensureTarget } from './targets.js';
 
 /** A snapshot is a dimension load that says what all members are at one time. */
@@ -36,7 +37,7 @@ export async function recordPublication(
      from target where load.id = $1`,
     [
       result.loadId,
-      JSON.stringify(result),
+      asDocument(result),
       await ensureTarget(tx, tableOid),
       result.keyColumn,
       key.start,
@@ -55,6 +56,6 @@ export async function recordNoOp(tx: Session, result: LoadResult): Promise<void>
     `update gapfree.loads
      set state = 'published', result = $2, table_name = $3, finished_at = clock_timestamp()
      where id = $1`,
-    [result.loadId, JSON.stringify(result), result.table],
+    [result.loadId, asDocument(result), result.table],
   );
 }

@@ -4,6 +4,7 @@ import type { Plan } from '../../core/plan.js';
 import type { LoadResult } from '../../core/result.js';
 import { type PlanRef, StalePlan } from '../../core/steps.js';
 import type { Queryable, Session } from '../session.js';
+import { spelled } from './any-text.js';
 
 export interface LoadState {
   state: 'open' | 'published' | 'abandoned';
@@ -68,8 +69,8 @@ export async function openLoad(
 ): Promise<void> {
   await tx.execute(
     `insert into gapfree.loads (id, state, namespace, workflow_id, run_id, task_queue, table_name)
-     values ($1, 'open', $2, $3, $4, $5, $6)
+     values ($1, 'open', $2, $3, $4, $5, gapfree.storable($6))
      on conflict (id) do nothing`,
-    [loadId, namespace, workflowId, runId, taskQueue, table],
+    [loadId, namespace, workflowId, runId, taskQueue, table && spelled(table)],
   );
 }

@@ -1,6 +1,7 @@
 import type { FilePiece } from '../../core/plan.js';
 import type { PlanRef } from '../../core/steps.js';
 import type { Queryable, Session } from '../session.js';
+import { asDocument } from './any-text.js';
 
 export interface PartitionRow<Tally> {
   partition: number;
@@ -34,7 +35,7 @@ export async function recordTally(
   await db.query(
     `update gapfree.partitions set tally = $4, counted_at = now()
      where load_id = $1 and generation = $2 and partition = $3 and tally is null`,
-    [loadId, generation, partition, JSON.stringify(tally)],
+    [loadId, generation, partition, asDocument(tally)],
   );
 }
 
@@ -52,8 +53,8 @@ export async function freezePartitions(
     [
       loadId,
       generation,
-      partitions.map((row) => JSON.stringify(row.pieces)),
-      partitions.map((row) => JSON.stringify(row.tally)),
+      partitions.map((row) => asDocument(row.pieces)),
+      partitions.map((row) => asDocument(row.tally)),
       partitions.map((row) => row.firstOrdinal),
     ],
   );

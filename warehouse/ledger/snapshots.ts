@@ -1,4 +1,5 @@
 import type { Queryable, Session } from '../session.js';
+import { withTruePaths } from './any-text.js';
 
 export interface SnapshotFile {
   path: string;
@@ -11,14 +12,16 @@ export interface SnapshotFile {
 
 /** The dated files that a table has received since it was last replaced. */
 export function recallSnapshots(db: Queryable, tableOid: number): Promise<SnapshotFile[]> {
-  return db.query(
-    `select path, size::float8, version, digest, snapshot_at as "snapshotAt"
+  return withTruePaths(
+    db.query<SnapshotFile>(
+      `select path, size::float8, version, digest, snapshot_at as "snapshotAt"
      from gapfree.targets target join gapfree.loads load on target_id = target.id
      join gapfree.files on load_id = load.id
      where relation = $1::oid and snapshot_at is not null and not exists (
        select from gapfree.loads later
        where later.target_id = target.id and later.kind = 'replace' and later.publication > load.publication)`,
-    [tableOid],
+      [tableOid],
+    ),
   );
 }
 
@@ -26,10 +29,12 @@ export function filesOfLoad(
   db: Queryable,
   loadId: string,
 ): Promise<{ path: string; firstOrdinal: number; records: number }[]> {
-  return db.query(
-    `select path, first_ordinal::float8 as "firstOrdinal", records::float8
+  return withTruePaths(
+    db.query<{ path: string; firstOrdinal: number; records: number }>(
+      `select path, first_ordinal::float8 as "firstOrdinal", records::float8
      from gapfree.files where load_id = $1 order by position`,
-    [loadId],
+      [loadId],
+    ),
   );
 }
 

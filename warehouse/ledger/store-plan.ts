@@ -2,6 +2,7 @@ import type { CountedFile, FilePiece, Plan } from '../../core/plan.js';
 import type { PlanRef } from '../../core/steps.js';
 import { formatTableName } from '../../core/table-name.js';
 import type { Session } from '../session.js';
+import { asDocument, spelled } from './any-text.js';
 
 /** Raises the load's generation, which fences every attempt made for an earlier plan. */
 export async function storePlan(
@@ -23,13 +24,7 @@ export async function storePlan(
      insert into gapfree.partitions (load_id, generation, partition, pieces)
      select $1, $2, position - 1, pieces
      from json_array_elements($5) with ordinality as given (pieces, position)`,
-    [
-      loadId,
-      generation,
-      formatTableName(plan.table),
-      JSON.stringify(plan),
-      JSON.stringify(partitions),
-    ],
+    [loadId, generation, formatTableName(plan.table), asDocument(plan), asDocument(partitions)],
   );
 }
 
@@ -42,16 +37,21 @@ export async function storeAllocation(
 ): Promise<boolean> {
   const stored = await tx.execute(
     'update gapfree.loads set allocation = $2 where id = $1 and allocation is null',
-    [loadId, JSON.stringify(allocation)],
+    [loadId, asDocument(allocation)],
   );
   if (stored === 0) return false;
   await tx.execute(
     `insert into gapfree.files
        (load_id, position, path, size, version, digest, first_ordinal, records)
-     select $1, position, path, size, version, digest, "firstOrdinal", records
+     select $1, position, gapfree.storable(path), size, version, digest, "firstOrdinal", records
      from json_to_recordset($2) as given (position integer, path text, size bigint, version text,
                                           digest text, "firstOrdinal" bigint, records bigint)`,
-    [loadId, JSON.stringify(files.map((file, position) => ({ ...file, position })))],
+    [
+      loadId,
+      JSON.stringify(
+        files.map((file, position) => ({ ...file, path: spelled(file.path), position })),
+      ),
+    ],
   );
   return true;
 }

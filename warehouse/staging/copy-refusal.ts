@@ -9,17 +9,23 @@ export interface CopyRefusal {
   reason: string;
 }
 
+const stagingName = /"?stage_[0-9a-f]{32}_\d+_[a-z\d]+_[0-9a-f]{8}"?/;
+
 /** Reads which value PostgreSQL refused, for the types that only it can judge. */
 export function copyRefusalOf(error: unknown): CopyRefusal | undefined {
   const refusal = serverErrorOf(error);
   // Some types' input functions raise syntax or internal errors rather than data errors.
   if (!refusal || !/^(22|23|42|54|XX000)/.test(refusal.code ?? '')) return undefined;
-  // The words around the numbers follow the server's language.
-  const place = /COPY stage_\w+\D+(\d+)(?:[^\d"]+c(\d+))?/.exec(refusal.where ?? '');
-  if (!place) return undefined;
+  const line = refusal.where?.split('\n').find((each) => stagingName.test(each));
+  if (!line) return undefined;
+  // The words and their order follow the server's language. Only the value always comes last.
+  const [place] = line.replace(stagingName, ' ').split(/[:："«»]/, 1);
+  const column = /\bc(\d+)/.exec(place);
+  const row = /(?<![c\d])\d+/.exec(place);
+  if (!row) return undefined;
   return {
-    row: Number(place[1]) - 1,
-    column: place[2] === undefined ? undefined : Number(place[2]),
+    row: Number(row[0]) - 1,
+    column: column ? Number(column[1]) : undefined,
     reason: excerpt(refusal.message, 400),
   };
 }

@@ -21,9 +21,8 @@ import {
 } from '../../../warehouse/dimension/find-changes.js';
 import { type Model, without } from '../../../warehouse/dimension/model.js';
 import { allowIndexLookups } from '../../../warehouse/dimension/prepare.js';
-import { hasRejectsBetween } from '../../../warehouse/ledger/rejects.js';
 import type { Publication } from '../../rows/load-rows.js';
-import { recordsAtFault, rejectRows } from '../../rows/reject-rows.js';
+import { hasRejectsIn, recordsAtFault, rejectRows } from '../../rows/reject-rows.js';
 
 /** The rows of one dated snapshot, or else all those of a load. */
 export interface Round {
@@ -50,11 +49,11 @@ export async function closeAbsent(
   { publication, dimension, model }: Job,
   round: Round,
 ): Promise<{ closed: number; warning?: string }> {
-  const { tx, ref, plan } = publication;
+  const { plan } = publication;
   if (dimension.onAbsent === 'keep' || !model.validity) return { closed: 0 };
   if (round.span[0] === round.span[1] && !plan.spec.allowEmpty) throw emptySnapshot(round.file);
   const snapshot = round.file ?? 'the snapshot';
-  if (await hasRejectsBetween(tx, ref, round.span)) {
+  if (await hasRejectsIn(publication, round.span)) {
     const warning = `No member was closed, because ${snapshot} has rejected rows, which may be theirs.`;
     return { closed: 0, warning };
   }

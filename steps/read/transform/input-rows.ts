@@ -20,7 +20,7 @@ export interface InputBatch {
 export async function* inputRows(job: EncodeJob, shape: TransformShape): AsyncIterable<InputBatch> {
   const { columns } = shape.reading;
   const parsers = columns.map((column) => parserFor(column, shape));
-  // CopyJob a blank row keeps a column named __proto__ an ordinary field.
+  // Copying a blank row keeps a column named __proto__ an ordinary field.
   const blank: Row = {
     ...Object.fromEntries(columns.map(({ name }) => [name, null])),
     [sourceOfRow]: null,
@@ -71,10 +71,19 @@ export async function* inputRows(job: EncodeJob, shape: TransformShape): AsyncIt
   }
 }
 
-const escaped: Record<string, string> = { t: '\t', n: '\n', r: '\r', '\\': '\\' };
+const BACKSLASH = 0x5c;
+/** The letters of `\t`, `\n` and `\r`, and what they stand for. */
+const escaped: Record<number, number> = { 116: 0x09, 110: 0x0a, 114: 0x0d };
 
+/** A regular expression would hold all its matches, which take many times the size of a long field. */
 function unescaped(field: string): string {
-  return field.includes('\\') ? field.replace(/\\(.)/g, (_, letter) => escaped[letter]) : field;
+  if (!field.includes('\\')) return field;
+  const bytes = Buffer.from(field);
+  let length = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    bytes[length++] = bytes[at] === BACKSLASH ? (escaped[bytes[++at]] ?? BACKSLASH) : bytes[at];
+  }
+  return bytes.toString('utf8', 0, length);
 }
 
 function parserFor(

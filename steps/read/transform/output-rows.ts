@@ -1,14 +1,14 @@
 import { type CopyEncoder, createCopyEncoder } from '../../../columns/copy-encoder.js';
 import type { GapfreeError } from '../../../core/errors.js';
+import { limits } from '../../../core/limits.js';
 import { FIELD_CANONICAL, FIELD_JSON, FIELD_STRING } from '../../../core/records.js';
+import { sizeOfReject } from '../../../core/rejects.js';
 import { quoted } from '../../../core/text.js';
 import { BatchBuilder } from '../../../formats/batch-builder.js';
 import type { Declared } from '../../load/current-load.js';
 import type { Encoded, EncodeJob } from '../encode-partition.js';
 import type { Row } from './input-rows.js';
 import { asRejected, type SourceRecord } from './source-record.js';
-
-const rejectsPerChunk = 500;
 
 /** Checks and encodes what a transform makes, and gathers it until it is taken. */
 export class OutputRows {
@@ -23,6 +23,9 @@ export class OutputRows {
   private lines: Buffer[] = [];
   private offsets: number[] = [];
   private rejects: Encoded['rejects'] = [];
+  private rejectBytes = 0;
+  /** Of the text that `sources` keep in case they are rejected. */
+  private sourceBytes = 0;
 
   constructor(
     private readonly job: EncodeJob,
@@ -37,15 +40,15 @@ export class OutputRows {
       load: job.load,
       onBadRow: ({ row, error }) => {
         this.bad.add(row);
-        this.rejects.push({ record: asRejected(this.sources[row], error), error });
+        this.keep({ record: asRejected(this.sources[row], error), error });
       },
     });
   }
 
   /** Time to `take`. */
   get due(): boolean {
-    const mostRejects = this.job.tolerant ? rejectsPerChunk : 1;
-    return this.lines.length > 0 || this.rejects.length >= mostRejects;
+    const most = this.job.tolerant ? limits.heldRejectBytes : 0;
+    return this.lines.length > 0 || this.rejectBytes > most;
   }
 
   /** After it throws, the output must not be used again. */
@@ -57,28 +60,35 @@ export class OutputRows {
       builder.add(textOf(row[name], name), this.flags[at]);
     }
     builder.endRow(source.line);
+    if (source.content && source !== this.sources.at(-1))
+      this.sourceBytes += 2 * source.content.raw.length + 8 * source.content.fields.length;
     this.sources.push(source);
     this.use(source);
-    if (builder.full) this.encode();
+    if (builder.full || this.sourceBytes > limits.heldRejectBytes) this.encode();
   }
 
   reject(source: SourceRecord, error: GapfreeError): void {
     this.use(source);
-    this.rejects.push({ record: asRejected(source, error), error });
+    this.keep({ record: asRejected(source, error), error });
   }
 
   /** Records that were bad before the transform could see them. */
   passOn(rejects: Encoded['rejects']): void {
     this.used += rejects.length;
-    this.rejects = this.rejects.concat(rejects);
+    for (const reject of rejects) this.keep(reject);
   }
 
   take(): Encoded {
     this.encode();
     const { lines, offsets, rejects } = this;
-    [this.lines, this.offsets, this.rejects] = [[], [], []];
+    [this.lines, this.offsets, this.rejects, this.rejectBytes] = [[], [], [], 0];
     rejects.sort((a, b) => a.record.ordinal - b.record.ordinal);
     return { lines: Buffer.concat(lines), rejects, offsets: Uint32Array.from(offsets) };
+  }
+
+  private keep(reject: Encoded['rejects'][number]): void {
+    this.rejects.push(reject);
+    this.rejectBytes += sizeOfReject(reject.record);
   }
 
   private use(source: SourceRecord): void {
@@ -97,7 +107,7 @@ export class OutputRows {
       if (!this.bad.has(at)) this.offsets.push(ordinal - this.job.firstOrdinal);
     }
     this.bad.clear();
-    this.sources = [];
+    [this.sources, this.sourceBytes] = [[], 0];
   }
 }
 

@@ -33,7 +33,8 @@ export function asRejected(source: SourceRecord, error: GapfreeError): RejectedR
 
 /** A transform's own words, fit for a history and the ledger. */
 export function wordsOf(error: unknown): string {
-  const storable = Buffer.from(messageOf(error)).toString().replaceAll('\0', '');
+  // They may quote a whole row. The first cut leaves room for a password that spans the second.
+  const storable = Buffer.from(messageOf(error).slice(0, 10_000)).toString().replaceAll('\0', '');
   return excerpt(maskPasswords(storable), 1000);
 }
 

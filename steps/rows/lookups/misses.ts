@@ -5,7 +5,7 @@ import { joinMap, type KeyMap } from '../../../warehouse/lookups/key-map.js';
 import { isSought, type Search, valueColumns } from '../../../warehouse/lookups/search.js';
 import { literal } from '../../../warehouse/sql.js';
 import { scratch } from '../../../warehouse/staging/scratch.js';
-import { recordsAtFault, rejectRows } from '../reject-rows.js';
+import { recordAtFault, rejectRows } from '../reject-rows.js';
 import { type LookupPass, ordinalOfPlace } from './lookup-pass.js';
 
 const valuesShown = 10;
@@ -62,7 +62,7 @@ export async function rejectMisses(
        ${literal(search.lookup.match[0].from)}::text as column_name
      from (${search.rows}) staged ${join} where ${isSought(search)} and ${key} is null`,
   );
-  await tx.execute(`create index on ${bad.table} (ordinal); analyze ${bad.table} (k, ordinal)`);
+  await tx.execute(`analyze ${bad.table} (k, ordinal)`);
   await rejectRows(pass, { ...bad, remedy: 'Load the member first.' });
   return `select * from (${search.rows}) staged
     where not exists (select from ${bad.table} bad where bad.k = staged.k)`;
@@ -98,9 +98,7 @@ async function survey(
   );
   if (distinct > top.length) lines.push(`  and ${counted(distinct - top.length, 'other')}`);
 
-  const where: ErrorPlace = { column: search.lookup.match[0].from };
-  for await (const { records } of recordsAtFault(pass, [{ ordinal, reason: '', column: null }])) {
-    Object.assign(where, { file: records[0].file, line: records[0].line });
-  }
+  const { file, line } = await recordAtFault(pass, { ordinal, reason: '', column: null });
+  const where: ErrorPlace = { column: search.lookup.match[0].from, file, line };
   return { rows, commonest: lines.join('\n'), where };
 }
