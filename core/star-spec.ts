@@ -80,6 +80,8 @@ export interface Validity {
   openEnd: string | null;
   /** The SQL type of `from`. */
   timeType: string;
+  /** That of `to`, if it is another. */
+  endType?: string;
   /** What `current` holds for yes and for no. */
   flags: [string, string];
 }

@@ -4,7 +4,13 @@ import type { Finished, LoadRef, Planned } from '../core/steps.js';
 import { formatTableName } from '../core/table-name.js';
 import { recordNoOp } from '../warehouse/ledger/finish-load.js';
 import { recordKeyHolder } from '../warehouse/ledger/idempotency.js';
-import { assertNotAbandoned, lockLoad, openLoad, readLoad } from '../warehouse/ledger/load-row.js';
+import {
+  assertNotAbandoned,
+  ledgerTime,
+  lockLoad,
+  openLoad,
+  readLoad,
+} from '../warehouse/ledger/load-row.js';
 import { storePlan } from '../warehouse/ledger/store-plan.js';
 import type { Queryable } from '../warehouse/session.js';
 import { dropStaging } from '../warehouse/staging/drop-staging.js';
@@ -36,6 +42,8 @@ export async function plan(
 
   if (spec.transform) findTransform(context.transforms, spec.transform.name);
   const generation = afterGeneration + 1;
+  // Before the source is read: a slow query must not pass for a newer one.
+  const startedAt = await ledgerTime(db);
   const { plan, partitions } = await drawPlan(context, { ...load, generation }, spec);
   const outcome = await db.transaction<Planned | Finished>(
     async (tx) => {
@@ -43,7 +51,7 @@ export async function plan(
       const twin = claim && (await resultUnderKey(tx, loadId, claim));
       if (twin) return twin;
 
-      await openLoad(tx, loadId, context.workflow, spec.table);
+      await openLoad(tx, loadId, context.workflow, spec.table, startedAt);
       await lockLoad(tx, loadId);
       const rival = await alreadyDecided(tx, loadId, afterGeneration);
       if (rival) return rival;

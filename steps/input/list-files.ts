@@ -12,6 +12,8 @@ export interface Listing {
   warnings: string[];
   /** The patterns that gave no file. */
   unmatched: string[];
+  /** The paths that `minAge` leaves for a later load. */
+  young: string[];
 }
 
 /** Neighbouring requests that one source serves. */
@@ -45,7 +47,8 @@ export async function listFiles(entries: FileSource[], context: ListContext): Pr
     ...warning(young, 'file', 'left for a later load, for being younger than minAge'),
     ...warning(loops, 'path', 'passed over, for leading in a circle or to a folder already read'),
   ];
-  return { files: [...files.values()], warnings, unmatched };
+  const left = [...young].filter((path) => !files.has(path));
+  return { files: [...files.values()], warnings, unmatched, young: left };
 }
 
 function runsOf(entries: FileSource[], access: SourceAccess): Run[] {

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Mapping } from '../../columns/mapping.js';
+import { GapfreeError } from '../../core/errors.js';
 import { assertKeysFit, layOutKeys, sum } from '../../core/keys.js';
 import type { Plan, TargetColumn } from '../../core/plan.js';
 import type { Preview } from '../../core/result.js';
@@ -85,6 +86,17 @@ export function assertSameTable({ shape: planned }: Plan, found: TableShape | nu
   if (isDeepStrictEqual(planned, found)) return;
   const change = (!planned && 'created') || (!found && 'dropped') || 'changed';
   throw new StalePlan(`The table was ${change} after the load was planned.`);
+}
+
+/** For a load that finds no table. Creating one that it has seen would give out its keys again. */
+export async function assertNeverHadTable(db: Queryable, { loadId }: PlanRef): Promise<void> {
+  const seen = (await readLoad(db, loadId))?.plan?.shape;
+  if (!seen) return;
+  throw new GapfreeError(
+    'BAD_TABLE',
+    `${formatTableName(seen)} was dropped or renamed during the load.`,
+    { remedy: 'Load into its new name. To create the table afresh, run this load again.' },
+  );
 }
 
 /** Throws unless the key column holds a key for each row of these partitions. */

@@ -1,7 +1,6 @@
 import type { Need } from '../../columns/needs.js';
 import type { SourceFile } from '../../core/bytes.js';
 import type { Plan, TargetColumn } from '../../core/plan.js';
-import type { PlanRef } from '../../core/steps.js';
 import type { TableShape } from '../../core/table-shape.js';
 import type { LoadKind } from '../../warehouse/ledger/finish-load.js';
 import type { Queryable } from '../../warehouse/session.js';
@@ -26,10 +25,15 @@ export interface Mode {
 
   /** Checks the table, and gives what the plan must keep of it. Null is a table that is yet to be made. */
   planTable?(db: Queryable, shape: TableShape | null): Promise<ModePlan>;
-  /** Which of the listed files the load reads. */
-  select(context: StepContext, shape: TableShape | null, listed: SourceFile[]): Promise<Selection>;
+  /** Which of the listed files the load reads. `minAge` has kept the `young` paths off the list. */
+  select(
+    context: StepContext,
+    shape: TableShape | null,
+    listed: SourceFile[],
+    young: string[],
+  ): Promise<Selection>;
   /** Refuses, before any row is read, a plan that publish could not carry out. */
-  checkPlan?(context: StepContext, plan: Plan, ref: PlanRef): Promise<void>;
+  checkPlan?(context: StepContext, plan: Plan): Promise<void>;
 
   /** What `write` must find in staging, and what it fills by itself. */
   needs?(plan: Plan): ModeNeeds;

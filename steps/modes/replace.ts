@@ -17,9 +17,11 @@ export function replaceMode(spec: ParsedSpec): Mode {
     remembersFiles: false,
     emptiesTable: true,
     naturalKey: [],
-    select: async (_context, _shape, listed) => selectAll(listed),
-    async checkPlan(context, plan, ref) {
-      await assertNoFileTooYoung(context, ref, plan);
+    async select(_context, _shape, listed, young) {
+      assertNoFileTooYoung('replace', young);
+      return selectAll(listed);
+    },
+    async checkPlan(context, plan) {
       if (!plan.shape) return;
       await checkMayRemove(context.db, plan.shape, spec.key);
       await assertNoForeignKey(context.db, plan.shape);

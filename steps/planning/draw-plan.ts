@@ -8,6 +8,7 @@ import { listed, quoted } from '../../core/text.js';
 import { cutFile } from '../../formats/registry.js';
 import { countPublications } from '../../warehouse/ledger/file-memory.js';
 import { forgetDroppedTables } from '../../warehouse/ledger/targets.js';
+import { assertKeyNotInherited } from '../../warehouse/target/check-inheritance.js';
 import { checkPrivileges } from '../../warehouse/target/check-privileges.js';
 import { describeTable } from '../../warehouse/target/describe-table.js';
 import { resolveTableName } from '../../warehouse/target/resolve-name.js';
@@ -15,6 +16,7 @@ import { listFiles } from '../input/list-files.js';
 import { openFile } from '../input/open-file.js';
 import { listContext } from '../input/spool.js';
 import type { StepContext } from '../load/context.js';
+import { assertNeverHadTable } from '../load/current-load.js';
 import { modeOf } from '../modes/index.js';
 import { isSideBySide } from '../read/sides.js';
 import { chooseKey } from './choose-key.js';
@@ -42,7 +44,9 @@ export async function drawPlan(
   const { db } = context;
   const table = await resolveTableName(db, spec.table);
   const shape = await describeTable(db, table);
+  if (!shape) await assertNeverHadTable(db, ref);
   const key = chooseKey(shape, spec.key.column);
+  if (shape) await assertKeyNotInherited(db, shape, key.name);
   await checkPrivileges(db, table, shape, key.name);
 
   const mode = modeOf(spec);
@@ -54,7 +58,7 @@ export async function drawPlan(
   if (listing.unmatched.length > 0 && !spec.allowEmpty) throw noFiles(listing.unmatched);
   await forgetDroppedTables(db);
   const publicationsSeen = shape ? await countPublications(db, shape.oid) : 0;
-  const selection = await mode.select(context, shape, listing.files);
+  const selection = await mode.select(context, shape, listing.files, listing.young);
   const { toLoad, skipped } = selection;
   if (paired) assertAllOrNone(listing.files, toLoad);
 
@@ -79,7 +83,7 @@ export async function drawPlan(
     partitions: partitions.map(describePartition),
     warnings: [...listing.warnings, ...selection.warnings],
   };
-  await mode.checkPlan?.(context, plan, ref);
+  await mode.checkPlan?.(context, plan);
   return { plan, partitions };
 }
 

@@ -17,6 +17,7 @@ import {
   recallDimension,
 } from '../../warehouse/ledger/targets.js';
 import type { Queryable } from '../../warehouse/session.js';
+import { assertKeyNotInherited } from '../../warehouse/target/check-inheritance.js';
 import {
   checkMayAlter,
   checkMayRead,
@@ -66,6 +67,7 @@ async function planSearch(
   const key = chooseKey(dimension, await latestKeyColumn(db, dimension.oid));
   if (addsMembers(lookup)) await checkPrivileges(db, dimension, dimension, key.name);
   else await checkMayRead(db, dimension, 'look keys up');
+  if (addsMembers(lookup)) await assertKeyNotInherited(db, dimension, key.name);
 
   const match = Object.entries(lookup.match).map(([name, from]) => ({
     column: columnOf(dimension, name) ?? noSuchColumn(dimension, name, 'to match'),

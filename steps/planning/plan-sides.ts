@@ -20,17 +20,10 @@ export async function listSides(sources: FileSource[], context: ListContext): Pr
   const files = sides.flatMap((side) => side.files);
   const warnings = sides.flatMap((side) => side.warnings);
   const unmatched = sides.flatMap((side) => side.unmatched);
-  if (sources.some(({ minAgeMs }) => minAgeMs)) {
-    const ofAnyAge = await listSides(
-      sources.map(({ minAgeMs: _, ...source }) => source),
-      context,
-    );
-    if (ofAnyAge.files.length !== files.length) {
-      warnings.push('Both sides wait until all of their files are older than minAge.');
-      return { files: [], warnings, unmatched };
-    }
-  }
-  return { files, warnings, unmatched };
+  const young = sides.flatMap((side) => side.young);
+  if (young.length === 0) return { files, warnings, unmatched, young };
+  warnings.push('Both sides wait until all of their files are older than minAge.');
+  return { files: [], warnings, unmatched, young };
 }
 
 /** Passing over some files would give the rows after them other partners. */

@@ -8,6 +8,7 @@ import { recordPublication } from '../../warehouse/ledger/finish-load.js';
 import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import { qualified } from '../../warehouse/sql.js';
 import { addColumns } from '../../warehouse/target/add-columns.js';
+import { assertKeyNotInherited } from '../../warehouse/target/check-inheritance.js';
 import { checkNewKeys } from '../../warehouse/target/check-keys.js';
 import { findKeySequence, moveSequence } from '../../warehouse/target/key-sequence.js';
 import { moveRows } from '../../warehouse/target/move-rows.js';
@@ -42,6 +43,7 @@ export class LiveTarget implements Target {
       context.measure('lockWaitSeconds', (performance.now() - asked) / 1000),
     );
     assertSameTable(plan, shape);
+    if (shape) await assertKeyNotInherited(tx, shape, plan.key.name);
     return new LiveTarget(job, move, shape?.oid ?? (await move.createTable()));
   }
 

@@ -4,6 +4,7 @@ import type { TableName } from '../../core/table-shape.js';
 import { grouped } from '../../core/text.js';
 import { findPointer } from '../../warehouse/corrections/facts.js';
 import { everIssuedFrom, retireKeysFrom } from '../../warehouse/ledger/key-ranges.js';
+import { forgetInferredFrom } from '../../warehouse/lookups/record-lookups.js';
 import type { Queryable, Session } from '../../warehouse/session.js';
 import { keysInUse } from './check-references.js';
 
@@ -20,6 +21,7 @@ export interface KeyClaim {
 export async function reissueKeys(tx: Session, claim: KeyClaim): Promise<string[]> {
   const { table, keyColumn, keys } = claim;
   await assertMayReissue(tx, claim);
+  await forgetInferredFrom(tx, table.oid, keyColumn, keys.first);
   const highest = await retireKeysFrom(tx, table.oid, keyColumn, keys.first);
   if (highest === undefined) return [];
   return [

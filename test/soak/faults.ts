@@ -106,6 +106,16 @@ export const commandKilled: Fault = {
   points: Object.keys(milestones) as ProbePoint[],
 };
 
+export const tableDropped: Fault = {
+  name: 'table dropped',
+  weight: 8,
+  points: [...midway, 'stage.beforeCommit', 'publish.beforeLock'],
+  async inject({ rig, table, scenario }) {
+    await rig.query(dropSql(table, scenario));
+    return true;
+  },
+};
+
 export const faults: Fault[] = [
   {
     name: 'worker SIGKILL',
@@ -205,15 +215,7 @@ export const faults: Fault[] = [
       return true;
     },
   },
-  {
-    name: 'table dropped',
-    weight: 8,
-    points: [...midway, 'stage.beforeCommit', 'publish.beforeLock'],
-    async inject({ rig, table, scenario }) {
-      await rig.query(dropSql(table, scenario));
-      return true;
-    },
-  },
+  tableDropped,
   triggerFault('trigger swallows rows', 'ROWS_ALTERED', {
     create: (table) => `trigger fault before insert on ${table}`,
     body: 'return null',

@@ -5,7 +5,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { ProbePoint } from '../../core/probes.js';
 import { verifyTable } from '../../steps/audit/verify.js';
 import { auditAcrossDrop, type Observed, remainsOf } from './dropped-table.js';
-import { commandKilled, type Fault, faults, fileChanged, reset } from './faults.js';
+import { commandKilled, type Fault, faults, fileChanged, reset, tableDropped } from './faults.js';
 import { runKilledCommand } from './killed-command.js';
 import { kinds } from './kinds/index.js';
 import type { PlannedLoad, Query, Result, Scenario } from './kinds/kind.js';
@@ -108,12 +108,19 @@ export class TableRun {
       : this.byWorkers(run));
     const { outcome, result, message = '' } = run.ending;
     this.tally.outcomes.push(outcome);
-    const excused = [load.mayEnd, struck && trap.fault.mayEnd].flat();
+    const lostTable = this.mayLoseTable(run) && message.includes('dropped or renamed');
+    const excused = [load.mayEnd, struck && trap.fault.mayEnd, lostTable && 'BAD_TABLE'].flat();
     if (!result && !excused.includes(outcome)) {
       this.tally.violation(
         `${workflowId} (${trap?.fault.name ?? 'no fault'}): ${outcome} ${message}`,
       );
     }
+  }
+
+  /** A drop strikes every load of its wave, unless the set-up puts another table in its place. */
+  private mayLoseTable(run: LoadRun): boolean {
+    const wave = this.waves.find((runs) => runs.includes(run));
+    return !this.scenario.setUp && wave.some(({ trap }) => trap?.fault === tableDropped);
   }
 
   private async byCommand(run: LoadRun): Promise<boolean> {

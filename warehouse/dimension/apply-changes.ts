@@ -1,7 +1,7 @@
 import { identifier } from '../sql.js';
 import { type Scratch, scratch } from '../staging/scratch.js';
 import type { FilledColumn } from '../staging/staged-rows.js';
-import { differ, differFromRow, type Model, sameMember, stagedNames, workTable } from './model.js';
+import { type Model, sameMember, stagedNames, updateRows, workTable } from './model.js';
 import { validityValues } from './validity.js';
 
 export interface Decided {
@@ -20,9 +20,9 @@ function takenFromLatest({ validity, overwritten, passive }: Model): FilledColum
 
 /** Walks each member's changes in time order, from its latest version. */
 export async function decideChanges(model: Model, changes: string): Promise<Decided> {
-  const { tx, table, key, naturalKey, history, overwritten, fixed, passive } = model;
+  const { tx, table, key, comparison, naturalKey, history, overwritten, fixed, passive } = model;
   const fromPrevious = (columns: FilledColumn[]): string =>
-    differ(columns, ({ staged }) => [`s.${staged}`, `lag(s.${staged}) over member`]);
+    comparison.differ(columns, ({ staged }) => [`s.${staged}`, `lag(s.${staged}) over member`]);
   const [isFirst, isLast] = ['lag(s.k) over member is null', 'lead(s.k) over member is null'];
   const latest = takenFromLatest(model);
   const values = [
@@ -37,9 +37,9 @@ export async function decideChanges(model: Model, changes: string): Promise<Deci
     model,
     'steps',
     `select s.k, s.o, s.t, s.base, s.open, ${values}, ${isFirst} as is_first,
-       case when ${isFirst} then not s.open or ${differFromRow(history, 's', 'b')}
+       case when ${isFirst} then not s.open or ${comparison.differFromRow(history, 's', 'b')}
             else ${fromPrevious(history)} end as starts,
-       ${isLast} and case when s.base is not null then ${differFromRow(overwritten, 's', 'b')}
+       ${isLast} and case when s.base is not null then ${comparison.differFromRow(overwritten, 's', 'b')}
                           else ${fromPrevious(overwritten)} end as overwrites
      from (${changes}) s left join ${table} b on b.${key} = s.base
      window member as (partition by ${stagedNames(naturalKey, 's')} order by s.t
@@ -56,22 +56,22 @@ export async function decideChanges(model: Model, changes: string): Promise<Deci
 }
 
 export async function overwrite(model: Model, { table: steps }: Scratch): Promise<void> {
-  const { tx, table, overwritten } = model;
+  const { table, overwritten } = model;
   if (overwritten.length === 0) return;
-  await tx.execute(
+  await updateRows(
+    model,
     `update ${table} d set ${takenFromLatest(model).map(({ name, staged }) => `${identifier(name)} = s.${staged}`)}
      from ${steps} s where s.overwrites and s.base is not null and ${sameMember(model, 's', 'd')}`,
   );
 }
 
 /** Ends the versions that a query names by their key, `base`, at its time `t`. Returns how many. */
-export async function closeVersions(
-  { tx, table, key, validity }: Model,
-  endings: string,
-): Promise<number> {
+export async function closeVersions(model: Model, endings: string): Promise<number> {
+  const { table, key, validity } = model;
   if (!validity) return 0;
   const [, ...ended] = validityValues(validity, 'null', 'ending.t');
-  return tx.execute(
+  return updateRows(
+    model,
     `update ${table} d set ${ended.map(([name, value]) => `${identifier(name)} = ${value}`)}
      from (${endings}) ending where d.${key} = ending.base`,
   );
@@ -123,10 +123,11 @@ export async function prepareVersions(
 
 /** Runs after the insert, which cannot leave a column to its default for some rows only. */
 export async function inheritOverDefaults(model: Model, { rows }: Versions): Promise<void> {
-  const { tx, table, key } = model;
+  const { table, key } = model;
   const names = model.inheritedOverDefault.map(identifier);
   if (names.length === 0) return;
-  await tx.execute(
+  await updateRows(
+    model,
     `update ${table} d set ${names.map((name) => `${name} = b.${name}`)}
      from (${rows}) v join ${table} b on b.${key} = v.base where d.${key} = v.k`,
   );

@@ -1,4 +1,4 @@
-import { differ, type Model, stagedNames, valuesOfMember, without, workTable } from './model.js';
+import { type Model, stagedNames, valuesOfMember, without, workTable } from './model.js';
 
 export interface Deduplicated {
   /** One row for each member and time. */
@@ -12,7 +12,7 @@ export async function deduplicate(
   source: string,
   keep: 'first' | 'last',
 ): Promise<Deduplicated> {
-  const { tx, naturalKey } = model;
+  const { tx, comparison, naturalKey } = model;
   const identity = [...stagedNames(naturalKey), 't'];
   const repeated = await workTable(
     model,
@@ -21,7 +21,7 @@ export async function deduplicate(
   );
   if (repeated.rows === 0) return { source };
 
-  const disagrees = differ(valuesOfMember(model), ({ staged }) => [
+  const disagrees = comparison.differ(valuesOfMember(model), ({ staged }) => [
     staged,
     `first_value(${staged}) over twins`,
   ]);

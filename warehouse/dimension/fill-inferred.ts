@@ -1,6 +1,6 @@
 import { identifier } from '../sql.js';
 import { scratch } from '../staging/scratch.js';
-import { type Model, sameMember, without, workTable } from './model.js';
+import { type Model, sameMember, updateRows, without, workTable } from './model.js';
 
 /** Gives each inferred member the values of its first row, in place. Returns the other rows. */
 export async function fillInferred(
@@ -22,7 +22,8 @@ export async function fillInferred(
     ({ name, staged }) => `${identifier(name)} = s.${staged}`,
   );
   if (values.length > 0) {
-    await tx.execute(
+    await updateRows(
+      model,
       `update ${table} d set ${values} from ${arrived.table} s where d.${key} = s.member`,
     );
   }
@@ -30,13 +31,17 @@ export async function fillInferred(
   return { source: without(source, arrived.table), filled: arrived.rows };
 }
 
-/** A working copy of the table's inferred keys, if it has any. A dry run changes only that. */
+/**
+ * A working copy of the table's inferred keys, if it has any. A dry run changes only that.
+ * Those from `firstKey` up have lost their rows, and may go to new members in this load.
+ */
 export async function copyInferred(
   { tx, ref }: Pick<Model, 'tx' | 'ref'>,
   tableOid: number,
+  firstKey: bigint,
 ): Promise<string | undefined> {
   const keys = `select key from gapfree.inferred join gapfree.targets on id = target_id
-    where relation = ${tableOid}::oid`;
+    where relation = ${tableOid}::oid and key < (${firstKey})`;
   return (await tx.execute(`${keys} limit 1`)) ? (await scratch(tx, ref, keys)).table : undefined;
 }
 

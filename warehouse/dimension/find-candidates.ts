@@ -1,7 +1,6 @@
 import { identifier } from '../sql.js';
 import type { Scratch } from '../staging/scratch.js';
 import {
-  differFromRow,
   type Model,
   sameMember,
   stagedNames,
@@ -34,11 +33,11 @@ export async function findCandidates(
 }
 
 function unlikeCurrent(model: Model, source: string): string {
-  const { table, key, validity, inferred } = model;
+  const { table, key, comparison, validity, inferred } = model;
   const alike = [
     sameMember(model, 's', 'd'),
     isCurrent(validity, 'd'),
-    `not ${differFromRow(valuesOfMember(model), 's', 'd')}`,
+    `not ${comparison.differFromRow(valuesOfMember(model), 's', 'd')}`,
   ];
   if (validity) alike.push(`coalesce(d.${identifier(validity.from)} <= s.t, true)`);
   if (inferred) alike.push(`not exists (select from ${inferred} i where i.key = d.${key})`);

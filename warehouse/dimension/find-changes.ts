@@ -1,6 +1,6 @@
 import { identifier, literal } from '../sql.js';
 import type { Scratch } from '../staging/scratch.js';
-import { differFromRow, type Model, sameMember, stagedNames, without, workTable } from './model.js';
+import { type Model, sameMember, stagedNames, without, workTable } from './model.js';
 import { heldAt, isCurrent } from './validity.js';
 
 /**
@@ -54,7 +54,7 @@ export async function misflaggedVersion(
 
 /** The changes that would rewrite history: `k`, `ordinal`, `reason` and `column_name`. */
 export function findContradictions(model: Model, changes: Scratch): Promise<Scratch> | undefined {
-  const { table, validity, history } = model;
+  const { table, comparison, validity, history } = model;
   if (!validity) return undefined;
   const from = identifier(validity.from);
   const beforeTheFirst = `s.t < v.${from} and not exists (
@@ -68,7 +68,7 @@ export function findContradictions(model: Model, changes: Scratch): Promise<Scra
     `select k, o as ordinal, format(${literal(reason)}, t, since) as reason, null::text as column_name
      from ${changes.table} s
      where (late or (open and t = since)) and not exists (
-       select from ${table} v where ${sameMember(model, 's', 'v')} and not ${differFromRow(history, 's', 'v')}
+       select from ${table} v where ${sameMember(model, 's', 'v')} and not ${comparison.differFromRow(history, 's', 'v')}
          and (${heldAt(validity, 'v', 's.t')} or ${beforeTheFirst}))`,
   );
 }

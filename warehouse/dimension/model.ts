@@ -4,6 +4,8 @@ import type { Session } from '../session.js';
 import { identifier } from '../sql.js';
 import { type Scratch, scratch } from '../staging/scratch.js';
 import type { FilledColumn } from '../staging/staged-rows.js';
+import type { Comparison } from '../target/comparison.js';
+import { inOwnZone } from '../time-zone.js';
 
 /** The loaded columns of a dimension, by what a change to them does. */
 export interface Roles {
@@ -32,6 +34,7 @@ export interface Model extends Roles {
   /** Ready for SQL, like `key`. */
   table: string;
   key: string;
+  comparison: Comparison;
   validity: Validity | null;
   /** Columns that the load lacks, and that a new version takes from the one before it. */
   inherited: string[];
@@ -61,28 +64,9 @@ export function sameMember({ naturalKey, key }: Model, source: string, row: stri
   return `(${parts.join(' and ')} and ${row}.${key} <> -1)`;
 }
 
-/** These types have no equality, or one that compares only areas. */
-const comparedAsText = /^(json|xml|point|lseg|line|box|path|polygon|circle|jsonpath)(\[\])?$/;
-
-/** Whether any column differs between two rows. NULL differs from a value, and equals NULL. */
-export function differ(
-  columns: FilledColumn[],
-  pair: (column: FilledColumn) => [string, string],
-): string {
-  const tests = columns.map((column) => {
-    const cast = comparedAsText.test(column.type) ? '::text' : '';
-    return pair(column)
-      .map((value) => `(${value})${cast}`)
-      .join(' is distinct from ');
-  });
-  return `(${tests.join(' or ') || 'false'})`;
-}
-
-export function differFromRow(columns: FilledColumn[], source: string, row: string): string {
-  return differ(columns, ({ name, staged }) => [
-    `${source}.${staged}`,
-    `${row}.${identifier(name)}`,
-  ]);
+/** Runs an UPDATE of the table. It must not depend on the time zone, which is the role's for its triggers' sake. */
+export function updateRows({ tx }: Model, update: string): Promise<number> {
+  return inOwnZone(tx, () => tx.execute(update));
 }
 
 export function without(source: string, table: string, condition = 'true'): string {

@@ -14,8 +14,6 @@ const fewChanges = 200_000;
 /** Returns SQL for the present time, which the table's lock makes later than any earlier load's. */
 export async function beginDimension(tx: Session, rows: number): Promise<string> {
   const [{ now }] = await tx.query<{ now: string }>(`
-    set local TimeZone = 'UTC';
-    set local DateStyle = 'ISO, YMD';
     ${rows > fewRows ? 'set local enable_nestloop = off;' : ''}
     select clock_timestamp()::text as now`);
   return timeLiteral(now);

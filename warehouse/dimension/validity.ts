@@ -6,6 +6,7 @@ import { formatTableName } from '../../core/table-name.js';
 import type { TableShape } from '../../core/table-shape.js';
 import { quoted } from '../../core/text.js';
 import { identifier, literal } from '../sql.js';
+import { utcLiteral } from '../time-zone.js';
 
 export const zonedTime = 'timestamp with time zone';
 
@@ -33,14 +34,15 @@ export function resolveValidity(shape: TableShape | null, given: ValiditySpec = 
       },
     );
   };
-  const [timeType] = [from, to].map(
+  const [timeType, endType] = [from, to].map(
     (name) =>
       /^(date|timestamp.*)$/.exec(typeOf(name) ?? '')?.[0] ?? refuse(name, 'date or timestamp'),
   );
+  const types = { timeType, ...(endType !== timeType && { endType }) };
   if (current === null || (!typeOf(current) && !given.current))
-    return { ...created, timeType, current: null };
+    return { ...created, ...types, current: null };
   const flags = flagsOf(typeOf(current) ?? '') ?? refuse(current, 'boolean, integer or text');
-  return { ...created, timeType, flags };
+  return { ...created, ...types, flags };
 }
 
 export function hasUsualValidity({ columns }: TableShape): boolean {
@@ -58,7 +60,9 @@ export function isCurrent(validity: Validity | null, alias: string): string {
   const { current, flags, to, openEnd } = validity;
   if (current !== null) return `${alias}.${identifier(current)} = ${literal(flags[0])}`;
   const end = `${alias}.${identifier(to)}`;
-  return openEnd === null ? `${end} is null` : `(${end} is null or ${end} = ${literal(openEnd)})`;
+  return openEnd === null
+    ? `${end} is null`
+    : `(${end} is null or ${end} = ${utcLiteral(openEnd)})`;
 }
 
 /** SQL: whether the row `alias` held at the time `time`. Run it with the time zone set to UTC. */
@@ -67,22 +71,29 @@ export function heldAt(validity: Validity, alias: string, time: string): string 
   return `(coalesce(${from} <= ${time}, true) and (${isCurrent(validity, alias)} or ${time} < ${to}))`;
 }
 
-/** The names and SQL values of the validity columns of a version. A NULL `to` makes it current. */
+/** The names and SQL values, in any zone, of a version's validity columns. A NULL `to` makes it current. */
 export function validityValues(
   validity: Validity,
   from: string,
   to: string,
 ): [name: string, value: string][] {
-  const { current, flags, openEnd, timeType } = validity;
-  const end = `${to}::${timeType}`;
+  const { current, flags, openEnd, timeType, endType = timeType } = validity;
+  const end = convertTime(`${to}::${timeType}`, timeType, endType);
   const values: [string, string][] = [
     [validity.from, `${from}::${timeType}`],
-    [validity.to, openEnd === null ? end : `coalesce(${end}, ${literal(openEnd)})`],
+    [validity.to, openEnd === null ? end : `coalesce(${end}, ${utcLiteral(openEnd)})`],
   ];
   const [yes, no] = flags.map((flag) => (flag === 'Y' || flag === 'N' ? literal(flag) : flag));
   return current === null
     ? values
     : [...values, [current, `case when ${end} is null then ${yes} else ${no} end`]];
+}
+
+/** A plain cast to or from a type with a zone would go by the session's. */
+function convertTime(time: string, from: string, to: string): string {
+  const [wasZoned, isZoned] = [from, to].map((type) => type.endsWith('with time zone'));
+  if (wasZoned === isZoned) return `${time}::${to}`;
+  return `(${wasZoned ? time : `${time}::timestamp`} at time zone 'UTC')::${to}`;
 }
 
 function flagsOf(type: string): Validity['flags'] | undefined {

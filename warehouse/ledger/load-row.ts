@@ -60,17 +60,24 @@ export function assertNotAbandoned(load: LoadState | undefined): void {
   });
 }
 
+/** The time by the one clock that all workers share, as ISO 8601. */
+export async function ledgerTime(db: Queryable): Promise<string> {
+  const [{ now }] = await db.query<{ now: string }>('select to_json(now()) as now');
+  return now;
+}
+
 /** Gives a load its row, unless it has one. */
 export async function openLoad(
   tx: Session,
   loadId: string,
   { namespace, workflowId, runId, taskQueue }: WorkflowPlace,
   table: string | undefined,
+  startedAt?: string,
 ): Promise<void> {
   await tx.execute(
-    `insert into gapfree.loads (id, state, namespace, workflow_id, run_id, task_queue, table_name)
-     values ($1, 'open', $2, $3, $4, $5, gapfree.storable($6))
+    `insert into gapfree.loads (id, state, namespace, workflow_id, run_id, task_queue, table_name, started_at)
+     values ($1, 'open', $2, $3, $4, $5, gapfree.storable($6), coalesce($7, now()))
      on conflict (id) do nothing`,
-    [loadId, namespace, workflowId, runId, taskQueue, table && spelled(table)],
+    [loadId, namespace, workflowId, runId, taskQueue, table && spelled(table), startedAt],
   );
 }

@@ -7,8 +7,9 @@ import { validityValues } from '../dimension/validity.js';
 import type { Session } from '../session.js';
 import { identifier, literal, qualified } from '../sql.js';
 import { hasKey } from '../target/read-keys.js';
+import { inOwnZone } from '../time-zone.js';
 
-const longAgo = '1900-01-01';
+const longAgo = '1900-01-01T00:00Z';
 
 /** `table` has the keys `k` and the values `v0`, `v1` and so on. Returns the rows inserted. */
 export function addInferred(tx: Session, lookup: PlannedLookup, table: string): Promise<number> {
@@ -45,9 +46,9 @@ function addMembers(
       values.set(column.name, literal(placeholder(lookup, column)));
     }
   }
-  return tx.execute(
-    `insert into ${qualified(dimension)} (${[...values.keys()].map((name) => identifier(name))})
-     overriding system value select ${[...values.values()]} ${from}`,
+  return inOwnZone(tx, () =>
+    tx.execute(`insert into ${qualified(dimension)} (${[...values.keys()].map((name) => identifier(name))})
+     overriding system value select ${[...values.values()]} ${from}`),
   );
 }
 

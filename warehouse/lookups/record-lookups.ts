@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { PlannedLookup } from '../../core/planned-lookup.js';
+import { loadsOfKey } from '../ledger/loads-of-table.js';
 import { ensureTarget } from '../ledger/targets.js';
 import type { Session } from '../session.js';
 
@@ -38,6 +39,21 @@ export async function recordInferred(
   await tx.execute(
     `insert into gapfree.inferred (target_id, key) select $1, k from ${table} on conflict do nothing`,
     [await ensureTarget(tx, dimensionOid)],
+  );
+}
+
+/** Takes the keys from `firstKey` up off that list. Their members must have been deleted. */
+export async function forgetInferredFrom(
+  tx: Session,
+  tableOid: number,
+  keyColumn: string,
+  firstKey: bigint,
+): Promise<void> {
+  await tx.execute(
+    `delete from gapfree.inferred marked using gapfree.targets owner
+     where marked.target_id = owner.id and owner.relation = $1::oid and marked.key >= $3
+       and exists (select from (${loadsOfKey}) load where load.kind = 'inferred')`,
+    [tableOid, keyColumn, firstKey],
   );
 }
 

@@ -1,8 +1,11 @@
 import type { PlannedLookup } from '../../core/planned-lookup.js';
+import type { Comparison } from '../target/comparison.js';
 
 /** One lookup over a query of staged rows. */
 export interface Search {
   lookup: PlannedLookup;
+  /** How the dimension's columns compare. */
+  comparison: Comparison;
   rows: string;
   /** The staged column for each entry of `match`. */
   values: string[];
@@ -15,6 +18,13 @@ export interface Search {
 /** Scratch tables have the values to match as `v0`, `v1` and so on. */
 export function valueColumns({ values }: Search, alias?: string): string[] {
   return values.map((_, at) => (alias ? `${alias}.v${at}` : `v${at}`));
+}
+
+/** SQL that selects those columns from the row `staged`, so that they group as the dimension's do. */
+export function stagedValues({ lookup, comparison, values }: Search): string[] {
+  return lookup.match.map(
+    ({ column }, at) => `${comparison.collated(column.name, `staged.${values[at]}`)} as v${at}`,
+  );
 }
 
 /** SQL: whether the row `staged` has the values of the row `alias`. */
@@ -33,7 +43,7 @@ export function isSought({ values, time }: Search): string {
  * have each, and the `first` key and `place` among them.
  */
 export function tally(search: Search, rest: string, more: string[] = []): string {
-  const values = search.values.map((value, at) => `staged.${value} as v${at}`);
+  const values = stagedValues(search);
   const counts = `count(*) as rows, min(staged.k) as first, min(staged.${search.place}) as place`;
   return `select ${[...values, counts, ...more]} from (${search.rows}) staged ${rest}
     group by ${values.map((_, at) => at + 1)}`;

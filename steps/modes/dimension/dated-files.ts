@@ -11,12 +11,13 @@ import type { StepContext } from '../../load/context.js';
 import type { PublishJob } from '../../load/current-load.js';
 import { withSameContent } from '../file-memory.js';
 import type { Selection } from '../mode.js';
+import { assertNoFileTooYoung } from '../whole-source.js';
 
 const dated =
   /(?<!\d)(\d{4})([-_.]?)(\d\d)\2(\d\d)(?:[T_ -]?(\d\d)[-_:.]?(\d\d)(?:[-_:.]?(\d\d))?)?(?!\d)/g;
 
 /** The time in a file's name, or else in that of its folder, as ISO 8601 in UTC. */
-export function snapshotTime(path: string): string {
+function timeInPath(path: string): string | undefined {
   for (const name of path.split('/').slice(-2).reverse()) {
     const times = [...name.matchAll(dated)]
       .map(
@@ -27,6 +28,12 @@ export function snapshotTime(path: string): string {
     if (new Set(times).size === 1) return times[0];
     if (times.length > 0) break;
   }
+  return undefined;
+}
+
+export function snapshotTime(path: string): string {
+  const time = timeInPath(path);
+  if (time) return time;
   throw new GapfreeError(
     'BAD_FILE',
     'fromFileName needs exactly one date in the name of this file or its folder.',
@@ -43,6 +50,7 @@ export async function selectSnapshots(
   spec: ParsedSpec,
   shape: TableShape | null,
   files: SourceFile[],
+  young: string[],
 ): Promise<Selection> {
   const applied = new Map<string, SnapshotFile[]>();
   for (const past of shape ? await recallSnapshots(context.db, shape.oid) : []) {
@@ -79,6 +87,7 @@ export async function selectSnapshots(
     }
     if (!earlier) toLoad.push(file);
   }
+  assertNoneOvertaken(young, latest, toLoad);
   const known = files.length - toLoad.length;
   const warnings: string[] = [];
   if (shape && known > 0 && (await isEmpty(context.db, shape))) {
@@ -88,6 +97,18 @@ export async function selectSnapshots(
     );
   }
   return { toLoad, skipped: known, warnings };
+}
+
+/** A young file can wait for a later load only if no snapshot of its date, or a later one, is applied now. */
+function assertNoneOvertaken(young: string[], latestApplied: string, toLoad: SourceFile[]): void {
+  const last = toLoad.at(-1);
+  if (!last) return;
+  const until = snapshotTime(last.path);
+  const overtaken = young.filter((path) => {
+    const time = timeInPath(path);
+    return time !== undefined && time > latestApplied && time <= until;
+  });
+  assertNoFileTooYoung('snapshot', overtaken);
 }
 
 export async function assertSameSnapshots(

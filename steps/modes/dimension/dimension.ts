@@ -3,7 +3,7 @@ import type { ParsedSpec } from '../../../core/parse-spec.js';
 import { isDated } from '../../../core/star-spec.js';
 import type { Mode } from '../mode.js';
 import { selectAll } from '../mode.js';
-import { assertNotSuperseded } from '../whole-source.js';
+import { assertNoFileTooYoung, assertNotSuperseded } from '../whole-source.js';
 import { assertSameSnapshots, selectSnapshots } from './dated-files.js';
 import { dimensionNeeds, ownColumns, planDimension } from './plan-dimension.js';
 import { writeDimension } from './write-dimension.js';
@@ -21,8 +21,12 @@ export function dimensionMode(spec: ParsedSpec): Mode {
     emptiesTable: false,
     naturalKey: [dimension.naturalKey].flat(),
     planTable: async (db, shape) => ({ dimension: await planDimension(db, dimension, shape) }),
-    select: async (context, shape, listed) =>
-      dated ? selectSnapshots(context, spec, shape, listed) : selectAll(listed),
+    async select(context, shape, listed, young) {
+      if (dated) return selectSnapshots(context, spec, shape, listed, young);
+      // With no file to read, the load does nothing.
+      if (kind === 'snapshot' && listed.length > 0) assertNoFileTooYoung(kind, young);
+      return selectAll(listed);
+    },
     needs: (plan) => ({
       staged: dimensionNeeds(plan, dimension),
       filled: ownColumns(plan),

@@ -25,7 +25,11 @@ export async function roundsOf(
   const now = await beginDimension(tx, most);
   const asStored = (time: string): string => `${time}::${model.validity?.timeType ?? zonedTime}`;
   const at = (rows: string, time: string): string => `select *, ${time} as t from (${rows}) r`;
-  let rows = `select *, ${ordinalColumn(mapping)} as o from (${loaded.query}) r`;
+  const values = loaded.carried.map((staged) => {
+    const column = loaded.columns.find((column) => column.staged === staged);
+    return column ? `${model.comparison.collated(column.name, staged)} as ${staged}` : staged;
+  });
+  let rows = `select k, ${values}, ${ordinalColumn(mapping)} as o from (${loaded.query}) r`;
 
   if (!isDated(dimension)) {
     const span: Round['span'] = [0, sum(counts)];

@@ -14,9 +14,11 @@ import { createIndexes, hasIndexOn } from '../../../warehouse/dimension/prepare.
 import { recordKeyOrigins } from '../../../warehouse/ledger/key-ranges.js';
 import { recordDimension } from '../../../warehouse/ledger/targets.js';
 import { identifier } from '../../../warehouse/sql.js';
+import { Comparison } from '../../../warehouse/target/comparison.js';
+import { inOwnZone, inUtc } from '../../../warehouse/time-zone.js';
 import type { Written } from '../../load/results.js';
 import type { LoadRows, Publication } from '../../rows/load-rows.js';
-import { applyRound, closeAbsent, emptySnapshot, type Job } from './apply-round.js';
+import { applyRound, closeAbsent, emptySnapshot, type Job, type Round } from './apply-round.js';
 import { assignRoles } from './roles.js';
 import { roundsOf } from './rounds.js';
 
@@ -26,7 +28,7 @@ export async function writeDimension(
   dimension: DimensionSpec,
   loaded: LoadRows,
 ): Promise<Written> {
-  const { plan, allocation, target } = publication;
+  const { tx, plan, allocation, target } = publication;
   const counts: DimensionCounts = { new: 0, returned: 0, changed: 0, closed: 0, rowsAdded: 0 };
   const rows = { inserted: 0, updated: 0, unchanged: 0 };
   if (allocation.mapping.columns.length === 0) {
@@ -39,7 +41,7 @@ export async function writeDimension(
   const warnings = clockWarnings(job);
   const added: Versions[] = [];
   let rejected = 0;
-  for (const round of await roundsOf(job, loaded)) {
+  const writeRound = async (round: Round): Promise<void> => {
     const { closed, warning } = await closeAbsent(job, round);
     if (warning) warnings.push(warning);
     const found = await applyRound(job, round);
@@ -51,14 +53,17 @@ export async function writeDimension(
 
     const next = loaded.firstKey + BigInt(rows.inserted);
     const starting = found.new + found.returned + found.changed;
-    if (starting === 0) continue;
+    if (starting === 0) return;
     assertKeysFit(plan.key, formatTableName(plan.table), next + BigInt(starting - 1), starting);
     const versions = await prepareVersions(model, found.steps, next);
-    await target.insert({ query: versions.rows, columns: versions.columns });
+    await inOwnZone(tx, () => target.insert({ query: versions.rows, columns: versions.columns }));
     await inheritOverDefaults(model, versions);
     added.push(versions);
     rows.inserted += starting;
-  }
+  };
+  await inUtc(tx, async () => {
+    for (const round of await roundsOf(job, loaded)) await writeRound(round);
+  });
   counts.rowsAdded = rows.inserted;
   rows.unchanged = loaded.rows - rows.inserted - rows.updated - rejected;
 
@@ -90,7 +95,7 @@ async function recordVersions(
 async function modelOf(
   publication: Publication,
   dimension: DimensionSpec,
-  { columns }: LoadRows,
+  { columns, firstKey }: LoadRows,
 ): Promise<Model> {
   const { tx, ref, plan, allocation, target } = publication;
   const { shape, key } = plan;
@@ -100,12 +105,14 @@ async function modelOf(
   );
   const named = [dimension.history, dimension.fixed].flat();
   const roles = assignRoles(dimension, plan, allocation.mapping, columns);
+  const table = await target.editable();
   return {
     ...roles,
     tx,
     ref,
-    table: await target.editable(),
+    table,
     key: identifier(key.name),
+    comparison: await Comparison.of(tx, table),
     validity: plan.dimension?.validity ?? null,
     // A column with a default, such as a time of creation, is about the row, unless the spec names it.
     inherited: lacking.filter(({ hasDefault }) => !hasDefault).map(({ name }) => name),
@@ -122,7 +129,7 @@ async function modelOf(
         roles.naturalKey.map(({ name }) => name),
       )),
     workTables: new Map(),
-    inferred: shape ? await copyInferred(publication, shape.oid) : undefined,
+    inferred: shape ? await copyInferred(publication, shape.oid, firstKey) : undefined,
   };
 }
 

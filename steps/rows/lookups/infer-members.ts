@@ -10,10 +10,11 @@ import {
   recallKeyStart,
   recordInferred,
 } from '../../../warehouse/lookups/record-lookups.js';
-import { type Search, valueColumns } from '../../../warehouse/lookups/search.js';
+import { type Search, stagedValues, valueColumns } from '../../../warehouse/lookups/search.js';
 import { scratch } from '../../../warehouse/staging/scratch.js';
 import { checkNewKeys } from '../../../warehouse/target/check-keys.js';
 import { highestKey } from '../../../warehouse/target/read-keys.js';
+import { inOwnZone } from '../../../warehouse/time-zone.js';
 import { reissueKeys } from '../../target/reissue-keys.js';
 import { type LookupPass, ordinalOfPlace } from './lookup-pass.js';
 
@@ -26,12 +27,16 @@ export async function inferMembers(pass: LookupPass, search: Search, map: KeyMap
   const highestBefore = earlier.at(-1)?.lastKey ?? (await highestKey(tx, dimension, key.name));
   const start = await recallKeyStart(tx, dimension.oid);
   const first = firstKeyAfter(highestBefore, BigInt(start));
+  // Where `ABC` and `abc` are one member, it is spelt as in the first row that names it.
+  const [values, firstRows] = match.some(({ column }) => search.comparison.isLoose(column.name))
+    ? [stagedValues(search), `join (${search.rows}) staged on staged.k = first`]
+    : [valueColumns(search), ''];
   const { table, rows } = await scratch(
     tx,
     ref,
-    `select (${first - 1n}) + row_number() over (order by first) as k, ${valueColumns(search)}, first,
+    `select (${first - 1n}) + row_number() over (order by first) as k, ${values}, first,
        ${ordinalOfPlace(pass)} as ordinal
-     from ${map.table} where key is null`,
+     from ${map.table} ${firstRows} where key is null`,
   );
   const keys = { first, last: first + BigInt(rows - 1) };
   assertKeysFit(key, name, keys.last, rows);
@@ -48,7 +53,10 @@ export async function inferMembers(pass: LookupPass, search: Search, map: KeyMap
   const reissued = await reissueKeys(tx, claim);
   pass.warnings.push(...reissued.map((warning) => `${name}: ${warning}`));
   const inserted = await addInferred(tx, search.lookup, table);
-  await checkNewKeys(tx, dimension, key.name, { highestBefore, keys, rows, inserted });
+  // Deferred triggers run here.
+  await inOwnZone(tx, () =>
+    checkNewKeys(tx, dimension, key.name, { highestBefore, keys, rows, inserted }),
+  );
 
   const result: LoadResult = {
     loadId: await openChildLoad(tx, ref.loadId, name),

@@ -1,12 +1,16 @@
+import { valueTypeOf } from '../../../columns/values/value-type.js';
+import type { Plan } from '../../../core/plan.js';
 import type { PlannedLookup } from '../../../core/planned-lookup.js';
 import { ensureUnknown } from '../../../warehouse/lookups/add-members.js';
 import { joinMap, mapKeys, missesOf } from '../../../warehouse/lookups/key-map.js';
 import { type Matches, matchTogether } from '../../../warehouse/lookups/match-together.js';
 import { recordLookups, recordUnknown } from '../../../warehouse/lookups/record-lookups.js';
 import type { Search } from '../../../warehouse/lookups/search.js';
-import type { Session } from '../../../warehouse/session.js';
+import { qualified } from '../../../warehouse/sql.js';
 import { scratch } from '../../../warehouse/staging/scratch.js';
 import { stagingColumn } from '../../../warehouse/staging/staging-table.js';
+import { Comparison } from '../../../warehouse/target/comparison.js';
+import { inUtc } from '../../../warehouse/time-zone.js';
 import { ordinalColumn } from '../../load/current-load.js';
 import type { LoadRows, Publication } from '../load-rows.js';
 import { inferMembers } from './infer-members.js';
@@ -49,7 +53,7 @@ export async function lookUp(publication: Publication, staged: LoadRows): Promis
   await inUtc(tx, async () => {
     // A rejected row must infer no member, and other lookups must find the members that are inferred.
     for (const [at, lookup] of [...withAction('reject'), ...withAction('infer')]) {
-      const search = searchOf(publication, lookup, at, query);
+      const search = await searchOf(publication, lookup, at, query);
       const found = await resolve(pass, search);
       await settle(at, search, found);
       if (lookup.onMissing !== 'reject' || found.missing === 0) continue;
@@ -57,7 +61,9 @@ export async function lookUp(publication: Publication, staged: LoadRows): Promis
       rejected += found.missing;
     }
     const others = withAction('fail', 'null', 'unknown');
-    const searches = others.map(([at, lookup]) => searchOf(publication, lookup, at, query));
+    const searches: Search[] = [];
+    for (const [at, lookup] of others)
+      searches.push(await searchOf(publication, lookup, at, query));
     const together = await matchTogether(pass, searches, rowsLeft());
     for (const search of searches) {
       const { lookup } = search;
@@ -71,13 +77,13 @@ export async function lookUp(publication: Publication, staged: LoadRows): Promis
 
   const filled = lookups.map(({ column, added }, at) => ({
     name: column,
-    type: 'bigint',
+    type: keyTypeIn(plan, column),
     added,
     staged: `l${at}`,
   }));
   return {
     ...staged,
-    query: `select staged.*, ${joins.map(({ key }, at) => `${key} as ${filled[at].staged}`)}
+    query: `select staged.*, ${joins.map(({ key }, at) => `(${key})::${filled[at].type} as ${filled[at].staged}`)}
       from (${query}) staged ${joins.map(({ join }) => join).join(' ')}`,
     carried: [...staged.carried, ...filled.map((column) => column.staged)],
     columns: [...staged.columns, ...filled],
@@ -105,15 +111,16 @@ async function resolve(pass: LookupPass, search: Search): Promise<Matches & { in
   return { map, matched, missing, inferred };
 }
 
-function searchOf(
-  { allocation: { mapping } }: Publication,
+async function searchOf(
+  { tx, allocation: { mapping } }: Publication,
   lookup: PlannedLookup,
   at: number,
   rows: string,
-): Search {
+): Promise<Search> {
   const staged = (field: string): string => stagingColumn(mapping.needs?.[field] ?? 0);
   return {
     lookup,
+    comparison: await Comparison.of(tx, qualified(lookup.dimension)),
     rows,
     values: lookup.match.map(({ column }) => staged(matchField(at, column.name))),
     time: lookup.asOf !== undefined && lookup.validity ? staged(asOfField(at)) : undefined,
@@ -121,10 +128,8 @@ function searchOf(
   };
 }
 
-/** Validity without a zone is in UTC. The table's own defaults and triggers get their zone back. */
-async function inUtc(tx: Session, work: () => Promise<void>): Promise<void> {
-  const [{ zone }] = await tx.query<{ zone: string }>(`select current_setting('TimeZone') as zone`);
-  await tx.execute(`set local TimeZone = 'UTC'`);
-  await work();
-  await tx.execute(`select set_config('TimeZone', $1, true)`, [zone]);
+/** A column of text gets its keys as text, so that they can be compared with those that it holds. */
+function keyTypeIn({ shape }: Plan, column: string): 'text' | 'bigint' {
+  const existing = shape?.columns.find(({ name }) => name === column);
+  return existing && valueTypeOf(existing).kind === 'text' ? 'text' : 'bigint';
 }

@@ -59,7 +59,7 @@ describe('a table that changes during the load', () => {
   test.each([
     ['alter table t alter n type numeric', 'count.committed'],
     ['alter table t alter n type text', 'publish.beforeLock'],
-    ['drop table t', 'publish.beforeLock'],
+    [`drop table t; create table t (sk bigint primary key, ${columns})`, 'publish.beforeLock'],
   ])('is planned for again: %s, at %s', async (ddl, point) => {
     const { paths, handle } = await loadAcross(point, ddl);
     await resultOf(handle);
@@ -67,11 +67,32 @@ describe('a table that changes during the load', () => {
     await auditAll(loader.db, paths);
   });
 
-  test('gets no row once it is renamed: the rows go to the name', async () => {
-    const { paths, handle } = await loadAcross('publish.beforeLock', 'alter table t rename to old');
+  test.each([
+    ['drop table t', 'count.committed'],
+    ['drop table t', 'publish.beforeLock'],
+    ['alter table t rename to old', 'publish.beforeLock'],
+  ])('is not created again: %s, at %s', async (ddl, point) => {
+    const { handle } = await loadAcross(point, ddl);
+    expect(await failureOf(handle)).toMatchObject({
+      code: 'BAD_TABLE',
+      problem: 'public.t was dropped or renamed during the load.',
+    });
+    expect(await loader.db.exists('t')).toBe(false);
+  });
+
+  test('gets no row once another has taken its name', async () => {
+    const swap = 'alter table t rename to old; create table t (like old including all)';
+    const { paths, handle } = await loadAcross('publish.beforeLock', swap);
     await resultOf(handle);
     await auditAll(loader.db, paths);
     await auditAll(loader.db, [], 'old');
+  });
+
+  test('fails the load if it comes to inherit its key', async () => {
+    const inherit = 'create table parent (sk bigint); alter table t inherit parent';
+    const { handle } = await loadAcross('publish.beforeLock', inherit);
+    expect(await failureOf(handle)).toMatchObject({ code: 'BAD_TABLE' });
+    await auditAll(loader.db, []);
   });
 
   test('fails the load if it loses a column of the file', async () => {
