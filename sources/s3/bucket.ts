@@ -24,6 +24,11 @@ export function bareEtag(etag = ''): string {
 export class Bucket {
   constructor(readonly name: string) {}
 
+  /** AWS lists a directory bucket, which it marks by its name, only by whole folders. */
+  get listsPartOfFolder(): boolean {
+    return !/--xa?-s3$/.test(this.name);
+  }
+
   url(key: string): string {
     return formatS3Url({ bucket: this.name, key });
   }

@@ -60,7 +60,9 @@ async function* matching(bucket: Bucket, folder: string, names: string[]): Objec
 
   const matches = wildcard(name);
   const nameOf = (key: string): string => key.slice(folder.length).replace(/\/$/, '');
-  const fixedStart = name.slice(0, name.split('').findIndex(isGlob));
+  const fixedStart = bucket.listsPartOfFolder
+    ? name.slice(0, name.split('').findIndex(isGlob))
+    : '';
   let entries: { key: string; object?: S3Object }[] = [];
   for await (const page of bucket.list(folder + fixedStart, 'shallow')) {
     const objects = rest.length > 0 ? [] : page.objects.map((object) => ({ ...object, object }));
