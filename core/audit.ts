@@ -47,7 +47,10 @@ export interface KeyOrigin {
   key: string;
   loadId: string;
   publishedAt: string;
+  /** Where a load last saw it. */
   file: string;
+  /** Its path when it was loaded, if it has moved since. */
+  loadedAs?: string;
   /** Among the file's records, from 1. The header and empty rows do not count. */
   row: number;
   /** The same for the second source of `sideBySide`. */

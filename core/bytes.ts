@@ -5,6 +5,8 @@ export interface ByteReader {
   readonly size: number;
   /** Known where gapfree wrote the bytes itself, so that nothing about them is guessed. */
   readonly format?: OwnFormat;
+  /** If the file is compressed, this is shown what it holds, as that is read. */
+  onUnpacked?: (chunk: Buffer) => void;
   /**
    * The bytes from `start` up to `end`, in chunks of any size. The caller may stop early, and may
    * keep a chunk, but must not change it.
@@ -27,6 +29,18 @@ export interface SourceFile {
   content?: string;
   /** The staging table that holds the bytes, for input that cannot be read twice. */
   spool?: string;
+}
+
+export interface Digests {
+  /** Of the file's bytes. */
+  digest: string;
+  /** Of what it holds, if it is compressed. */
+  unpackedDigest?: string | null;
+}
+
+/** Files that share one of these have the same content. */
+export function digestsOf({ digest, unpackedDigest }: Digests): string[] {
+  return unpackedDigest ? [digest, unpackedDigest] : [digest];
 }
 
 /** The version of every file whose source is not remembered, in plans and in the ledger. */

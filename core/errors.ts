@@ -10,6 +10,7 @@ export const errorKinds = {
   SOURCE_FORBIDDEN: 'terminal',
   SOURCE_UNREADABLE: 'terminal',
   FILE_CHANGED: 'terminal',
+  DUPLICATE_FILE: 'terminal',
   BAD_FILE: 'terminal',
   BAD_ROW: 'terminal',
   BAD_VALUE: 'terminal',

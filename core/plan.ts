@@ -1,4 +1,4 @@
-import type { SourceFile } from './bytes.js';
+import type { Digests, SourceFile } from './bytes.js';
 import type { KeyColumn } from './keys.js';
 import type { ParsedSpec } from './parse-spec.js';
 import type { PlannedLookup } from './planned-lookup.js';
@@ -40,8 +40,7 @@ export interface FilePiece {
 }
 
 /** A file of a load, once it has been counted. */
-export interface CountedFile extends Omit<SourceFile, 'source'> {
-  digest: string;
+export interface CountedFile extends Omit<SourceFile, 'source'>, Digests {
   firstOrdinal: number;
   records: number;
 }

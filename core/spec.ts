@@ -40,6 +40,7 @@ export const specSchema = z.strictObject({
   newColumns: z.enum(['fail', 'add', 'ignore']).default('fail'),
   maxRejects: allowance.default(0),
   onChangedFile: z.enum(['fail', 'skip', 'append', 'replace']).default('fail'),
+  onSameContent: z.enum(['load', 'skip', 'fail']).default('load'),
   reload: z.boolean().default(false),
   allowEmpty: z.boolean().default(false),
   dimension: dimensionSchema.optional(),

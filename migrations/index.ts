@@ -1,6 +1,7 @@
 import type { Knex } from 'knex';
 import * as ledger from './001-ledger.js';
 import * as reissuedMarks from './003-reissued-marks.js';
+import * as movedFiles from './004-moved-files.js';
 import * as anyText from './005-any-text.js';
 
 export interface Migration {
@@ -12,5 +13,6 @@ export interface Migration {
 export const migrations: readonly Migration[] = [
   { name: '001-ledger', up: ledger.up },
   { name: '003-reissued-marks', up: reissuedMarks.up },
+  { name: '004-moved-files', up: movedFiles.up },
   { name: '005-any-text', up: anyText.up },
 ];

@@ -26,10 +26,16 @@ CREATE TABLE gapfree.files (
     first_ordinal bigint NOT NULL,
     records bigint NOT NULL,
     forgotten_in bigint,
-    snapshot_at text
+    snapshot_at text,
+    unpacked_digest text,
+    loaded_as text
 );
 
 COMMENT ON TABLE gapfree.files IS 'The files of a load. Once it is published, they are its table''s file memory, until the publication forgotten_in.';
+
+COMMENT ON COLUMN gapfree.files.unpacked_digest IS 'Of what a compressed file holds. Null for a plain file, and in loads of the first release.';
+
+COMMENT ON COLUMN gapfree.files.loaded_as IS 'The path at the time of the load, if it has moved since.';
 
 CREATE TABLE gapfree.inferred (
     target_id bigint NOT NULL,
@@ -229,6 +235,10 @@ ALTER TABLE ONLY gapfree.targets
 CREATE INDEX files_digest_idx ON gapfree.files USING btree (digest);
 
 CREATE INDEX files_path_idx ON gapfree.files USING hash (path);
+
+CREATE INDEX files_second_idx ON gapfree.files USING btree ("left"(split_part(version, ':'::text, 1), '-9'::integer));
+
+CREATE INDEX files_unpacked_digest_idx ON gapfree.files USING btree (unpacked_digest) WHERE (unpacked_digest IS NOT NULL);
 
 CREATE INDEX loads_finished_at_idx ON gapfree.loads USING btree (finished_at) WHERE (NOT pruned);
 

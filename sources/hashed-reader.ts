@@ -1,10 +1,6 @@
-import { createHash } from 'node:crypto';
 import type { ByteReader, OwnFormat } from '../core/bytes.js';
-import { sumDigests } from './digest.js';
+import { blockBytes, blockHash, sumDigests } from './digest.js';
 import { fileChanged } from './errors.js';
-
-/** Stored digests depend on this size, so it never changes. */
-export const blockBytes = 256 * 1024;
 
 /** Where a file's bytes are kept. */
 export interface ByteStore {
@@ -90,10 +86,7 @@ export class HashedReader implements OpenFile {
   private remember(index: number, block: Buffer): string {
     const known = index === 0 && this.hashes.get(0);
     if (known) return known;
-    // With its index in the hash, moving a block changes the sum.
-    const prefix = Buffer.allocUnsafe(8);
-    prefix.writeBigUInt64BE(BigInt(index));
-    const hash = createHash('sha256').update(prefix).update(block).digest('hex');
+    const hash = blockHash(index).update(block).digest('hex');
     if ((this.hashes.get(index) ?? hash) !== hash) {
       throw fileChanged(this.name, 'two reads of the same part gave different bytes');
     }

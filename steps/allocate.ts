@@ -1,6 +1,6 @@
 import type { ColumnTraits } from '../columns/column-traits.js';
 import { type MappingInput, mapColumns } from '../columns/mapping.js';
-import { isRemembered } from '../core/bytes.js';
+import { digestsOf, isRemembered } from '../core/bytes.js';
 import { GapfreeError } from '../core/errors.js';
 import { runningOffsets, sum } from '../core/keys.js';
 import type { CountedFile, Plan } from '../core/plan.js';
@@ -115,7 +115,7 @@ async function decide(
   const firstKey = await foreseeFirstKey(tx, plan, mode.removal?.(plan));
   if (mode.keysEveryRow) assertCountsFit(plan, counts, firstKey);
 
-  const digests = files.map((file) => file.digest);
+  const digests = files.flatMap(digestsOf);
   const known = shape ? await recallContents(tx, shape.oid, digests) : new Map<string, string>();
   const warnings = boundWarnings([
     ...mapping.warnings,

@@ -39,6 +39,7 @@ function originText(origin: KeyOrigin): string {
     ...(origin.inferred ? [['Inferred', 'by a lookup, from this row']] : []),
     ['Published', origin.publishedAt],
     ['File', origin.file],
+    ...(origin.loadedAs ? [['Loaded as', origin.loadedAs]] : []),
     ['Row', grouped(origin.row)],
     ...(pairedWith ? [['Paired with', `${pairedWith.file}, row ${grouped(pairedWith.row)}`]] : []),
   ]);

@@ -75,7 +75,7 @@ function flagsFor(spec: unknown, flags: SpecFlags): SpecFlags {
   const hasFiles = !isFields(source) || !('rows' in source || 'query' in source);
   const unfit = [
     ...(hasFiles ? [] : readFlags().map((flag) => flag.attributeName())),
-    ...(hasFiles && mode === 'append' ? [] : ['reload', 'onChangedFile']),
+    ...(hasFiles && mode === 'append' ? [] : ['reload', 'onChangedFile', 'onSameContent']),
   ];
   return Object.fromEntries(Object.entries(flags).filter(([name]) => !unfit.includes(name)));
 }

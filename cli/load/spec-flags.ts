@@ -38,6 +38,7 @@ export function addSpecFlags(command: Command): Command {
       '--on-changed-file <action>',
       'if a loaded file changed: fail (default), skip, append, replace',
     )
+    .option('--on-same-content <action>', 'if a new file is a copy: load (default), skip, fail')
     .option('--allow-empty', 'accept that no file matches, or that a replace has no rows')
     .option('--no-allow-empty', "undo the spec's allowEmpty")
     .option('--connection <name>', 'the warehouse in GAPFREE_CONNECTION_<NAME>')

@@ -13,6 +13,10 @@ export function codecOf(head: Buffer, { compression }: ReadOptions): Codec | und
 
 /** Throws at the point where the file proves damaged, which may be its very end. */
 export async function* decompress(file: ByteReader, codec: Codec): AsyncGenerator<Buffer> {
-  if (codec === 'gzip') yield* (await import('./gzip.js')).gunzip(file);
-  else yield* (await import('./zstd.js')).unzstd(file);
+  const unpack =
+    codec === 'gzip' ? (await import('./gzip.js')).gunzip : (await import('./zstd.js')).unzstd;
+  for await (const chunk of unpack(file)) {
+    file.onUnpacked?.(chunk);
+    yield chunk;
+  }
 }

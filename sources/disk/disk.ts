@@ -7,6 +7,7 @@ import { openOnDisk } from './disk-store.js';
 import { type Gate, under } from './gate.js';
 import { RootsGate } from './roots-gate.js';
 import { userGate } from './user-gate.js';
+import { versionOf } from './versions.js';
 import { locate, type Reached, Walk } from './walk.js';
 
 /** Files, folders and globs on the worker's disk. It serves any name, so it is asked last. */
@@ -34,11 +35,27 @@ export const disk: Source = {
   open: async (file, { access }) => openOnDisk(file, await gateFor(access)),
 };
 
+/**
+ * What each file's path leads to now, or undefined if it is gone. A path that the load may not or
+ * cannot ask about is not known to be gone, and so leads to itself.
+ */
+export async function whereNow(
+  files: { path: string }[],
+  access: SourceAccess,
+): Promise<Map<string, string | undefined>> {
+  const places = new Map<string, string | undefined>();
+  if (files.length === 0) return places;
+  const gate = await gateFor(access);
+  const follow = ({ path }: { path: string }) => gate.locate(path).catch(() => ({ path }));
+  for await (const [{ path }, now] of mapInBatches(files, follow)) places.set(path, now?.path);
+  return places;
+}
+
 async function gateFor(access: SourceAccess): Promise<Gate> {
   return access.kind === 'user' ? userGate(access.cwd) : RootsGate.around(access.roots);
 }
 
 function describe({ path, shown, stats }: Reached): Found {
-  const version = `${stats.mtimeNs}:${stats.ctimeNs}`;
+  const version = versionOf(stats);
   return { path, shown, size: Number(stats.size), version, modifiedMs: Number(stats.mtimeMs) };
 }

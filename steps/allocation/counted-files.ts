@@ -1,6 +1,7 @@
 import type { CountedFile } from '../../core/plan.js';
 import { counted, listed } from '../../core/text.js';
 import { sumDigests } from '../../sources/digest.js';
+import { twinOf } from '../modes/copied-files.js';
 import type { SettledPartition } from './settle-boundaries.js';
 
 /** Puts each file together again from its pieces. */
@@ -9,9 +10,17 @@ export function countedFiles(partitions: SettledPartition[]): CountedFile[] {
   let firstOrdinal = 0;
   for (const { pieces, tally } of partitions) {
     pieces.forEach(({ file: { path, size, version }, start }, at) => {
-      const { records, digestPart } = tally.pieces[at];
+      const { records, digestPart, unpackedDigest } = tally.pieces[at];
       if (start === 0) {
-        files.push({ path, size, version, digest: digestPart, firstOrdinal, records });
+        files.push({
+          path,
+          size,
+          version,
+          digest: digestPart,
+          unpackedDigest,
+          firstOrdinal,
+          records,
+        });
       } else {
         const file = files[files.length - 1];
         file.digest = sumDigests([file.digest, digestPart]);
@@ -27,10 +36,9 @@ export function countedFiles(partitions: SettledPartition[]): CountedFile[] {
 export function repeatedContent(files: CountedFile[], known: Map<string, string>): string[] {
   const seen = new Map(known);
   const repeats: string[] = [];
-  for (const { path, digest, records } of files) {
-    const twin = seen.get(digest);
-    if (twin === undefined) seen.set(digest, path);
-    else if (twin !== path && records > 0) repeats.push(`${path} (as ${twin})`);
+  for (const file of files) {
+    const twin = twinOf(file.path, file, seen);
+    if (twin !== undefined && file.records > 0) repeats.push(`${file.path} (as ${twin})`);
   }
   if (repeats.length === 0) return [];
   const howMany = counted(repeats.length, 'file');

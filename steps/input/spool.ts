@@ -1,6 +1,7 @@
 import type { SourceFile } from '../../core/bytes.js';
 import type { PlanRef } from '../../core/steps.js';
-import { type ByteStore, blockBytes } from '../../sources/hashed-reader.js';
+import { blockBytes } from '../../sources/digest.js';
+import type { ByteStore } from '../../sources/hashed-reader.js';
 import type { ListContext } from '../../sources/source.js';
 import type { Queryable } from '../../warehouse/session.js';
 import { readSpoolBlock, writeSpool } from '../../warehouse/staging/spool.js';

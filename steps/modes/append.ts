@@ -24,7 +24,7 @@ export function appendMode(spec: ParsedSpec): Mode {
     emptiesTable: false,
     naturalKey: [],
     select: async (context, shape, listed) =>
-      shape && remembersFiles ? selectNewFiles(context, spec, shape, listed) : selectAll(listed),
+      remembersFiles ? selectNewFiles(context, spec, shape, listed) : selectAll(listed),
     checkPlan: checkReplacedFiles,
     removal: rowsOfReplacedFiles,
     async recheck(job, tableOid) {

@@ -1,22 +1,28 @@
-import { isRemembered, type SourceFile } from '../../core/bytes.js';
+import { type Digests, digestsOf, isRemembered, type SourceFile } from '../../core/bytes.js';
 import { GapfreeError } from '../../core/errors.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import { StalePlan } from '../../core/steps.js';
 import { formatTableName } from '../../core/table-name.js';
 import type { TableShape } from '../../core/table-shape.js';
 import { counted, listed } from '../../core/text.js';
+import { haveSameTime } from '../../sources/disk/versions.js';
 import {
+  contentTakenSince,
   fileTakenSince,
   forgottenSince,
   type RememberedFile,
   recallFiles,
-  refreshVersions,
+  recallOwnFiles,
+  recordMoves,
+  refreshFiles,
 } from '../../warehouse/ledger/file-memory.js';
 import { isEmpty } from '../../warehouse/target/read-keys.js';
-import { openFile } from '../input/open-file.js';
+import { digestFile } from '../input/digest-file.js';
 import type { StepContext } from '../load/context.js';
 import type { PublishJob } from '../load/current-load.js';
-import type { Selection } from './mode.js';
+import { keepsCopiesOut, withoutCopies } from './copied-files.js';
+import { type Selection, selectAll } from './mode.js';
+import { findMovedFiles, type MovedFile, shareMovedFile } from './moved-files.js';
 
 const actions = { skip: 'Skipped', append: 'Appended again', replace: 'Replaced the rows of' };
 
@@ -24,69 +30,120 @@ const actions = { skip: 'Skipped', append: 'Appended again', replace: 'Replaced 
 export async function selectNewFiles(
   context: StepContext,
   spec: ParsedSpec,
-  shape: TableShape,
+  shape: TableShape | null,
   files: SourceFile[],
 ): Promise<Selection> {
-  const selection: Selection = { toLoad: [], skipped: 0, warnings: [] };
+  if (!shape)
+    return withoutCopies(context, spec, shape, selectAll(files), files.filter(isRemembered));
+  const { fresh, changed, touched } = await sortByPath(context, spec, shape, files);
+  const moved = await findMovedFiles(context, spec, shape.oid, files, fresh);
+  if (!spec.dryRun) await rememberAsTheyAre(context, shape, touched, moved);
+
+  const movedPaths = new Set(moved.map(({ file }) => file.path));
+  const newFiles = fresh.filter(({ path }) => !movedPaths.has(path));
+  const wanted = new Set([...newFiles, ...(spec.onChangedFile === 'skip' ? [] : changed)]);
+  const toLoad = files.filter((file) => wanted.has(file));
+  const skipped = files.length - toLoad.length;
+  const selection: Selection = { toLoad, skipped, warnings: unprovenMoves(moved) };
+
+  if (changed.length > 0) {
+    const paths = changed.map(({ path }) => path);
+    if (spec.onChangedFile === 'fail') throw changedSinceLoaded(paths);
+    if (spec.onChangedFile === 'replace') selection.replaced = paths;
+    const action = actions[spec.onChangedFile];
+    selection.warnings.push(
+      `${action} ${counted(paths.length, 'file')} that changed after being loaded: ${listed(paths)}.`,
+    );
+  }
+  const known = files.length - newFiles.length - changed.length;
+  if (known > 0)
+    selection.warnings.push(...(await explainSkips(context, shape, known, toLoad.length)));
+  return withoutCopies(context, spec, shape, selection, newFiles.filter(isRemembered));
+}
+
+/** Files that are just as the table remembers them are in none of these. */
+interface SortedFiles {
+  /** Their paths have given the table no row. */
+  fresh: SourceFile[];
+  changed: SourceFile[];
+  /** With the content that was loaded, as they are now. */
+  touched: RememberedFile[];
+}
+
+async function sortByPath(
+  context: StepContext,
+  spec: ParsedSpec,
+  shape: TableShape,
+  files: SourceFile[],
+): Promise<SortedFiles> {
   const paths = files.filter(isRemembered).map((file) => file.path);
   const memory = new Map<string, RememberedFile[]>();
   for (const past of await recallFiles(context.db, shape.oid, paths)) {
     memory.set(past.path, [...(memory.get(past.path) ?? []), past]);
   }
 
-  const touched: RememberedFile[] = [];
-  const changed: string[] = [];
-  let known = 0;
+  const sorted: SortedFiles = { fresh: [], changed: [], touched: [] };
   for (const file of files) {
     const history = memory.get(file.path) ?? [];
     // A file that has gone back to an earlier content must still lose the rows of its latest.
     const candidates = spec.onChangedFile === 'replace' ? history.slice(-1) : history;
     const same = await withSameContent(context, spec, file, candidates);
-    if (same) {
-      known++;
-      if (same.version !== file.version) touched.push({ ...same, version: file.version });
-      continue;
-    }
     // A file that was empty and has since been written has given the table nothing to contradict.
-    const hasChanged = history.some((past) => past.records > 0);
-    if (hasChanged) changed.push(file.path);
-    if (hasChanged && spec.onChangedFile === 'skip') selection.skipped++;
-    else selection.toLoad.push(file);
+    if (!same) sorted[history.some((past) => past.records > 0) ? 'changed' : 'fresh'].push(file);
+    else if (!candidates.includes(same)) sorted.touched.push(same);
   }
-  await refreshVersions(context.db, touched);
-
-  if (changed.length > 0) {
-    if (spec.onChangedFile === 'fail') throw changedSinceLoaded(changed);
-    if (spec.onChangedFile === 'replace') selection.replaced = changed;
-    const action = actions[spec.onChangedFile];
-    selection.warnings.push(
-      `${action} ${counted(changed.length, 'file')} that changed after being loaded: ${listed(changed)}.`,
-    );
-  }
-  if (known > 0)
-    selection.warnings.push(
-      ...(await explainSkips(context, shape, known, selection.toLoad.length)),
-    );
-  return { ...selection, skipped: selection.skipped + known };
+  return sorted;
 }
 
-/** Size and version are shortcuts. The digest decides. */
-export async function withSameContent<
-  Past extends Pick<RememberedFile, 'size' | 'version' | 'digest'>,
->(
+/**
+ * The entry of the history that has this file's content: itself if the file is untouched, and else a
+ * copy that describes the file as it is now. Size and version are shortcuts. The digests decide.
+ */
+export async function withSameContent<Past extends Pick<SourceFile, 'size' | 'version'> & Digests>(
   context: StepContext,
   spec: ParsedSpec,
   file: SourceFile,
   history: Past[],
 ): Promise<Past | undefined> {
-  const sameSize = history.filter((past) => past.size === file.size);
-  const untouched = sameSize.find((past) => past.version === file.version);
-  if (untouched || sameSize.length === 0) return untouched;
+  const { size, version } = file;
+  // Compressing a file changes its size, but keeps its time.
+  const possible = history.filter(
+    (past) => past.size === size || haveSameTime(past.version, version),
+  );
+  const untouched = possible.find((past) => past.size === size && past.version === version);
+  if (untouched || possible.length === 0) return untouched;
 
-  context.signal.throwIfAborted();
-  const opened = await openFile(file, spec.sources, context);
-  const digest = await opened.digestPart(0, file.size).finally(() => opened.close());
-  return sameSize.find((past) => past.digest === digest);
+  const digests = await digestFile(file, spec.sources, context);
+  const same = possible.find((past) =>
+    digestsOf(past).some((one) => digestsOf(digests).includes(one)),
+  );
+  return same && { ...same, size, version, ...digests };
+}
+
+async function rememberAsTheyAre(
+  { db }: StepContext,
+  shape: TableShape,
+  touched: RememberedFile[],
+  moved: MovedFile[],
+): Promise<void> {
+  // In this order, a fault in between leaves a move that the next plan finds again.
+  await refreshFiles(db, [...touched, ...moved.map(({ past, file }) => ({ ...past, ...file }))]);
+  await recordMoves(
+    db,
+    shape.oid,
+    moved.map(({ past, file }) => ({ old: past.path, new: file.path })),
+  );
+}
+
+function unprovenMoves(moved: MovedFile[]): string[] {
+  const pairs = moved
+    .filter(({ unproven }) => unproven)
+    .map(({ file, past }) => `${file.path} (as ${past.path})`);
+  if (pairs.length === 0) return [];
+  return [
+    `Skipped ${counted(pairs.length, 'file')} with the name, time and row count of a compressed file ` +
+      `that an earlier release loaded. The content could not be compared: ${listed(pairs, 3)}.`,
+  ];
 }
 
 function changedSinceLoaded([first, ...others]: string[]): GapfreeError {
@@ -118,12 +175,20 @@ async function explainSkips(
 
 /** Under the lock: throws unless the table's memory still leads to the same choice of files. */
 export async function assertSameMemory(
-  { tx, ref, plan }: PublishJob,
+  { context, tx, ref, plan }: PublishJob,
   tableOid: number,
 ): Promise<void> {
   const { files, publicationsSeen } = plan;
   if (await fileTakenSince(tx, ref.loadId, tableOid, publicationsSeen)) {
     throw new StalePlan('Another load has published one of these files.');
+  }
+  const twins = await contentTakenSince(tx, ref.loadId, tableOid, publicationsSeen);
+  if (
+    twins.length > 0 &&
+    (keepsCopiesOut(plan.spec) ||
+      (await shareMovedFile(await recallOwnFiles(tx, ref.loadId), twins, context.access)))
+  ) {
+    throw new StalePlan('Another load has published one of these files under another name.');
   }
   if (files.skipped > 0 && (await forgottenSince(tx, tableOid, publicationsSeen))) {
     throw new StalePlan('The table has lost files that this load may have skipped.');

@@ -5,6 +5,7 @@ import { tooManyRejects } from '../../core/rejects.js';
 import { boundWarnings } from '../../core/warnings.js';
 import type { Counted } from '../../formats/format.js';
 import { countPiece } from '../../formats/registry.js';
+import { StreamDigest } from '../../sources/digest.js';
 import type { OpenFile } from '../../sources/hashed-reader.js';
 import { openFile } from '../input/open-file.js';
 import { readBatches } from './read-batches.js';
@@ -21,6 +22,8 @@ export async function countPartition(job: ScanJob, signal: AbortSignal): Promise
   for (const piece of job.pieces) {
     const { path, source } = piece.file;
     const file = await openFile(piece.file, job.sources, job);
+    const unpacked = new StreamDigest();
+    file.onUnpacked = (chunk) => unpacked.add(chunk);
     try {
       const {
         columns,
@@ -36,7 +39,16 @@ export async function countPartition(job: ScanJob, signal: AbortSignal): Promise
       const checksum = await file.checksum(firstByte, next.byte);
       const digestPart = await file.digestPart(piece.start, piece.end);
       const headChecksum = await checksumOfHead(file, piece);
-      pieces.push({ records, emptyRows, firstByte, next, checksum, headChecksum, digestPart });
+      pieces.push({
+        records,
+        emptyRows,
+        firstByte,
+        next,
+        checksum,
+        headChecksum,
+        digestPart,
+        unpackedDigest: unpacked.finish(),
+      });
     } finally {
       await file.close();
     }

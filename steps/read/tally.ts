@@ -15,6 +15,8 @@ export interface PieceTally {
   headChecksum?: string;
   /** A file's digest is the sum of its pieces' parts. */
   digestPart: string;
+  /** Of what a compressed file holds. Such a file is one piece. */
+  unpackedDigest?: string;
 }
 
 /** What counting a partition found. Stored in the ledger, so running loads depend on it. */

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { isRemembered } from '../../core/bytes.js';
 import { parseSpec } from '../../core/parse-spec.js';
-import { blockBytes } from '../../sources/hashed-reader.js';
+import { blockBytes } from '../../sources/digest.js';
 import { listFiles } from '../../steps/input/list-files.js';
 import { openFile } from '../../steps/input/open-file.js';
 import { sourceOf, sources } from '../../steps/input/registry.js';

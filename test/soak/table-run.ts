@@ -69,7 +69,10 @@ export class TableRun {
     }
     if (scenario.setUp) await persist(() => rig.query(scenario.setUp));
     const bystanders = [this.write(), this.keepReading()];
-    for (const wave of this.waves) await Promise.all(wave.map((run) => this.runLoad(run)));
+    for (const [at, wave] of this.waves.entries()) {
+      scenario.beforeWave?.(at, rig.folder);
+      await Promise.all(wave.map((run) => this.runLoad(run)));
+    }
     this.loading = false;
     await Promise.all(bystanders);
     this.sequenceMaySkip ||= rig.crashClock !== clockBefore || clockBefore % 2 === 1;

@@ -7,7 +7,7 @@ import { isoTime } from '../sql.js';
 
 type Origin = Pick<
   KeyOrigin,
-  'loadId' | 'publishedAt' | 'file' | 'row' | 'pairedWith' | 'inferred'
+  'loadId' | 'publishedAt' | 'file' | 'loadedAs' | 'row' | 'pairedWith' | 'inferred'
 >;
 
 /** The record that a key was last given to, unless the ledger has retired the key or removed its row. */
@@ -19,6 +19,7 @@ export async function findOrigin(
 ): Promise<Origin | undefined> {
   const rows = await db.query<Origin>(
     `select file.load_id as "loadId", parent_id is not null as inferred, ${isoTime('finished_at')} as "publishedAt", path as file,
+       nullif(loaded_as, path) as "loadedAs",
        (ordinal - file.first_ordinal + 1)::float8 as row
      from (${loadsOfKey}) load
      join gapfree.key_ranges range on range.load_id = load.id
@@ -33,8 +34,12 @@ export async function findOrigin(
   );
   const [found, next] = rows.map((row) => ({ ...row, file: unspelled(row.file) }));
   if (!found) return undefined;
-  const { inferred, ...place } = found;
-  const origin = inferred ? found : place;
+  const { inferred, loadedAs, ...place } = found;
+  const origin = {
+    ...place,
+    ...(inferred && { inferred }),
+    ...(loadedAs && { loadedAs: unspelled(loadedAs) }),
+  };
   // Only in a load of pairs do two files hold one ordinal.
   if (!next || next.loadId !== origin.loadId) return origin;
   return { ...origin, pairedWith: { file: next.file, row: next.row } };

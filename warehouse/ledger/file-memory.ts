@@ -1,21 +1,23 @@
-import { noVersion } from '../../core/bytes.js';
+import { type Digests, noVersion } from '../../core/bytes.js';
 import type { Queryable, Session } from '../session.js';
 import { literal } from '../sql.js';
-import { storedPaths, unspelled, withTruePaths } from './any-text.js';
+import { spelled, storedPaths, unspelled, withTruePaths } from './any-text.js';
 import type { LoadKind } from './finish-load.js';
 
-export interface RememberedFile {
+export interface RememberedFile extends Digests {
   loadId: string;
   position: number;
   path: string;
   size: number;
   version: string;
-  digest: string;
   records: number;
 }
 
 /** The ledger also records input that is not remembered, for `trace` and `undo`. */
 const isRemembered = `version <> ${literal(noVersion)}`;
+
+const fileFields = `file.load_id as "loadId", position, path, size::float8, version, digest,
+  unpacked_digest as "unpackedDigest", records::float8`;
 
 const memoryOfTable = `
   gapfree.targets target
@@ -39,7 +41,7 @@ export function recallFiles(
 ): Promise<RememberedFile[]> {
   return withTruePaths(
     db.query<RememberedFile>(
-      `select file.load_id as "loadId", position, path, size::float8, version, digest, records::float8
+      `select ${fileFields}
      from ${memoryOfTable}
      where target.relation = $1::oid and path in (${storedPaths(paths)})
      order by load.publication`,
@@ -48,14 +50,56 @@ export function recallFiles(
   );
 }
 
-/** Notes that files were only touched, so that the next plan need not read them again. */
-export async function refreshVersions(db: Queryable, files: RememberedFile[]): Promise<void> {
+/** The files on disk that were last modified in one of these seconds, the latest load's first. */
+export function recallModifiedIn(
+  db: Queryable,
+  tableOid: number,
+  seconds: string[],
+): Promise<RememberedFile[]> {
+  return withTruePaths(
+    db.query<RememberedFile>(
+      `select ${fileFields} from ${memoryOfTable}
+     where target.relation = $1::oid and version like '%:%'
+       and left(split_part(version, ':', 1), -9) in (select unnest($2::text[]))
+     order by load.publication desc, position`,
+      [tableOid, seconds],
+    ),
+  );
+}
+
+/** Notes that files were only touched or repacked, so that the next plan need not read them again. */
+export async function refreshFiles(db: Queryable, files: RememberedFile[]): Promise<void> {
   if (files.length === 0) return;
   await db.query(
-    `update gapfree.files file set version = given.version
-     from json_to_recordset($1) as given ("loadId" uuid, position integer, version text)
+    `update gapfree.files file
+     set version = given.version, size = given.size, digest = given.digest,
+         unpacked_digest = given."unpackedDigest"
+     from json_to_recordset($1) as given ("loadId" uuid, position integer, version text, size bigint,
+                                          digest text, "unpackedDigest" text)
      where file.load_id = given."loadId" and file.position = given.position`,
-    [JSON.stringify(files.map(({ loadId, position, version }) => ({ loadId, position, version })))],
+    [JSON.stringify(files.map((file) => ({ ...file, path: undefined })))],
+  );
+}
+
+/** Gives all that the table remembers of each old path, earlier contents too, to the new one. */
+export async function recordMoves(
+  db: Queryable,
+  tableOid: number,
+  moves: { old: string; new: string }[],
+): Promise<void> {
+  if (moves.length === 0) return;
+  await db.query(
+    `update gapfree.files file
+     set path = gapfree.storable(given.new), loaded_as = coalesce(loaded_as, path)
+     from json_to_recordset($2) as given (old text, new text),
+       unnest(array[given.old, gapfree.storable(given.old)]) stored (old),
+       gapfree.targets target join gapfree.loads load on load.target_id = target.id
+     where target.relation = $1::oid and file.load_id = load.id and forgotten_in is null
+       and path = stored.old and given.old <> given.new`,
+    [
+      tableOid,
+      JSON.stringify(moves.map((move) => ({ old: spelled(move.old), new: spelled(move.new) }))),
+    ],
   );
 }
 
@@ -66,26 +110,59 @@ export async function fileTakenSince(
   tableOid: number,
   publicationsSeen: number,
 ): Promise<string | undefined> {
+  const ours = `select path from gapfree.files where load_id = $1 and ${isRemembered}`;
   const [taken] = await db.query<{ path: string }>(
     `select path from ${memoryOfTable}
      where target.relation = $2::oid and load.publication > $3
-       and path in (select path from gapfree.files where load_id = $1 and ${isRemembered})
+       and (path in (${ours}) or loaded_as in (${ours}))
      limit 1`,
     [loadId, tableOid, publicationsSeen],
   );
   return taken && unspelled(taken.path);
 }
 
-/** For each digest that the table has received, one path that held it. */
+/** The files with rows that other loads have published since, and that have the content of one of ours. */
+export function contentTakenSince(
+  db: Queryable,
+  loadId: string,
+  tableOid: number,
+  publicationsSeen: number,
+): Promise<RememberedFile[]> {
+  const ours = `select coalesce(unpacked_digest, digest) from gapfree.files
+                where load_id = $1 and ${isRemembered}
+                union all select digest from gapfree.files where load_id = $1 and ${isRemembered}`;
+  return withTruePaths(
+    db.query<RememberedFile>(
+      `select ${fileFields} from ${memoryOfTable}
+     where target.relation = $2::oid and load.publication > $3 and records > 0
+       and (digest in (${ours}) or unpacked_digest in (${ours}))`,
+      [loadId, tableOid, publicationsSeen],
+    ),
+  );
+}
+
+export function recallOwnFiles(db: Queryable, loadId: string): Promise<RememberedFile[]> {
+  return withTruePaths(
+    db.query<RememberedFile>(`select ${fileFields} from gapfree.files file where load_id = $1`, [
+      loadId,
+    ]),
+  );
+}
+
+/** For each digest that has given the table rows, one path that held it. */
 export async function recallContents(
   db: Queryable,
   tableOid: number,
   digests: string[],
+  exceptPaths: string[] = [],
 ): Promise<Map<string, string>> {
+  const by = (column: string): string =>
+    `select ${column} as digest, min(path) as path from ${memoryOfTable}
+     where target.relation = $1::oid and ${column} in (select unnest($2::text[]))
+       and records > 0 and path not in (${storedPaths(exceptPaths)})
+     group by 1`;
   const rows = await db.query<{ digest: string; path: string }>(
-    `select digest, min(path) as path from ${memoryOfTable}
-     where target.relation = $1::oid and digest in (select unnest($2::text[]))
-     group by digest`,
+    `${by('digest')} union all ${by('unpacked_digest')}`,
     [tableOid, digests],
   );
   return new Map(rows.map((row) => [row.digest, unspelled(row.path)]));

@@ -6,6 +6,7 @@ export interface SnapshotFile {
   size: number;
   version: string;
   digest: string;
+  unpackedDigest: string | null;
   /** ISO 8601, in UTC. */
   snapshotAt: string;
 }
@@ -14,7 +15,8 @@ export interface SnapshotFile {
 export function recallSnapshots(db: Queryable, tableOid: number): Promise<SnapshotFile[]> {
   return withTruePaths(
     db.query<SnapshotFile>(
-      `select path, size::float8, version, digest, snapshot_at as "snapshotAt"
+      `select path, size::float8, version, digest, unpacked_digest as "unpackedDigest",
+       snapshot_at as "snapshotAt"
      from gapfree.targets target join gapfree.loads load on target_id = target.id
      join gapfree.files on load_id = load.id
      where relation = $1::oid and snapshot_at is not null and not exists (

@@ -42,10 +42,12 @@ export async function storeAllocation(
   if (stored === 0) return false;
   await tx.execute(
     `insert into gapfree.files
-       (load_id, position, path, size, version, digest, first_ordinal, records)
-     select $1, position, gapfree.storable(path), size, version, digest, "firstOrdinal", records
+       (load_id, position, path, size, version, digest, unpacked_digest, first_ordinal, records)
+     select $1, position, gapfree.storable(path), size, version, digest, "unpackedDigest",
+       "firstOrdinal", records
      from json_to_recordset($2) as given (position integer, path text, size bigint, version text,
-                                          digest text, "firstOrdinal" bigint, records bigint)`,
+                                          digest text, "unpackedDigest" text,
+                                          "firstOrdinal" bigint, records bigint)`,
     [
       loadId,
       JSON.stringify(

@@ -9,7 +9,7 @@ export interface SourceFile {
   rows: Row[];
 }
 
-interface AppendLoad extends PlannedLoad {
+export interface AppendLoad extends PlannedLoad {
   /** In key order. */
   sources: SourceFile[];
   changedRows: Row[];

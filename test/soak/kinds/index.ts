@@ -1,5 +1,6 @@
 import { appending } from './append.js';
 import type { Kind } from './kind.js';
+import { movedFiles } from './moved-files.js';
 import { sideBySide } from './side-by-side.js';
 import { star } from './star.js';
 import { ordered, sparse } from './strategies.js';
@@ -11,5 +12,6 @@ export const kinds: Kind[] = [
   appending(sparse),
   appending(transformed),
   appending(sideBySide),
+  movedFiles,
   star,
 ];

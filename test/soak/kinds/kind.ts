@@ -19,6 +19,8 @@ export interface Scenario {
   files: Map<string, string>;
   /** The loads of one wave run at once. Waves run in turn. */
   waves: PlannedLoad[][];
+  /** Changes files in the workers' folder while none of the scenario's loads runs. */
+  beforeWave?(wave: number, folder: string): void;
   /** Statements that another writer runs, one after another, beside the loads. */
   outsideWrites: string[];
   /** What readers ask while the loads run. It returns one row. */

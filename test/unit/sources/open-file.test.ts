@@ -4,8 +4,8 @@ import { appendFileSync, rmSync, truncateSync, utimesSync, writeFileSync } from 
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { sumDigests } from '../../../sources/digest.js';
-import { blockBytes, HashedReader } from '../../../sources/hashed-reader.js';
+import { blockBytes, sumDigests } from '../../../sources/digest.js';
+import { HashedReader } from '../../../sources/hashed-reader.js';
 import { openListed, tree } from './support.js';
 
 const size = 2 * blockBytes + 100;
