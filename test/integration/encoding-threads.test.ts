@@ -37,3 +37,9 @@ test('a bad value that a thread finds keeps its code and its place', async () =>
   const place = { file, line: rows + 2, column: 'n' };
   expect(await failureOf(handle)).toMatchObject({ code: 'BAD_VALUE', ...place });
 });
+
+test('a fault that a thread finds keeps its code and its place', async () => {
+  const file = loader.write('a.csv', `a,b\n${'left,right\n'.repeat(450_000)}alone\n`);
+  const failure = await loader.failure({ source: file, table: 't' });
+  expect(failure).toMatchObject({ code: 'BAD_ROW', file, line: 450_002 });
+});

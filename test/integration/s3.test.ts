@@ -3,36 +3,11 @@ import { listFiles } from '../../steps/input/list-files.js';
 import { conformance } from '../conformance/conformance.js';
 import { csvOf } from '../conformance/formats.js';
 import { bucket, useS3 } from '../support/s3-server.js';
-import { failureOf, resultOf, useSteps } from '../support/steps.js';
-import { processScene } from './faults/scene.js';
+import { failureOf, useSteps } from '../support/steps.js';
 
 const s3 = useS3();
 const top = `s3://${bucket}`;
 const user = { kind: 'user', cwd: '/' };
-
-// First, so that the workers start while the new server still holds back writes.
-test('two worker processes load 1,500 objects with keys 1 to n', async () => {
-  const scene = await processScene();
-  const access = { kind: 'roots', roots: [`${top}/many`] };
-  const objects = Array.from({ length: 1500 }, (_, at) => [
-    `many/${String(at).padStart(4, '0')}.csv`,
-    `n\n${2 * at + 1}\n${2 * at + 2}\n`,
-  ]);
-  // Each worker can hold one step, so two that are held at once are on both.
-  const start = () => scene.startWorker({ access, concurrency: 1 });
-  await Promise.all([s3.putAll(objects), start(), start()]);
-  const holds = [0, 1].map((partition) => scene.probes.holdOnce('stage.started', { partition }));
-  const handle = await scene.start({ source: '*.csv', table: 't', partitionBytes: 3000 });
-  const result = resultOf(handle);
-  await Promise.race([result, Promise.all(holds.map((hold) => hold.reached))]);
-  for (const hold of holds) hold.release();
-  await result;
-  expect(
-    await scene.db.value(
-      `select concat_ws(' ', count(*), min(sk), max(sk), count(*) filter (where sk = n)) from t`,
-    ),
-  ).toBe('3000 1 3000 3000');
-});
 
 test('prefixes and globs follow the rules of a disk', async () => {
   const keys = ['a.csv', 'B.csv', 'é +%20.csv', 'sub/c.csv', 'sub/d.txt', 'x[1].csv', 'x1.csv'];

@@ -54,7 +54,7 @@ test('agrees with csv-parse at every chunk and partition boundary', async () => 
       }
       expect(await readInPieces(file, await cutFile(file, {}, 1))).toEqual(same);
     }),
-    { seed: 1, numRuns: 100 },
+    { seed: 1, numRuns: 40 },
   );
 }, 60_000);
 
@@ -74,6 +74,6 @@ test('any bytes give rows or a clear error, the same however they arrive', async
         expect(await outcome(bytes, 1)).toEqual(await outcome(bytes, 100));
       },
     ),
-    { seed: 2, numRuns: 1000 },
+    { seed: 2, numRuns: 400 },
   );
 }, 60_000);

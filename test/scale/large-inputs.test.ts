@@ -38,9 +38,3 @@ test('30,000 one-row files get keys in path order, with an open-file limit of 25
     ['30000', true],
   ]);
 }, 400_000);
-
-test('a fault that a thread finds keeps its code and its place', async () => {
-  const file = loader.write('a.csv', `a,b\n${'left,right\n'.repeat(450_000)}alone\n`);
-  const failure = await loader.failure({ source: file, table: 't' });
-  expect(failure).toMatchObject({ code: 'BAD_ROW', file, line: 450_002 });
-});
