@@ -1,5 +1,6 @@
 import type { Context } from '@temporalio/activity';
 import type { WorkflowPlace } from '../core/load-record.js';
+import { hasClosed } from '../core/workflow-status.js';
 
 const patienceMs = 3000;
 
@@ -13,10 +14,10 @@ export async function isWorkflowClosed(activity: Context, place: WorkflowPlace):
   const describe = (runId?: string) =>
     client.workflow.getHandle(place.workflowId, runId).describe();
   const ask = async (): Promise<boolean> => {
-    if ((await describe(place.runId)).status.name === 'RUNNING') return false;
+    if (!hasClosed(await describe(place.runId))) return false;
     // A reset makes a new run with the same load. This run, if it is the latest, has another load.
     const latest = await describe();
-    return latest.status.name !== 'RUNNING' || latest.runId === info.workflowExecution?.runId;
+    return hasClosed(latest) || latest.runId === info.workflowExecution?.runId;
   };
   return Promise.race([ask(), activity.sleep(patienceMs).then(() => false)]).catch(() => false);
 }

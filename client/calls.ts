@@ -9,6 +9,8 @@ type Interceptor = NonNullable<ConnectionOptions['interceptors']>[number];
 type Call = ReturnType<Parameters<Interceptor>[1]>;
 
 const grpcCancelled = 1;
+/** Some three seconds of refusals, so that a wrong address is soon reported. */
+const greetingAttempts = 6;
 const closedReason = 'The client was closed.';
 
 /**
@@ -18,12 +20,17 @@ const closedReason = 'The client was closed.';
 export class Calls {
   private readonly open = new Set<Call>();
   private readonly retrying = makeGrpcRetryInterceptor(defaultGrpcRetryOptions());
+  private readonly greeting = makeGrpcRetryInterceptor(
+    defaultGrpcRetryOptions({ maxAttempts: greetingAttempts }),
+  );
   private closed = false;
 
-  readonly interceptor: Interceptor = (options, nextCall) =>
-    this.retrying(options, (attempt) =>
+  readonly interceptor: Interceptor = (options, nextCall) => {
+    const isGreeting = options.method_definition.path.endsWith('/GetSystemInfo');
+    return (isGreeting ? this.greeting : this.retrying)(options, (attempt) =>
       this.closed ? refusedCall : this.tracked(nextCall(attempt)),
     );
+  };
 
   /** Fails the calls that are under way, and all later ones. */
   close(): void {

@@ -3,18 +3,25 @@ import { GapfreeError, messageOf } from '../core/errors.js';
 import { Calls, wasClosed } from './calls.js';
 import type { TemporalSettings } from './temporal-settings.js';
 
-const connectTimeoutMs = 3000;
 /** Outlasts the SDK's retries, so it ends only a request to a Temporal that hangs. */
 const patienceMs = 30_000;
+const grpcUnimplemented = 12;
 
-/** Answers promptly, or throws `TEMPORAL_UNAVAILABLE`. Close it with `connection.close()`. */
+/**
+ * Throws `TEMPORAL_UNAVAILABLE` within seconds where nothing listens, but waits for a server that is
+ * only slow. Close it with `connection.close()`.
+ */
 export async function connectTemporal(settings: TemporalSettings): Promise<Client> {
   const { connectionOptions, namespace } = settings;
   let connection: Connection | undefined;
   try {
     connection = openConnection(connectionOptions);
-    await connection.ensureConnected();
-    return new Client({ connection, namespace });
+    const client = new Client({ connection, namespace });
+    // The SDK's own check has one deadline for both cases, and does not say why it failed.
+    await patiently(client, () => client.workflowService.getSystemInfo({})).catch((error) => {
+      if (error.code !== grpcUnimplemented) throw error;
+    });
+    return client;
   } catch (error) {
     await connection?.close();
     throw new GapfreeError(
@@ -32,7 +39,6 @@ function openConnection(options: TemporalSettings['connectionOptions']): Connect
   const calls = new Calls();
   const connection = Connection.lazy({
     ...options,
-    connectTimeout: connectTimeoutMs,
     interceptors: [calls.interceptor],
   });
   const close = connection.close.bind(connection);
@@ -44,8 +50,12 @@ function openConnection(options: TemporalSettings['connectionOptions']): Connect
 }
 
 /** Without a deadline, a request would wait for ever. */
-export function patiently<T>(client: Client, send: () => Promise<T>): Promise<T> {
-  return client.withDeadline(Date.now() + patienceMs, send);
+export function patiently<T>(
+  client: Client,
+  send: () => Promise<T>,
+  withinMs: number = patienceMs,
+): Promise<T> {
+  return client.withDeadline(Date.now() + withinMs, send);
 }
 
 /** A request that Temporal refused or did not answer. */
@@ -63,6 +73,6 @@ export function temporalFailed(action: string, error: unknown): GapfreeError {
 
 /** The SDK wraps gRPC's errors in ones that say nothing of the cause. */
 function reasonOf(error: unknown): string {
-  const cause = error instanceof Error ? error.cause : undefined;
+  const cause = error instanceof Error ? (error.cause ?? error) : undefined;
   return isGrpcServiceError(cause) ? cause.details : messageOf(error);
 }

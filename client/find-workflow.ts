@@ -6,7 +6,9 @@ import {
 import { tsToMs } from '@temporalio/common';
 import type { WorkflowPlace } from '../core/load-record.js';
 import { workflowType } from '../core/names.js';
+import { hasClosed } from '../core/workflow-status.js';
 import { patiently, temporalFailed } from './connect.js';
+import { lenient } from './lenient.js';
 import { LoadHandle } from './load-handle.js';
 
 /** A poll lasts a minute at most, but Temporal lists a poller for five. */
@@ -24,7 +26,7 @@ export async function findWorkflow(
     // A reset changes the run id, and a later load may have taken over the workflow id.
     const { runId, status, raw } = await describeLatest(client, place.workflowId);
     const sameLoad = [runId, raw.workflowExecutionInfo?.firstRunId].includes(place.runId);
-    if (!sameLoad || status.name !== 'RUNNING') return 'closed';
+    if (!sameLoad || hasClosed({ status })) return 'closed';
     return new LoadHandle(client, place.workflowId, runId);
   } catch (error) {
     if (error instanceof WorkflowNotFoundError) return 'missing';
@@ -52,7 +54,7 @@ export function describeLatest(
   client: Client,
   workflowId: string,
 ): Promise<WorkflowExecutionDescription> {
-  return patiently(client, () => client.workflow.getHandle(workflowId).describe());
+  return patiently(client, () => lenient(client).workflow.getHandle(workflowId).describe());
 }
 
 /** The identities of the workers that have polled a queue lately. */

@@ -24,7 +24,7 @@ export interface ConnectOptions extends ServerOptions {
   taskQueue?: string;
 }
 
-/** Answers promptly, or throws `TEMPORAL_UNAVAILABLE`. */
+/** Throws `TEMPORAL_UNAVAILABLE` if Temporal does not answer. */
 export async function connect(options: ConnectOptions = {}): Promise<GapfreeClient> {
   const taskQueue = options.taskQueue || process.env.GAPFREE_TASK_QUEUE || defaultTaskQueue;
   if (options.client) return new GapfreeClient(options.client, taskQueue, false);

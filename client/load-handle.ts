@@ -3,6 +3,7 @@ import {
   type Client,
   ServiceError,
   TerminatedFailure,
+  type WorkflowExecutionDescription,
   WorkflowFailedError,
   type WorkflowHandle,
   WorkflowNotFoundError,
@@ -10,13 +11,16 @@ import {
 import { progressQueryName } from '../core/names.js';
 import type { Progress } from '../core/progress.js';
 import type { LoadResult } from '../core/result.js';
+import { hasClosed } from '../core/workflow-status.js';
 import { wasClosed } from './calls.js';
-import { temporalFailed } from './connect.js';
+import { patiently, temporalFailed } from './connect.js';
 import { errorOfFailure } from './failures.js';
+import { lenient } from './lenient.js';
 
 /** How long `result` waits for a Temporal that has gone away, as it does in a restart. */
 const outageMs = 60_000;
-const requestMs = 5000;
+/** For questions that are asked again soon. */
+const glanceMs = 5000;
 
 /** A load that was started, as `gapfree/client` shows it. */
 export type Load = Readonly<
@@ -71,19 +75,28 @@ export class LoadHandle {
 
   /** A worker answers this, so it fails after a few seconds when there is none. */
   progress(): Promise<Progress> {
-    return this.request("report the load's progress", () => this.workflow.query(progressQueryName));
+    return this.request(
+      "report the load's progress",
+      () => this.workflow.query(progressQueryName),
+      glanceMs,
+    );
   }
 
   /** Needs no worker. Once it is false, `result` answers at once. */
   async isOpen(): Promise<boolean> {
-    const { status } = await this.request('describe the load', () => this.workflow.describe());
+    const { status } = await this.describe();
     if (status.name === 'TERMINATED' && (await this.followReset())) return this.isOpen();
-    return status.name === 'RUNNING';
+    return !hasClosed({ status });
+  }
+
+  /** An operator has paused the workflow. It starts no step, and heeds no cancellation, meanwhile. */
+  async isPaused(): Promise<boolean> {
+    return (await this.describe()).status.name === 'PAUSED';
   }
 
   /** Why a step is being tried again, if one is. */
   async setback(): Promise<string | undefined> {
-    const { raw } = await this.request('describe the load', () => this.workflow.describe());
+    const { raw } = await this.describe(glanceMs);
     const failures = (raw.pendingActivities ?? []).map((activity) => activity.lastFailure);
     return failures.find((failure) => failure?.applicationFailureInfo)?.message ?? undefined;
   }
@@ -99,7 +112,7 @@ export class LoadHandle {
 
   /** A reset terminates the run, and names the one that carries on. */
   private async followReset(): Promise<boolean> {
-    const { runId, raw } = await this.request('describe the load', () => this.workflow.describe());
+    const { runId, raw } = await this.describe();
     const next = raw.workflowExtendedInfo?.resetRunId;
     if (!next) return false;
     // Another caller may have followed it meanwhile.
@@ -110,9 +123,14 @@ export class LoadHandle {
     return true;
   }
 
-  private async request<T>(action: string, send: () => Promise<T>): Promise<T> {
+  private describe(withinMs?: number): Promise<WorkflowExecutionDescription> {
+    const workflow = lenient(this.#client).workflow.getHandle(this.workflowId, this.runId);
+    return this.request('describe the load', () => workflow.describe(), withinMs);
+  }
+
+  private async request<T>(action: string, send: () => Promise<T>, withinMs?: number): Promise<T> {
     try {
-      return await this.#client.withDeadline(Date.now() + requestMs, send);
+      return await patiently(this.#client, send, withinMs);
     } catch (error) {
       throw temporalFailed(action, error);
     }
@@ -121,7 +139,7 @@ export class LoadHandle {
   private async answersAgain(): Promise<boolean> {
     for (const deadline = Date.now() + outageMs; Date.now() < deadline; ) {
       await sleep(1000);
-      const described = this.request('describe the load', () => this.workflow.describe());
+      const described = this.describe(glanceMs);
       // A client that was closed meanwhile has its answer too.
       if (await described.then(Boolean, wasClosed)) return true;
     }

@@ -2,6 +2,8 @@ import { type Client, type ScheduleDescription, WorkflowNotFoundError } from '@t
 import { type ErrorReport, GapfreeError } from '../core/errors.js';
 import type { LoadResult } from '../core/result.js';
 import type { Spec } from '../core/spec.js';
+import { hasClosed } from '../core/workflow-status.js';
+import { lenient } from './lenient.js';
 import { LoadHandle } from './load-handle.js';
 import { type ScheduleTiming, timingOf } from './schedule-timing.js';
 
@@ -70,8 +72,8 @@ async function outcomeOf(
   runId: string | undefined,
 ): Promise<Pick<ScheduledRun, 'result' | 'error'> | 'running'> {
   try {
-    const run = await client.workflow.getHandle(workflowId, runId).describe();
-    if (run.status.name === 'RUNNING') return 'running';
+    const run = await lenient(client).workflow.getHandle(workflowId, runId).describe();
+    if (!hasClosed(run)) return 'running';
     return { result: await new LoadHandle(client, workflowId, run.runId).result() };
   } catch (error) {
     if (error instanceof WorkflowNotFoundError) return {};

@@ -8,13 +8,18 @@ export function scheduleWarnings(spec: ParsedSpec, { every, timeZone }: Schedule
   const unguarded = spec.sources
     .flatMap((source) => (source.minAgeMs === undefined ? source.files : []))
     .find(mayGainFiles);
+  const appends = spec.mode === 'append';
   return [
     unguarded !== undefined &&
       `${JSON.stringify(unguarded)} has no minAge, so a run may load a file that is still being ` +
         'written. Set minAge, such as 1m, or write files under a temporary name and rename them.',
-    spec.reload && 'With reload, every run appends every file again.',
-    spec.sources.some((source) => source.rows !== undefined) &&
+    appends && spec.reload && 'With reload, every run appends every file again.',
+    appends &&
+      spec.sources.some((source) => source.rows !== undefined) &&
       'Every run appends the inline rows again.',
+    appends &&
+      spec.sources.some((source) => source.query !== undefined) &&
+      "Every run appends all the query's rows again. Select only new rows, or use mode replace or dimension.",
     every !== undefined &&
       timeZone !== undefined &&
       'An interval ignores the time zone. Use a cron to run at a local time.',

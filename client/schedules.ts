@@ -13,6 +13,7 @@ import type { ParsedSpec } from '../core/parse-spec.js';
 import type { Spec } from '../core/spec.js';
 import { checkSpec } from './check-spec.js';
 import { patiently, temporalFailed } from './connect.js';
+import { lenient } from './lenient.js';
 import { type ScheduleInfo, scheduleInfo } from './schedule-info.js';
 import { invalidTiming, type ScheduleTiming, temporalTiming } from './schedule-timing.js';
 import { scheduleWarnings, workerWarnings } from './schedule-warnings.js';
@@ -81,7 +82,7 @@ export class Schedules {
   async list(): Promise<ScheduleInfo[]> {
     const names: string[] = [];
     await this.request('list the schedules', '', async () => {
-      for await (const { scheduleId, action } of this.#client.schedule.list()) {
+      for await (const { scheduleId, action } of lenient(this.#client).schedule.list()) {
         // The entry of a new schedule may not have its action yet.
         if (!action || action.workflowType === workflowType) names.push(scheduleId);
       }
@@ -130,7 +131,7 @@ export class Schedules {
   ): Promise<T> {
     return this.request(`${verb} the schedule "${name}"`, name, async () => {
       if (!name) throw notFound(name);
-      const handle = this.#client.schedule.getHandle(name);
+      const handle = lenient(this.#client).schedule.getHandle(name);
       const description = await handle.describe();
       if (description.action.workflowType !== workflowType) throw notFound(name);
       return act(handle, description);

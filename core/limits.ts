@@ -37,6 +37,8 @@ export const limits = {
   idempotencyKeyLength: 200,
   /** Plans of one load. A new plan means that another load, or DDL, got there first. */
   generations: 10,
+  /** Temporal terminates a workflow at 51,200 events. The rest are for publishing or giving up. */
+  historyEvents: 50_000,
   /** Rounds of staging in one plan. Each further round means that PostgreSQL crashed. */
   stageRounds: 5,
   /** A server that has not answered by then is called unreachable. */

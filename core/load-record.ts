@@ -14,7 +14,7 @@ export interface LoadRecord {
   loadId: string;
   /** A load that found nothing new is `published` too; its result says `no-op`. */
   state: 'open' | 'published' | 'abandoned';
-  /** As the spec wrote it, or null, if the load failed before it had a plan. */
+  /** With its schema. If the spec named no table that can be loaded, as it wrote it, or null. */
   table: string | null;
   workflow: WorkflowPlace;
   /** ISO 8601. */

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { GapfreeError } from '../core/errors.js';
 import { type Command, type Log, startDetached, tail } from './commands.js';
 import { withLock } from './lock.js';
-import { choosePort, loopback } from './ports.js';
+import { loopback, type ReservedPort, reservePort } from './ports.js';
 import { endProcess, identify, isRunning, waitUntil } from './processes.js';
 import { readRecord, runningServer, type ServerRecord, writeRecord } from './server-record.js';
 
@@ -76,16 +76,21 @@ async function launch(
   const commandFor = await server.prepare(home, log);
   const file = logFile(server, home);
   for (let attempt = 1; ; attempt++) {
-    const ports = await choosePorts(server, options, lastPorts);
-    if (attempt === 1) log(`Starting ${server.title} on ${loopback}:${ports[0]}`);
-    // Each start has a log of its own, and the last run's is kept to explain a crash.
-    if (existsSync(file)) renameSync(file, `${file}.${attempt === 1 ? 'previous' : 'failed'}`);
+    const reserved = await reservePorts(server, options, lastPorts);
+    try {
+      const ports = reserved.map(({ port }) => port);
+      if (attempt === 1) log(`Starting ${server.title} on ${loopback}:${ports[0]}`);
+      // Each start has a log of its own, and the last run's is kept to explain a crash.
+      if (existsSync(file)) renameSync(file, `${file}.${attempt === 1 ? 'previous' : 'failed'}`);
 
-    const started = identify(await startDetached(commandFor(ports), file));
-    if (started) {
-      const record = { ...started, ports, ready: false };
-      writeRecord(home, server.name, record);
-      if (await becomesReady(server, home, record)) return { ...record, ready: true };
+      const started = identify(await startDetached(commandFor(ports), file));
+      if (started) {
+        const record = { ...started, ports, ready: false };
+        writeRecord(home, server.name, record);
+        if (await becomesReady(server, home, record)) return { ...record, ready: true };
+      }
+    } finally {
+      for (const { release } of reserved) release();
     }
     if (attempt === retries.most || !server.passingFailure.test(outputOf(server, home))) {
       throw failure(server, home, 'ended while it was starting');
@@ -94,16 +99,16 @@ async function launch(
   }
 }
 
-async function choosePorts(
+async function reservePorts(
   server: Server,
   options: StartOptions,
   lastPorts: number[],
-): Promise<number[]> {
-  const ports: number[] = [];
+): Promise<ReservedPort[]> {
+  const ports: ReservedPort[] = [];
   for (const [index, usual] of server.usualPorts.entries()) {
     const preferred = lastPorts.slice(index, index + 1);
     if (options.ports === 'usual') preferred.push(usual);
-    ports.push(await choosePort(preferred, ports));
+    ports.push(await reservePort(preferred));
   }
   return ports;
 }

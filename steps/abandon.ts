@@ -1,7 +1,10 @@
-import type { ErrorReport } from '../core/errors.js';
+import { type ErrorReport, GapfreeError } from '../core/errors.js';
 import type { Abandoned, Finished, LoadRef } from '../core/steps.js';
+import { formatTableName } from '../core/table-name.js';
 import { abandonWaitMs, abandonWithin } from '../warehouse/ledger/abandon-load.js';
 import { openLoad } from '../warehouse/ledger/load-row.js';
+import type { Queryable } from '../warehouse/session.js';
+import { resolveTableName } from '../warehouse/target/resolve-name.js';
 import type { StepContext } from './load/context.js';
 
 /** Ends a load that failed or was cancelled, unless its publish has won the race. */
@@ -11,10 +14,11 @@ export async function abandon(
   reason: ErrorReport,
   table: string | undefined,
 ): Promise<Finished | Abandoned> {
+  const name = table && (await fullName(db, table));
   const verdict = await db.transaction(
     async (tx) => {
       // A load with no row yet gets one, so that a plan that is still running cannot open it later.
-      await openLoad(tx, load.loadId, workflow, table);
+      await openLoad(tx, load.loadId, workflow, name);
       const verdict = await abandonWithin(tx, load.loadId, reason);
       await probe('abandon.beforeCommit', load);
       return verdict;
@@ -23,4 +27,12 @@ export async function abandon(
   );
   await probe('abandon.committed', load);
   return verdict.kind === 'published' ? { kind: 'finished', result: verdict.result } : verdict;
+}
+
+/** The name that a plan would have stored. One that names no table to load stays as it was typed. */
+function fullName(db: Queryable, table: string): Promise<string> {
+  return resolveTableName(db, table).then(formatTableName, (error: unknown) => {
+    if (error instanceof GapfreeError && !error.transient) return table;
+    throw error;
+  });
 }

@@ -51,6 +51,17 @@ export function stagingKeepsVanishing(): GapfreeError {
   );
 }
 
+export function historyIsFull(): GapfreeError {
+  return new GapfreeError(
+    'PLAN_UNSTABLE',
+    "The load began again so often that its workflow's history has no room for another try.",
+    {
+      remedy:
+        'Load again when the table and its files are changing less, or with a larger partitionBytes.',
+    },
+  );
+}
+
 function causeOf(error: unknown): unknown {
   return error instanceof ActivityFailure ? error.cause : error;
 }

@@ -7,6 +7,7 @@ import { counted } from '../core/text.js';
 import { eachPartition } from './each-partition.js';
 import { isStale, planKeepsChanging, stagingKeepsVanishing } from './failures.js';
 import { giveUp } from './give-up.js';
+import { requireRoomFor } from './history-room.js';
 import { ProgressTracker } from './progress.js';
 import { publishEarly } from './publish-early.js';
 import { decisiveStep, optionalStep, step } from './steps.js';
@@ -69,6 +70,7 @@ async function carryOut(
   };
 
   let pending = [...plan.partitions.keys()];
+  requireRoomFor(2 * pending.length);
   await pass('count', 'Count', pending);
 
   progress.enter('allocate');
@@ -88,6 +90,7 @@ async function carryOut(
   }
 
   for (let round = 1; round <= limits.stageRounds; round++) {
+    if (round > 1) requireRoomFor(pending.length);
     await pass('stage', 'Stage', pending);
     progress.enter('publish');
     const outcome = await decisiveStep(label).publish(ref);

@@ -54,7 +54,7 @@ async function cancel(id: string, connection: string, output: Output): Promise<v
 
 /** The ledger has no row to abandon, so the workflow can only be asked. */
 async function cancelUnplanned(workflow: LoadHandle, output: Output): Promise<void> {
-  await workflow.cancel();
+  await askToCancel(workflow, output);
   output.result(
     { loadId: null, state: 'open', cancelled: true },
     `Asked the workflow ${workflow.workflowId} to cancel. It ends when a worker takes it up.`,
@@ -69,9 +69,16 @@ async function cancelWorkflow(
 ): Promise<void> {
   try {
     const workflow = await finder.find(record.workflow);
-    if (typeof workflow !== 'string') await workflow.cancel();
+    if (typeof workflow !== 'string') await askToCancel(workflow, output);
   } catch (error) {
     const reason = error instanceof GapfreeError ? error.problem : messageOf(error);
     output.warn(`The workflow was not told, but it can no longer publish. ${reason}`);
+  }
+}
+
+async function askToCancel(workflow: LoadHandle, output: Output): Promise<void> {
+  await workflow.cancel();
+  if (await workflow.isPaused().catch(() => false)) {
+    output.warn(`The workflow ${workflow.workflowId} is paused. It closes once it is unpaused.`);
   }
 }

@@ -41,6 +41,9 @@ export async function driveLoad(
   } else if (joined) {
     output.note('Joining the load that this same command began earlier, which is still open.');
   }
+  if (joined && (await handle.isPaused())) {
+    output.warn(`The workflow ${handle.workflowId} is paused. Waiting until it is unpaused.`);
+  }
 
   try {
     const result = await verdict(handle, parts, { quiet: givenUp });

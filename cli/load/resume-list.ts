@@ -1,5 +1,6 @@
 import { type Client, WorkflowNotFoundError } from '@temporalio/client';
 import type { StartOptions } from '../../client/start-load.js';
+import { hasClosed } from '../../core/workflow-status.js';
 import type { Database } from '../../warehouse/database.js';
 import { recordOfRuns } from './drive-load.js';
 import type { FinishedLoad } from './load-report.js';
@@ -24,7 +25,7 @@ export async function loadsBeforeOpenOne(
       });
     // Temporal forgets a closed run after some days. The ledger does not.
     const record = await recordOfRuns(ledgers[at], workflowId, run && [run.runId]);
-    if (run?.status.name === 'RUNNING') return record?.state === 'abandoned' ? [] : finished;
+    if (run && !hasClosed(run)) return record?.state === 'abandoned' ? [] : finished;
     const result =
       run?.status.name === 'COMPLETED'
         ? await client.workflow.getHandle(workflowId, run.runId).result()

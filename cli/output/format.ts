@@ -30,6 +30,15 @@ export function keyRange({ firstKey, lastKey }: LoadResult): string | undefined 
   return firstKey === lastKey ? grouped(firstKey) : `${grouped(firstKey)} to ${grouped(lastKey)}`;
 }
 
+/** All that a load did to its table, in a few words. Undefined if it only added rows. */
+export function changesText({ rows, dimension, rowsRemoved }: LoadResult): string | undefined {
+  const others = { updated: rows.updated, closed: dimension?.closed, removed: rowsRemoved };
+  if (!Object.values(others).some(Boolean)) return undefined;
+  return Object.entries({ added: rows.inserted, ...others })
+    .flatMap(([change, count]) => (count ? `${grouped(count)} ${change}` : []))
+    .join(', ');
+}
+
 export function resultText(result: LoadResult): string {
   const { rows, files } = result;
   const table = printable(result.table);

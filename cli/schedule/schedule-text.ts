@@ -1,7 +1,7 @@
 import type { ScheduledRun, ScheduleInfo } from '../../client/schedule-info.js';
 import { counted } from '../../core/text.js';
 import { errorText } from '../output/error-text.js';
-import { aligned, time } from '../output/format.js';
+import { aligned, changesText, time } from '../output/format.js';
 import { printable } from '../output/safe-text.js';
 
 export function createdText(schedule: ScheduleInfo): string {
@@ -52,5 +52,6 @@ function outcomeText({ result, error }: ScheduledRun): string {
   if (error) return error.code === 'CANCELLED' ? 'cancelled' : `failed: ${error.code}`;
   if (!result) return 'see gapfree status';
   if (result.status === 'no-op') return 'nothing new';
-  return `${counted(result.rows.inserted, 'row')} from ${counted(result.files.loaded, 'file')}`;
+  const from = result.files.loaded > 0 ? ` from ${counted(result.files.loaded, 'file')}` : '';
+  return (changesText(result) ?? counted(result.rows.inserted, 'row')) + from;
 }

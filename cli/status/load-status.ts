@@ -4,7 +4,7 @@ import { quoted } from '../../core/text.js';
 import { isPrivateQueue } from '../load/private-queue.js';
 import type { WorkflowFinder } from '../workflow-finder.js';
 
-export type Liveness = 'running' | 'no-worker' | 'workflow-closed' | 'unknown';
+export type Liveness = 'running' | 'paused' | 'no-worker' | 'workflow-closed' | 'unknown';
 
 /** The ledger's record, and for an open load whether anything is still working on it. */
 export interface LoadStatus extends LoadRecord {
@@ -33,6 +33,9 @@ async function diagnose(
   }
   if (found === 'missing') {
     return ['unknown', `Its workflow closed long ago, or is on another Temporal. ${cancel}`];
+  }
+  if (await found.isPaused()) {
+    return ['paused', `Its workflow is paused. Unpausing it in Temporal finishes it. ${cancel}`];
   }
   if (await finder.hasWorker(workflow)) return ['running', null];
   return ['no-worker', `No worker polls its task queue. ${resume(workflow)} ${cancel}`];

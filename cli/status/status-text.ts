@@ -1,11 +1,12 @@
 import { grouped } from '../../core/text.js';
 import { errorText } from '../output/error-text.js';
-import { aligned, duration, keyRange, resultText, time } from '../output/format.js';
+import { aligned, changesText, duration, keyRange, resultText, time } from '../output/format.js';
 import { runLink } from '../output/run-link.js';
 import type { Liveness, LoadStatus } from './load-status.js';
 
 const openStates: Record<Liveness, string> = {
   running: 'running',
+  paused: 'paused',
   'no-worker': 'open, no worker',
   'workflow-closed': 'open, workflow closed',
   unknown: 'open',
@@ -20,7 +21,7 @@ export function listText(loads: LoadStatus[]): string {
       time(load.startedAt),
       load.table ?? '',
       stateText(load),
-      load.result ? grouped(load.result.rows.inserted) : '',
+      load.result ? (changesText(load.result) ?? grouped(load.result.rows.inserted)) : '',
       (load.result && keyRange(load.result)) ?? '',
     ]),
   ]);

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { mkdirSync, readFileSync, renameSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
+import { RawValue } from '@temporalio/common';
 import { expect, inject, onTestFinished, test, vi } from 'vitest';
 import { schedulesText } from '../../cli/schedule/schedule-text.js';
 import { recentPollers } from '../../client/find-workflow.js';
@@ -146,10 +147,30 @@ test('a cron is read in its zone, and what Temporal refuses has a code', async (
   await schedules.delete(other);
 });
 
-test("another program's schedule is left alone", async () => {
-  const { schedules, name, client, taskQueue } = await scheduleScene();
-  const action = { type: 'startWorkflow', workflowType: 'payroll', taskQueue };
-  await client.schedule.create({ scheduleId: name, spec: {}, action });
+test("another program's schedule is left alone, even if it is encrypted", async () => {
+  const { schedules, name, client, taskQueue, remove } = await scheduleScene();
+  const action = { type: 'startWorkflow', taskQueue };
+  const sealed = new RawValue('');
+  Object.defineProperty(sealed, 'payload', {
+    value: { metadata: { encoding: Buffer.from('binary/encrypted') }, data: Buffer.from('x') },
+  });
+  const secrets = { args: [sealed], memo: { note: sealed } };
+  const create = (scheduleId, workflowType) =>
+    client.schedule.create({
+      scheduleId,
+      spec: {},
+      memo: secrets.memo,
+      action: { ...action, ...secrets, workflowType },
+    });
+  await create(name, 'payroll');
+  await create(`${name}-load`, 'gapfreeLoad');
+  onTestFinished(() => remove(`${name}-load`));
+  await expect(client.schedule.getHandle(name).describe()).rejects.toThrow('binary/encrypted');
+  await eventually(async () =>
+    expect(await schedules.list()).toContainEqual(
+      expect.objectContaining({ name: `${name}-load`, spec: undefined }),
+    ),
+  );
   await expect(schedules.delete(name)).rejects.toEqual(coded('SCHEDULE_NOT_FOUND'));
   expect((await schedules.list()).map((schedule) => schedule.name)).not.toContain(name);
 });

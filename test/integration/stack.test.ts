@@ -8,9 +8,10 @@ import { Client, Connection } from '@temporalio/client';
 import pg from 'pg';
 import { afterAll, describe, expect, test, vi } from 'vitest';
 import { withLock } from '../../stack/lock.js';
+import { choosePort } from '../../stack/ports.js';
 import { postgres } from '../../stack/postgres.js';
 import { identify, isRunning } from '../../stack/processes.js';
-import { stopServer } from '../../stack/server.js';
+import { startServer, stopServer } from '../../stack/server.js';
 import { runningServer, writeRecord } from '../../stack/server-record.js';
 import { runningStack, startStack, stopStack } from '../../stack/stack.js';
 import { temporal } from '../../stack/temporal.js';
@@ -212,4 +213,25 @@ test('a lock is held until its holder is killed', async (t) => {
   await new Promise(setImmediate);
   holder.kill('SIGKILL');
   expect(await holderWasRunning).toBe(false);
+});
+
+test('homes that start at once choose different ports, before either server listens', async (t) => {
+  const port = await choosePort([]);
+  const chosen = [];
+  const slow = {
+    ...temporal,
+    usualPorts: [port],
+    prepare: async () => (ports) => {
+      chosen.push(...ports);
+      return { program: '/bin/sleep', args: ['60'] };
+    },
+    isReady: () => chosen.length === 2,
+  };
+  const [first, second] = [homeFor(t), homeFor(t)];
+  const start = (home) => startServer(slow, { home, log() {}, ports: 'usual' });
+  const starting = start(first);
+  await vi.waitUntil(() => chosen.length === 1, 60_000);
+  await Promise.all([starting, start(second)]);
+  expect(chosen[0]).toBe(port);
+  expect(chosen[1]).not.toBe(port);
 });

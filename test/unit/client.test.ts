@@ -1,5 +1,6 @@
 import { EventEmitter, once } from 'node:events';
 import { createServer } from 'node:http2';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { connect } from '../../client/index.js';
@@ -9,12 +10,13 @@ const closed = { code: 'TEMPORAL_UNAVAILABLE', message: expect.stringContaining(
 const grpc = { ':status': 200, 'content-type': 'application/grpc' };
 
 /** Answers a greeting and a start with an empty message, and emits every other call by its name. */
-async function connectToMock(options = {}) {
+async function connectToMock(options = {}, answerAfterMs = 0) {
   const calls = new EventEmitter();
-  const server = createServer().on('stream', (stream, headers) => {
+  const server = createServer().on('stream', async (stream, headers) => {
     const method = headers[':path'].split('/').at(-1);
     stream.on('error', () => {}).resume();
     if (!/^(GetSystemInfo|StartWorkflowExecution)$/.test(method)) return calls.emit(method, stream);
+    if (answerAfterMs) await sleep(answerAfterMs);
     stream.respond(grpc, { waitForTrailers: true });
     stream.on('wantTrailers', () => stream.sendTrailers({ 'grpc-status': 0 })).end(Buffer.alloc(5));
   });
@@ -56,4 +58,16 @@ test('a load or a client that is logged shows nothing of its connection', async 
   const load = await gapfree.start(spec);
   expect(inspect([gapfree, load], { depth: null })).not.toContain('hunter2');
   expect(Object.keys(JSON.parse(JSON.stringify(load)))).toEqual(['workflowId', 'runId']);
+});
+
+test('a Temporal that is slow to greet is waited for', async () => {
+  await expect(connectToMock({}, 3200)).resolves.toHaveProperty('gapfree');
+});
+
+test('where nothing listens, the error says so', async () => {
+  const server = createServer();
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const address = `127.0.0.1:${server.address().port}`;
+  await once(server.close(), 'close');
+  await expect(connect({ address, tls: false })).rejects.toThrow(/cannot be reached.*ECONNREFUSED/);
 });

@@ -63,3 +63,13 @@ test('inline rows get a warning, as every run appends them', () => {
     expect.stringContaining('inline rows again'),
   ]);
 });
+
+test.each([
+  ['append', { query: 'select 1', connection: 'shop' }, ["all the query's rows again"]],
+  ['replace', { query: 'select 1', connection: 'shop' }, []],
+  ['replace', { rows: [{ a: 1 }] }, []],
+])('a scheduled %s of %j warns of %j', (mode, source, warnings) => {
+  expect(scheduleWarnings(parseSpec({ source, mode, table: 't' }), { every: '1h' })).toEqual(
+    warnings.map((warning) => expect.stringContaining(warning)),
+  );
+});

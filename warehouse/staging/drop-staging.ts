@@ -6,7 +6,8 @@ import { stagingPrefix } from './staging-table.js';
 
 /**
  * Drops the staging tables of a load that publish cannot want: all of them once it has ended, and
- * until then those that no receipt of its current plan names, apart from the tables of that whole plan.
+ * until then those that no receipt of its current plan names, apart from the tables of that whole plan
+ * and of the next, which may be being drawn.
  */
 export async function dropStaging(
   db: Database,
@@ -26,7 +27,8 @@ export async function dropStaging(
          where load.id = $1 and load.state = 'open')
        and not exists (
          select from gapfree.loads
-         where id = $1 and state = 'open' and relname ~ ('^' || $2 || generation || '_(query|all)_'))
+         where id = $1 and state = 'open'
+           and substring(relname from '^' || $2 || '([0-9]+)_(?:query|all)_')::int >= generation)
      order by relname`,
     [loadId, stagingPrefix(loadId), adoptableName],
   );

@@ -1,5 +1,7 @@
-import { resolve } from 'node:path';
-import { expect, test } from 'vitest';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
 import { readTemporalSettings } from '../../../client/temporal-settings.js';
 import { readSettings } from '../../../workers/settings.js';
 
@@ -54,3 +56,17 @@ test("Temporal's address stays undefined until it is set", () => {
     namespace: 'default',
   });
 });
+
+test.each(['', '# nothing yet\r\n', '\ufeff', '[other]\n'])(
+  'a temporal.toml of %j sets nothing',
+  (text) => {
+    const folder = mkdtempSync(join(tmpdir(), 'gapfree-test-'));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const env = { TEMPORAL_CONFIG_FILE: join(folder, 'temporal.toml'), TEMPORAL_NAMESPACE: 'ours' };
+    writeFileSync(env.TEMPORAL_CONFIG_FILE, text);
+    expect(readTemporalSettings(env)).toEqual({ connectionOptions: {}, namespace: 'ours' });
+    expect(() => readTemporalSettings({ ...env, TEMPORAL_PROFILE: 'prod' })).toThrow(
+      "Profile 'prod' not found",
+    );
+  },
+);

@@ -5,6 +5,8 @@ import { errorText } from '../../../cli/output/error-text.js';
 import { aligned } from '../../../cli/output/format.js';
 import { maskPasswords, printableLines, withoutPassword } from '../../../cli/output/safe-text.js';
 import { clipped } from '../../../cli/output/width.js';
+import { schedulesText } from '../../../cli/schedule/schedule-text.js';
+import { listText } from '../../../cli/status/status-text.js';
 import { GapfreeError } from '../../../core/errors.js';
 
 test('control characters are shown, and JSON still says the same', () => {
@@ -59,4 +61,15 @@ test('the rate and the time left count only what this process saw', () => {
   expect(progressText(joined, sample(2000, 600_000))).toBe(
     'Staging 60%: 600,000 of 1,000,000 rows, 100,000 rows/s, 4.0 s left',
   );
+});
+
+test.each([
+  [{ rows: { inserted: 0, updated: 1200 } }, '1,200 updated'],
+  [{ rows: { inserted: 2, updated: 0 }, dimension: { closed: 3 } }, '2 added, 3 closed'],
+  [{ rows: { inserted: 0, updated: 0 }, rowsRemoved: 4 }, '4 removed'],
+])('the lists of loads and schedules show %j as %s', (counts, text) => {
+  const result = { ...counts, firstKey: null, lastKey: null, files: { loaded: 0 } };
+  const run = { loadId: 'a', state: 'published', startedAt: '2026-01-01', result };
+  const lists = [listText([run]), schedulesText([{ name: 's', every: '1h', lastRun: run }])];
+  for (const list of lists) expect(list.split('  ').at(-1)).toBe(text);
 });
