@@ -61,6 +61,8 @@ export const limits = {
   dropsPerTransaction: 32,
   /** An open load that has made no progress for this long is abandoned, whatever Temporal says. */
   stalledDays: 7,
+  /** How long a spool waits for its load to enter the ledger: as long as a plan's attempt may last. */
+  unplannedSpoolHours: 12,
   /** How long the ledger keeps per-partition detail, and loads that changed no table. */
   detailDays: 30,
   /** Loads that one sweep deals with, so that it never holds up the plan that runs it. */

@@ -1,7 +1,10 @@
+import { randomUUID } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { openDatabase } from '../../warehouse/database.js';
 import { findLoad } from '../../warehouse/ledger/find-loads.js';
 import { dropStaging } from '../../warehouse/staging/drop-staging.js';
+import { writeSpool } from '../../warehouse/staging/spool.js';
+import { newStagingName } from '../../warehouse/staging/staging-table.js';
 import { resultOf, useSteps } from '../support/steps.js';
 
 const sourceConnections = new Map();
@@ -22,7 +25,7 @@ test.each([
   expect((await inLedger((db) => findLoad(db, loadId))).table).toBe(listed);
 });
 
-test("a query's spool outlives a sweep and a late clean-up before its plan is stored", async () => {
+test("a query's spool outlives a sweep before its plan is stored", async () => {
   sourceConnections.set('shop', loader.db.url);
   const gate = probes.holdOnce('plan.beforeCommit');
   const source = { query: 'select 1 as n', connection: 'shop' };
@@ -33,9 +36,28 @@ test("a query's spool outlives a sweep and a late clean-up before its plan is st
 
   await loader.load({ source: { rows: [{ n: 1 }] }, table: 'other' });
   expect(await loader.db.stagingTables()).toEqual(spools);
-  await inLedger((db) => dropStaging(db, loadId));
-  expect(await loader.db.stagingTables()).toEqual(spools);
   gate.release();
   expect((await resultOf(handle)).lastKey).toBe('1');
   expect(probes.seen('plan.committed', { loadId })).toHaveLength(1);
+});
+
+test('a spool is swept once it is old or its load has ended, and the next plan keeps its own', async () => {
+  const gate = probes.holdOnce('count.started');
+  const handle = await loader.start({ source: { rows: [{ n: 1 }] }, table: 't' });
+  const open = (await gate.reached).loadId;
+  const ended = (await loader.failure({ source: 'none/*.csv', table: 't' })).loadId;
+  const [next, old] = await inLedger(async (db) => {
+    const names = [open, randomUUID(), ended].map((loadId) =>
+      newStagingName({ loadId, generation: 2 }, 'query'),
+    );
+    for (const name of names) await db.transaction((tx) => writeSpool(tx, name, []));
+    await dropStaging(db, open);
+    return names;
+  });
+  const longAgo = Math.floor(Date.now() / 1000) - 13 * 3600;
+  await loader.db.query(`comment on table gapfree.${old} is '${longAgo}'`);
+  await loader.load({ source: { rows: [] }, table: 'other' });
+  expect(await loader.db.stagingTables()).toEqual([expect.stringContaining(next)]);
+  gate.release();
+  await resultOf(handle);
 });

@@ -39,17 +39,25 @@ export async function dropStaging(
   }
 }
 
-/** Loads that have ended, or are unknown to the ledger, but still have staging tables. */
+/**
+ * Loads that have ended, or are unknown to the ledger, but still have staging tables. An unknown load
+ * with a fresh spool is still being planned.
+ */
 export async function endedLoadsWithStaging(db: Queryable): Promise<string[]> {
   const rows = await db.query<{ id: string }>(
     `select id from (
-       select distinct substring(relname from '^stage_([0-9a-f]{32})_')::uuid as id from pg_class
+       select substring(relname from '^stage_([0-9a-f]{32})_')::uuid as id,
+         max(substring(obj_description(oid, 'pg_class') from '^[0-9]{1,18}$')::bigint) as spooled_at
+       from pg_class
        where relname >= 'stage_' and relname < 'stage_g' and relkind = 'r'
-         and (relnamespace = 'gapfree'::regnamespace or relname ~ $2) and pg_has_role(relowner, 'usage')) staged
+         and (relnamespace = 'gapfree'::regnamespace or relname ~ $2) and pg_has_role(relowner, 'usage')
+       group by 1) staged
      where id is not null
        and not exists (select from gapfree.loads where id = staged.id and state = 'open')
+       and (coalesce(spooled_at, 0) < extract(epoch from now() - make_interval(hours => $3))
+            or exists (select from gapfree.loads where id = staged.id))
      limit $1`,
-    [limits.loadsPerSweep, adoptableName],
+    [limits.loadsPerSweep, adoptableName, limits.unplannedSpoolHours],
   );
   return rows.map((row) => row.id);
 }
