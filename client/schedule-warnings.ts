@@ -1,5 +1,5 @@
 import type { Client } from '@temporalio/client';
-import type { ParsedSpec } from '../core/parse-spec.js';
+import { onlyAppends, type ParsedSpec } from '../core/parse-spec.js';
 import { recentPollers } from './find-workflow.js';
 import type { ScheduleTiming } from './schedule-timing.js';
 
@@ -8,7 +8,7 @@ export function scheduleWarnings(spec: ParsedSpec, { every, timeZone }: Schedule
   const unguarded = spec.sources
     .flatMap((source) => (source.minAgeMs === undefined ? source.files : []))
     .find(mayGainFiles);
-  const appends = spec.mode === 'append';
+  const appends = onlyAppends(spec);
   return [
     unguarded !== undefined &&
       `${JSON.stringify(unguarded)} has no minAge, so a run may load a file that is still being ` +

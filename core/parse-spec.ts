@@ -47,6 +47,11 @@ export function parseSpec(input: unknown): ParsedSpec {
   return spec;
 }
 
+/** Whether rows that are read a second time are added a second time. */
+export function onlyAppends({ mode }: ParsedSpec): boolean {
+  return mode === 'append';
+}
+
 /** A field that does not go with another, and what it must be. */
 function conflictIn({ mode, dimension, key, sources }: ParsedSpec): [string, string] | undefined {
   if (mode === 'dimension' && !dimension)
