@@ -1,8 +1,9 @@
 import type { ColumnSpec } from '../core/columns-spec.js';
 import { rejectColumns } from '../core/rejects.js';
 import { quoted } from '../core/text.js';
-import { type ColumnRules, findColumn, readingEntries } from './column-rules.js';
+import { type ColumnRules, columnFinder, readingEntries } from './column-rules.js';
 import { combineTraits } from './column-traits.js';
+import { groupBy } from './group-by.js';
 import * as mismatch from './mismatch.js';
 import { foldName, nameColumns } from './names.js';
 import type { Profile, ProfiledColumn } from './profile.js';
@@ -23,9 +24,10 @@ export interface Wanted extends LoadColumn {
 /** The profile's columns, with names that are distinct across all of its files. */
 export function columnsOfLoad({ columns }: Profile): LoadColumn[] {
   const fixed: LoadColumn[] = columns.filter((c) => !c.optional).map((column) => ({ ...column }));
+  const unpaired = groupBy(fixed, ({ spelling }) => foldName(spelling));
   const loose = columns.filter((column) => {
     if (!column.optional) return false;
-    const twin = fixed.find((c) => !c.alias && foldName(c.spelling) === foldName(column.spelling));
+    const twin = unpaired.get(foldName(column.spelling))?.shift();
     if (twin)
       Object.assign(twin, { alias: column.id, traits: combineTraits(twin.traits, column.traits) });
     return !twin;
@@ -47,15 +49,16 @@ export function chooseSources(
   rules: ColumnRules,
   warn: (warning: string) => void,
 ): Wanted[] {
+  const find = columnFinder(columns);
   const excluded = new Set(columns.filter(({ spelling }) => rejectColumns.includes(spelling)));
   for (const name of rules.exclude ?? []) {
-    const column = findColumn(name, columns);
+    const column = find(name);
     if (column) excluded.add(column);
     else warn(`exclude names ${quoted(name)}, but the source has no such column.`);
   }
 
   const entries = readingEntries(rules).map(({ target, from, ...own }) => {
-    const column = findColumn(from, columns);
+    const column = find(from);
     if (!column) throw mismatch.noSuchSource(`columns.${target}`, from, columns);
     const renamed = from !== target && { spelling: target, name: target, warning: undefined };
     return { column, wanted: { ...column, ...renamed, own, sourceName: column.name, named: true } };

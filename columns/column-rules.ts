@@ -1,23 +1,40 @@
 import type { ColumnOptions, ColumnSpec } from '../core/columns-spec.js';
 import type { ParsedSpec } from '../core/parse-spec.js';
 import type { ValueOptions } from '../core/value-options.js';
+import { groupBy } from './group-by.js';
 import { foldName, type NamedColumn } from './names.js';
 
 /** What a spec says about columns. */
 export type ColumnRules = Partial<Pick<ParsedSpec, 'columns' | 'exclude' | 'newColumns'>>;
 
+type Findable = Pick<NamedColumn, 'spelling' | 'name'>;
+
 /** The column that a spec means by a name: as the file spells it, or as a created table would. */
-export function findColumn<Column extends Pick<NamedColumn, 'spelling' | 'name'>>(
+export function findColumn<Column extends Findable>(
   text: string,
   columns: readonly Column[],
 ): Column | undefined {
-  const exact =
-    columns.find(({ spelling }) => spelling.trim() === text.trim()) ??
-    columns.find(({ name }) => name === text);
-  if (exact) return exact;
-  const folded = foldName(text);
-  const alike = columns.filter(({ spelling }) => foldName(spelling) === folded);
-  return alike.length === 1 ? alike[0] : undefined;
+  return columnFinder(columns)(text);
+}
+
+/** `findColumn` for many names. Folding is slow, so each column is folded at most once. */
+export function columnFinder<Column extends Findable>(
+  columns: readonly Column[],
+): (text: string) => Column | undefined {
+  let indexes: Map<string, Column[]>[] | undefined;
+  let byFold: Map<string, Column[]> | undefined;
+  return (text) => {
+    indexes ??= [
+      groupBy(columns, ({ spelling }) => spelling.trim()),
+      groupBy(columns, ({ name }) => name),
+    ];
+    const [bySpelling, byName] = indexes;
+    const exact = bySpelling.get(text.trim()) ?? byName.get(text);
+    if (exact) return exact[0];
+    byFold ??= groupBy(columns, ({ spelling }) => foldName(spelling));
+    const alike = byFold.get(foldName(text));
+    return alike?.length === 1 ? alike[0] : undefined;
+  };
 }
 
 /** The entries of `columns` that read the source, each with the name of the column that it reads. */
@@ -37,8 +54,9 @@ export function optionsOfHeader(
   ofSource: ValueOptions = {},
 ): ColumnOptions[] {
   const options = header.map((): ColumnOptions => ofSource);
+  const find = columnFinder(header);
   for (const { target: _, from, ...own } of readingEntries(rules).reverse()) {
-    const column = findColumn(from, header);
+    const column = find(from);
     if (column) options[header.indexOf(column)] = { ...ofSource, ...own };
   }
   return options;

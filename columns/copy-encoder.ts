@@ -1,4 +1,4 @@
-import type { ColumnOptions, Origin } from '../core/columns-spec.js';
+import type { Origin } from '../core/columns-spec.js';
 import { GapfreeError } from '../core/errors.js';
 import { FIELD_NEEDS_ESCAPE, FIELD_NULL, type RecordBatch } from '../core/records.js';
 import type { ValueOptions } from '../core/value-options.js';
@@ -87,16 +87,21 @@ class Encoder implements CopyEncoder {
     const { binary, firstKey } = options;
     this.writer = binary ? new BinaryRows(columns, firstKey) : new TextRows(firstKey);
     this.origins = columns.flatMap(({ origin }) => origin ?? []);
-    this.slotsFor = perHeader((header, file, source) =>
-      columns
-        .filter(({ origin }) => !origin)
-        .map((column) => {
-          const position = header.findIndex(({ id }) => column.sources.includes(id));
-          if (position < 0 && !column.optional) throw headerChanged(file);
-          const ofSource = options.sources?.[header[position]?.source ?? source];
-          return slotFor(column, position, { ...ofSource, ...column.own });
-        }),
-    );
+    const read = columns.filter(({ origin }) => !origin);
+    const lacking = read.map((column) => slotFor(column, -1, null));
+    this.slotsFor = perHeader((header, file, source) => {
+      const positions = new Map(header.map(({ id }, position) => [id, position]));
+      return read.map((column, at) => {
+        const id = column.sources.find((one) => positions.has(one));
+        const position = id === undefined ? undefined : positions.get(id);
+        if (position === undefined) {
+          if (!column.optional) throw headerChanged(file);
+          return lacking[at];
+        }
+        const ofSource = options.sources?.[header[position].source ?? source];
+        return slotFor(column, position, converterFor(column, { ...ofSource, ...column.own }));
+      });
+    });
   }
 
   encode(batch: RecordBatch, file: string, place = this.place): Buffer {
@@ -200,9 +205,9 @@ function writeWhole(value: number, out: Buffer): number {
   return end;
 }
 
-function slotFor(column: MappedColumn, position: number, options: ColumnOptions): Slot {
+function slotFor(column: MappedColumn, position: number, converter: Converter | null): Slot {
   const { name, type, notNull, widening } = column;
-  return { name, position, type, notNull, widening, converter: converterFor(column, options) };
+  return { name, position, type, notNull, widening, converter };
 }
 
 function headerChanged(file: string): GapfreeError {

@@ -1,5 +1,6 @@
 import { limits } from '../core/limits.js';
 import type { TableColumn } from '../core/table-shape.js';
+import { groupBy } from './group-by.js';
 import { cutToBytes, foldName, type NamedColumn } from './names.js';
 
 interface Likeness {
@@ -47,13 +48,4 @@ export function matchColumns(
 
 function lowerCase(name: string): string {
   return name.toLowerCase();
-}
-
-function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    groups.set(key, [...(groups.get(key) ?? []), item]);
-  }
-  return groups;
 }

@@ -51,12 +51,16 @@ export function nameColumns(spellings: readonly string[]): NamedColumn[] {
   const wanted = new Set(drafts.map(({ name }) => name));
   const given = new Set<string>();
   const repeats = new Map<string, number>();
+  /** By contested name, the first number that may still be free. */
+  const suffixes = new Map<string, number>();
   const named: NamedColumn[] = [];
 
   for (const { position, spelling, name: first, reason } of drafts.sort(byPrecedence)) {
     let name = first;
-    for (let n = 2; given.has(name) || (name !== first && wanted.has(name)); n++) {
-      name = withSuffix(first, `_${n}`);
+    while (given.has(name) || (name !== first && wanted.has(name))) {
+      const suffix = suffixes.get(first) ?? 2;
+      suffixes.set(first, suffix + 1);
+      name = withSuffix(first, `_${suffix}`);
     }
     given.add(name);
 

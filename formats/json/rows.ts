@@ -10,15 +10,15 @@ import {
   type RecordBatch,
 } from '../../core/records.js';
 import { noObject, notUtf8, repeatedKey } from './faults.js';
+import { Grid } from './grid.js';
 import { Keys } from './keys.js';
 import { punctuation, type Tokens } from './tokens.js';
 
 const { QUOTE, COMMA, OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY } = punctuation;
 const LETTER_N = 0x6e;
-const mostFields = 64 * 1024;
 const mostRows = 8192;
 
-/** The record has a new key, which changes the width of every row: it must begin a batch. */
+/** The record has a new key, for which the rows before it left no room: it must begin a batch. */
 export const NEW_KEY = -2;
 export const TOO_MANY_KEYS = -3;
 
@@ -34,13 +34,13 @@ export class Rows {
   count = 0;
   /** Objects without a key. */
   emptyRows = 0;
-  private readonly starts: Int32Array;
-  private readonly ends: Int32Array;
-  private readonly flags: Uint8Array;
+  private readonly grid: Grid;
   private readonly lines: Float64Array;
   private readonly rowStarts: Int32Array;
   private readonly rowEnds: Int32Array;
   private flaws = new Map<number, Flaw>();
+  /** The flawed rows whose values each have a column. */
+  private placedRows: number[] = [];
   /** By column, the number of the latest parse that met it. */
   private readonly metIn = new Float64Array(limits.columns);
   private parses = 0;
@@ -57,28 +57,22 @@ export class Rows {
     private readonly tokens: Tokens,
     bytes: number,
   ) {
-    const fields = Math.min(mostFields, Math.max(limits.columns, bytes));
-    const rows = Math.min(mostRows, fields >> 2);
-    this.starts = new Int32Array(fields);
-    this.ends = new Int32Array(fields);
-    this.flags = new Uint8Array(fields);
+    this.grid = new Grid(bytes);
+    const rows = Math.min(mostRows, this.grid.flags.length >> 2);
     this.lines = new Float64Array(rows);
     this.rowStarts = new Int32Array(rows);
     this.rowEnds = new Int32Array(rows);
   }
 
   get isFull(): boolean {
-    const { count } = this;
-    return (
-      count === this.lines.length || (count + 1) * this.keys.columns.length > this.flags.length
-    );
+    return this.count === this.lines.length || !this.grid.holds(this.count + 1);
   }
 
   clear(spare: number): void {
+    this.grid.clear(this.count);
     this.count = 0;
     this.spare = spare;
-    if (this.flaws.size > 0) this.flaws = new Map();
-    this.flags.fill(FIELD_NULL);
+    if (this.flaws.size > 0) [this.flaws, this.placedRows] = [new Map(), []];
   }
 
   /** Returns the index after the record, -1 if it is malformed, `NEW_KEY` or `TOO_MANY_KEYS`. */
@@ -98,7 +92,7 @@ export class Rows {
     if (this.isEmpty) return at + 1;
 
     const parse = ++this.parses;
-    const first = this.count * keys.columns.length;
+    const first = this.count * this.grid.stride;
     for (let previous = -1; ; ) {
       let column = keys.foresee(previous, bytes, at);
       if (column >= 0) {
@@ -133,7 +127,8 @@ export class Rows {
   /** Undoes the latest parse, so that a broken line adds no column. */
   drop(): void {
     if (this.keys.columns === this.columnsBefore) return;
-    this.flags.fill(FIELD_NULL, 0, this.keys.columns.length);
+    const first = this.count * this.grid.stride;
+    this.grid.flags.fill(FIELD_NULL, first, first + this.keys.columns.length);
     this.keys.revertTo(this.columnsBefore);
   }
 
@@ -150,21 +145,30 @@ export class Rows {
       this.emptyRows++;
       return;
     }
-    if (flaw) this.flaws.set(count, this.placed ? { ...flaw, fields: this.fieldsOf(count) } : flaw);
+    if (flaw) {
+      this.flaws.set(count, flaw);
+      if (this.placed) this.placedRows.push(count);
+    }
     this.addRow(start, end, line);
   }
 
   batch(): RecordBatch {
-    const { count: rows, starts, ends, flags, lines, rowStarts, rowEnds } = this;
+    const { count: rows, grid, lines, rowStarts, rowEnds } = this;
+    const { starts, ends, flags } = grid;
     const { bytes } = this.tokens;
+    const { columns } = this.keys;
+    grid.pack(rows, columns.length);
+    for (const row of this.placedRows) {
+      this.flaws.set(row, { ...(this.flaws.get(row) as Flaw), fields: this.fieldsOf(row) });
+    }
     if (!isUtf8(bytes.subarray(rowStarts[0], rowEnds[rows - 1]))) this.findBadBytes();
     const rawText = (row: number): string => bytes.toString('utf8', rowStarts[row], rowEnds[row]);
-    const { columns } = this.keys;
     return { columns, rows, bytes, starts, ends, flags, lines, flaws: this.flaws, rawText };
   }
 
   private addRow(start: number, end: number, line: number): void {
     const row = this.count++;
+    if (row === 0) this.grid.fit(this.keys.columns.length);
     this.rowStarts[row] = start;
     this.rowEnds[row] = end;
     this.lines[row] = line;
@@ -179,7 +183,13 @@ export class Rows {
       return -1;
     }
     if (column >= 0) return column;
-    if (this.count > 0) return NEW_KEY;
+    if (this.count > 0) {
+      this.grid.isWidening = true;
+      if (keys.columns.length === this.grid.stride) {
+        this.drop();
+        return NEW_KEY;
+      }
+    }
     if (keys.columns.length === limits.columns) return TOO_MANY_KEYS;
     return keys.add(tokens.bytes.subarray(start, end));
   }
@@ -196,7 +206,8 @@ export class Rows {
 
   /** A flawed string stays as the file spells it. */
   private setField(field: number, start: number, end: number): void {
-    const { tokens, starts, ends, flags } = this;
+    const { tokens } = this;
+    const { starts, ends, flags } = this.grid;
     const byte = tokens.bytes[start];
     if (byte === QUOTE && tokens.escaped && tokens.flaw === undefined) {
       starts[field] = this.spare;
@@ -212,10 +223,11 @@ export class Rows {
 
   private fieldsOf(row: number): (string | null)[] {
     const { columns } = this.keys;
+    const { starts, ends, flags } = this.grid;
     return columns.map((_, column) => {
       const field = row * columns.length + column;
-      if (this.flags[field] & FIELD_NULL) return null;
-      return this.tokens.bytes.toString('utf8', this.starts[field], this.ends[field]);
+      if (flags[field] & FIELD_NULL) return null;
+      return this.tokens.bytes.toString('utf8', starts[field], ends[field]);
     });
   }
 

@@ -77,3 +77,11 @@ test('partitioning does not change the profile', () => {
     { seed: 1, numRuns: 500 },
   );
 });
+
+test('files that each bring a new column are refused at the first one too many', () => {
+  const files = Array.from({ length: 1700 }, (_, n) => [`${n}.csv`, batchOf([`c${n}`], [['1']])]);
+  expect(errorOf(() => profileOf(Object.fromEntries(files)))).toMatchObject({
+    code: 'LIMIT_EXCEEDED',
+    parts: { where: { file: '1598.csv' } },
+  });
+});

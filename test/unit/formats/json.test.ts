@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { limits } from '../../../core/limits.js';
-import { cutFile } from '../../../formats/registry.js';
+import { cutFile, readPiece } from '../../../formats/registry.js';
 import { cutAt, memoryFile, raw, read, readInPieces } from './support.js';
 
 const readText = (text, options = {}, chunkBytes = undefined) =>
@@ -188,4 +188,27 @@ test('Windows-1252 is decoded strictly', async () => {
   const options = { encoding: 'windows-1252' };
   expect((await readText(raw('{"a":"\x80\xe9"}'), options)).rows[0].values).toEqual(['€é']);
   await expect(readText(raw('{"a":"\x81"}'), options)).rejects.toThrow('not valid Windows-1252');
+});
+
+test.each([
+  ['lines', (texts) => texts.join('\n')],
+  ['an array', (texts) => `[${texts}]`],
+])('a new key in every record of %s seldom ends a batch', async (_, join) => {
+  const file = memoryFile(join(Array.from({ length: 1500 }, (_, at) => `{"k${at}":${at}}`)));
+  let batches = 0;
+  for await (const _ of readPiece(file, { start: 0, end: file.size }, {})) batches++;
+  expect(batches).toBeLessThan(60);
+  const { rows } = await read(file);
+  expect(rows.map(({ values }, at) => [values[at], withoutNulls(values).length])).toEqual(
+    Array.from({ length: 1500 }, (_, at) => [String(at), 1]),
+  );
+});
+
+test('among new keys, a broken line adds no column and a flawed one has every field', async () => {
+  const many = Array.from({ length: 40 }, (_, at) => `"m${at}":1`);
+  const texts = ['{"a":1}', '{"b":2}', '{"x":0,', '{"c":"\\u0000"}', '{"d":4}', `{${many},`];
+  const { names, rows } = await readText(`${texts.join('\n')}\n`);
+  expect(names).toEqual(['a', 'b', 'c', 'd']);
+  expect(rows[3].flaw.fields).toEqual([null, null, '\\u0000', null]);
+  expect(rows[4].values).toEqual([null, null, null, '4']);
 });
