@@ -47,7 +47,11 @@ export async function attempt<T>(
 }
 
 function explain(error: unknown, activity: Context): GapfreeError {
-  if (error instanceof GapfreeError) return error;
+  if (error instanceof GapfreeError) {
+    if (error.code === 'INTERNAL')
+      activity.log.error('Unexpected error', { error: error.cause ?? error });
+    return error;
+  }
   activity.log.error('Unexpected error', { error });
   return new GapfreeError('INTERNAL', `Unexpected error: ${excerpt(messageOf(error), 1000)}`, {
     remedy: "This is a fault in gapfree. The worker's log has the stack trace.",

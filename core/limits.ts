@@ -49,8 +49,12 @@ export const limits = {
   lostAttempts: 20,
   /** Small files in one partition, so that many of them are still read side by side. */
   filesPerPartition: 1000,
-  /** Above `deadlock_timeout`, so that autovacuum gives way before the wait ends. */
+  /** The longest wait for a lock. For a table's, only behind transactions that keep changing. */
   lockWaitMs: 5000,
+  /** The usual wait for a table's lock, during which its other writers queue too. */
+  tableWaitMs: 250,
+  /** The wait for any other lock, such as a row's, while a table's is held. */
+  holdingWaitMs: 1000,
   /** How long a publish that holds the table's lock waits for the next partition to be staged. */
   stagingWaitMs: 3000,
   /** How long a publish waits for older snapshots before it inserts rather than adopts. */

@@ -19,6 +19,7 @@ import {
 } from '../warehouse/staging/adoptable-table.js';
 import { checkMayAlter } from '../warehouse/target/check-privileges.js';
 import { describeTable } from '../warehouse/target/describe-table.js';
+import { assertReadable } from '../warehouse/target/take-lock.js';
 import { countedFiles, emptyRowsPassedOver, repeatedContent } from './allocation/counted-files.js';
 import { mapTransformed } from './allocation/map-transformed.js';
 import { pairingOf, profileOfSides } from './allocation/match-sides.js';
@@ -93,6 +94,7 @@ async function decide(
 ): Promise<Allocation> {
   const { spec, table, shape, key } = plan;
   const mode = modeOf(spec);
+  await assertReadable(tx, table);
   assertSameTable(plan, await describeTable(tx, table));
   const sides = bySide(spec, partitions);
   const load: MappingInput = {

@@ -1,4 +1,5 @@
 import type { Behind, Finished, PlanRef } from '../core/steps.js';
+import { lockPublishing } from '../warehouse/target/lock-table.js';
 import type { StepContext } from './load/context.js';
 import { arrivingReceipts, asStaged, GaveWay } from './move/as-staged.js';
 import { publishJob, writeLoad } from './publish.js';
@@ -12,6 +13,7 @@ export async function publishEarly(context: StepContext, ref: PlanRef): Promise<
   try {
     const result = await db.transaction(
       async (tx) => {
+        await lockPublishing(tx, ref.loadId);
         const job = await publishJob(tx, context, ref);
         const result = await writeLoad(job, asStaged(job, arrivingReceipts(job)));
         await probe('publish.beforeCommit', ref);

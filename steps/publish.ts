@@ -7,6 +7,7 @@ import { readReceipts, voidReceipts } from '../warehouse/ledger/receipts.js';
 import type { Session } from '../warehouse/session.js';
 import { findLostPartitions, withoutReceipt } from '../warehouse/staging/lost-partitions.js';
 import { PendingRejects } from '../warehouse/staging/pending-rejects.js';
+import { lockPublishing } from '../warehouse/target/lock-table.js';
 import type { StepContext } from './load/context.js';
 import type { PublishJob } from './load/current-load.js';
 import { allocatedLoad, assertCountsFit, visibleColumns } from './load/current-load.js';
@@ -48,6 +49,7 @@ export async function publishIn(
   context: StepContext,
   ref: PlanRef,
 ): Promise<{ kind: 'published'; result: LoadResult } | Finished | Lost> {
+  await lockPublishing(tx, ref.loadId);
   // Fence. This lock also settles an earlier attempt whose answer was lost.
   const load = await lockLoad(tx, ref.loadId);
   if (load?.result) return { kind: 'finished', result: load.result };

@@ -1,13 +1,17 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
-import { GapfreeError } from '../core/errors.js';
+import { GapfreeError, messageOf } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import { translateDatabaseError } from './database-errors.js';
+import type { Backend } from './session.js';
 import { type Queryable, Session } from './session.js';
 
 export interface TransactionOptions {
   /** Aborting closes the connection, which rolls the transaction back. */
   signal?: AbortSignal;
   lockWaitMs?: number;
+  /** How long to try again after `TABLE_BUSY`, for work that no workflow retries. */
+  retryBusyMs?: number;
 }
 
 export function openDatabase(url: string, { maxConnections = 4 } = {}): Database {
@@ -30,7 +34,7 @@ export class Database implements Queryable {
       keepAlive: true,
       keepAliveInitialDelayMillis: 10_000,
     };
-    const { host, port, database } = new pg.Client(this.config);
+    const { host, port, database } = readUrl(this.config);
     this.server = `${host}:${port}/${database}`;
     this.pool = new pg.Pool({ ...this.config, max: maxConnections, allowExitOnIdle: true });
     // Without listeners a dropped connection ends the process. The next query reports it instead.
@@ -43,11 +47,34 @@ export class Database implements Queryable {
     return this.transaction((tx) => tx.query<Row>(sql, values));
   }
 
-  transaction<T>(work: (tx: Session) => Promise<T>, options: TransactionOptions = {}): Promise<T> {
+  async transaction<T>(
+    work: (tx: Session) => Promise<T>,
+    options: TransactionOptions = {},
+  ): Promise<T> {
+    const deadline = performance.now() + (options.retryBusyMs ?? 0);
+    for (; ; await sleep(limits.tableWaitMs)) {
+      try {
+        return await this.transactOnce(work, options);
+      } catch (error) {
+        const busy = error instanceof GapfreeError && error.code === 'TABLE_BUSY';
+        if (!busy || performance.now() >= deadline) throw error;
+      }
+    }
+  }
+
+  close(): Promise<void> {
+    return this.pool.end();
+  }
+
+  private transactOnce<T>(
+    work: (tx: Session) => Promise<T>,
+    options: TransactionOptions,
+  ): Promise<T> {
     return this.withSession(options.signal, async (session) => {
       this.canCheckClients ??= await canCheckClients(session);
       try {
-        await session.run(begin(options.lockWaitMs ?? limits.lockWaitMs, this.canCheckClients));
+        const { lockWaitMs = limits.lockWaitMs } = options;
+        [session.backend] = await session.query<Backend>(begin(lockWaitMs, this.canCheckClients));
         const outcome = await work(session);
         await commit(session);
         return outcome;
@@ -58,18 +85,14 @@ export class Database implements Queryable {
     });
   }
 
-  close(): Promise<void> {
-    return this.pool.end();
-  }
-
   private async withSession<T>(
     signal: AbortSignal | undefined,
     work: (session: Session) => Promise<T>,
   ): Promise<T> {
     const client = await this.pool.connect().catch((error: unknown) => {
-      throw translateDatabaseError(error, this.server);
+      throw translateDatabaseError(error, this.server, { connecting: true });
     });
-    const session = new Session(client, this.server);
+    const session = new Session(client, this.pool, this.server);
     const hangUp = (): void => {
       session.spoiled = true;
       (client as unknown as pg.Client).connection.stream.destroy();
@@ -85,17 +108,40 @@ export class Database implements Queryable {
   }
 }
 
+/** The driver reads the certificates that a URL names as it parses it. */
+function readUrl(config: pg.ClientConfig): pg.Client {
+  try {
+    return new pg.Client(config);
+  } catch (error) {
+    throw new GapfreeError(
+      'DATABASE_ERROR',
+      `The PostgreSQL URL cannot be used: ${messageOf(error)}`,
+      {
+        remedy: 'Check its sslmode, and the files that sslrootcert, sslcert and sslkey name.',
+      },
+    );
+  }
+}
+
+/** PostgreSQL has `transaction_timeout` from release 17. */
+export const liftTimeouts = `
+  set local statement_timeout = 0;
+  select set_config('transaction_timeout', '0', true)
+  where current_setting('transaction_timeout', true) <> '0'`;
+
 function begin(lockWaitMs: number, checkClient: boolean): string {
   return `
     begin isolation level read committed;
     set local lock_timeout = ${lockWaitMs};
     set local idle_in_transaction_session_timeout = ${limits.idleInTransactionMs};
-    set local statement_timeout = 0;
+    ${liftTimeouts};
     set local row_security = off;
     set local jit = off;
     ${checkClient ? 'set local client_connection_check_interval = 1000;' : ''}
     select set_config('synchronous_commit', 'on', true)
-    where current_setting('synchronous_commit') = 'off'`;
+    where current_setting('synchronous_commit') = 'off';
+    select pg_backend_pid() as pid, current_setting('transaction_read_only') = 'on'
+      and not pg_is_in_recovery() as "readOnlyBySetting"`;
 }
 
 async function commit(session: Session): Promise<void> {

@@ -3,7 +3,7 @@ import { GapfreeError } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import { listed } from '../core/text.js';
 import { type Migration, migrations } from '../migrations/index.js';
-import type { Database } from './database.js';
+import { type Database, liftTimeouts } from './database.js';
 import { serverErrorOf, translateDatabaseError } from './database-errors.js';
 import { ledgerSchema } from './sql.js';
 
@@ -25,7 +25,9 @@ export async function ensureLedger(db: Database): Promise<{ applied: string[] }>
   try {
     return { applied: await migrate(db) };
   } catch (error) {
-    const translated = translateDatabaseError(error, db.server);
+    const backend =
+      serverErrorOf(error)?.code === '25006' ? await db.transaction(async (tx) => tx.backend) : {};
+    const translated = translateDatabaseError(error, db.server, backend);
     if (translated.code !== 'PERMISSION_DENIED') throw translated;
     throw new GapfreeError(
       'PERMISSION_DENIED',
@@ -67,6 +69,7 @@ async function migrate(db: Database): Promise<string[]> {
   });
   const inOneTransaction = async (tx: Knex.Transaction): Promise<string[]> => {
     await tx.raw(`set local idle_in_transaction_session_timeout = ${limits.idleInTransactionMs}`);
+    await tx.raw(liftTimeouts);
     await tx.raw(`set local lock_timeout = ${migrationWaitMs}`);
     // knex's own lock lives in a table, which the first two processes would race to create.
     await tx.raw(`select pg_advisory_xact_lock(hashtextextended('gapfree migrations', 0))`);

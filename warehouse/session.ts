@@ -1,19 +1,32 @@
 import { pipeline } from 'node:stream/promises';
 import type pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
-import { translateDatabaseError } from './database-errors.js';
+import type { GapfreeError } from '../core/errors.js';
+import type { Blocker } from './blockers.js';
+import { watchBlockers } from './blockers.js';
+import type { Circumstances } from './database-errors.js';
+import { serverErrorOf, translateDatabaseError } from './database-errors.js';
 
 export interface Queryable {
   query<Row>(sql: string, values?: unknown[]): Promise<Row[]>;
+}
+
+export interface Backend {
+  pid: number;
+  readOnlyBySetting: boolean;
 }
 
 /** One checked-out connection. Whatever the driver throws comes out as a `GapfreeError`. */
 export class Session implements Queryable {
   /** Set when the connection may be in the middle of something, and must not be used again. */
   spoiled = false;
+  /** Known once the transaction has begun. */
+  backend?: Backend;
+  writesDimension?: Circumstances['writesDimension'];
 
   constructor(
     private readonly client: pg.PoolClient,
+    readonly pool: pg.Pool,
     private readonly server: string,
   ) {}
 
@@ -34,13 +47,16 @@ export class Session implements Queryable {
 
   /** The result of the last statement, if `sql` holds several. */
   async run(sql: string | pg.QueryConfig, values?: unknown[]): Promise<pg.QueryResult> {
+    const watch = this.backend && watchBlockers(this.pool, this.backend.pid);
     try {
       const results: pg.QueryResult[] = [await this.client.query(sql, values)].flat();
       return results[results.length - 1];
     } catch (error) {
-      const translated = translateDatabaseError(error, this.server);
-      if (translated.code === 'DATABASE_UNAVAILABLE') this.spoiled = true;
+      const translated = this.translate(error, watch?.blockers);
+      if (translated.code === 'DATABASE_UNAVAILABLE' || !serverErrorOf(error)) this.spoiled = true;
       throw translated;
+    } finally {
+      watch?.stop();
     }
   }
 
@@ -61,7 +77,12 @@ export class Session implements Queryable {
       return copy.rowCount;
     } catch (error) {
       this.spoiled = true;
-      throw sourceFailure ? sourceFailure.error : translateDatabaseError(error, this.server);
+      throw sourceFailure ? sourceFailure.error : this.translate(error);
     }
+  }
+
+  private translate(error: unknown, blockers?: Blocker[]): GapfreeError {
+    const { server, backend, writesDimension } = this;
+    return translateDatabaseError(error, server, { ...backend, blockers, writesDimension });
   }
 }

@@ -70,7 +70,9 @@ class ProgressView {
 
   showSetback(message: string | undefined): void {
     const reason = message?.split('\n\n')[0];
-    if (reason && reason !== this.setback) this.output.note(`Trying again: ${reason}`);
-    this.setback = reason;
+    // A blocker that has only grown older is no news.
+    const gist = reason?.replace(/[\d,]+ s\)/g, '');
+    if (reason && gist !== this.setback) this.output.note(`Trying again: ${reason}`);
+    this.setback = gist;
   }
 }

@@ -37,7 +37,10 @@ async function diagnose(
   if (await found.isPaused()) {
     return ['paused', `Its workflow is paused. Unpausing it in Temporal finishes it. ${cancel}`];
   }
-  if (await finder.hasWorker(workflow)) return ['running', null];
+  if (await finder.hasWorker(workflow)) {
+    const setback = (await found.setback())?.split('\n\n')[0];
+    return ['running', setback ? `A step is being tried again. Last time: ${setback}` : null];
+  }
   return ['no-worker', `No worker polls its task queue. ${resume(workflow)} ${cancel}`];
 }
 

@@ -26,7 +26,7 @@ export interface Undone {
 }
 
 /** Long enough for a publish under way to finish. No workflow retries this. */
-const lockWaitMs = 60_000;
+const retryBusyMs = 60_000;
 
 /** Takes back a table's latest append in one transaction. Doing so twice is harmless. */
 export async function undoLoad(
@@ -64,7 +64,7 @@ export async function undoLoad(
       const warnings = load.inferred ? ['The members that its lookups added stay.'] : [];
       return { ...outcome, undone: true, rowsRemoved, filesForgotten, warnings };
     },
-    { lockWaitMs },
+    { retryBusyMs },
   );
 }
 

@@ -12,6 +12,7 @@ import { assertKeyNotInherited } from '../../warehouse/target/check-inheritance.
 import { checkPrivileges } from '../../warehouse/target/check-privileges.js';
 import { describeTable } from '../../warehouse/target/describe-table.js';
 import { resolveTableName } from '../../warehouse/target/resolve-name.js';
+import { assertReadable } from '../../warehouse/target/take-lock.js';
 import { listFiles } from '../input/list-files.js';
 import { openFile } from '../input/open-file.js';
 import { listContext } from '../input/spool.js';
@@ -43,6 +44,7 @@ export async function drawPlan(
 ): Promise<DrawnPlan> {
   const { db } = context;
   const table = await resolveTableName(db, spec.table);
+  await assertReadable(db, table);
   const shape = await describeTable(db, table);
   if (!shape) await assertNeverHadTable(db, ref);
   const key = chooseKey(shape, spec.key.column);

@@ -25,6 +25,7 @@ import {
 } from '../../warehouse/target/check-privileges.js';
 import { describeTable } from '../../warehouse/target/describe-table.js';
 import { resolveTableName } from '../../warehouse/target/resolve-name.js';
+import { assertReadable } from '../../warehouse/target/take-lock.js';
 import { modeOf } from '../modes/index.js';
 import { chooseKey } from './choose-key.js';
 
@@ -96,6 +97,7 @@ function sameColumns(a: (TableColumn | undefined)[], b: Set<TableColumn | undefi
 
 async function findDimension(db: Queryable, lookup: LookupSpec): Promise<TableShape> {
   const name = await resolveTableName(db, lookup.dimension);
+  await assertReadable(db, name);
   const shape = await describeTable(db, name);
   if (shape) return shape;
   throw new GapfreeError(

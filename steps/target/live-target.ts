@@ -37,6 +37,8 @@ export class LiveTarget implements Target {
   /** Locks the table and its dimensions, or creates it. Throws if one is not as it was planned. */
   static async lock(job: PublishJob, move: Move): Promise<LiveTarget> {
     const { context, tx, ref, plan } = job;
+    tx.writesDimension = (name) =>
+      Boolean(plan.dimension || plan.lookups?.some(({ dimension }) => dimension.name === name));
     await context.probe('publish.beforeLock', ref);
     const asked = performance.now();
     const shape = await lockTables(tx, plan).finally(() =>

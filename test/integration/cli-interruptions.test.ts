@@ -12,7 +12,7 @@ async function heldLoad() {
   const first = project.start(args);
   await lock.contended();
   const status = async () => (await project.run(['status', '--json'])).json.loads;
-  return { ...project, args, first, status, release: lock.release };
+  return { ...project, args, first, status, release: lock.release, blocker: lock.pid };
 }
 
 async function terminate(workflowId: string) {
@@ -75,10 +75,12 @@ test('cancel needs no worker, and the same command then loads afresh', async () 
   expect(await keys()).toEqual(loaded);
 });
 
-test('the same command twice at once is one load, and both report it', async () => {
-  const { first, args, start, release, keys } = await heldLoad();
+test('the same command twice at once is one load, which names its blocker, and both report it', async () => {
+  const { first, args, start, release, keys, status, blocker } = await heldLoad();
   const second = start(args);
   await second.says('Joining');
+  await first.says(`Blocked by pid ${blocker} (role`);
+  expect((await status())[0].advice).toContain(`Blocked by pid ${blocker} (role`);
   await release();
   const runs = await Promise.all([first.ended, second.ended]);
   expect(runs.map(({ code }) => code)).toEqual([0, 0]);

@@ -39,6 +39,7 @@ export async function cliProject() {
         WHERE datname = current_database() AND relation = 'trees'::regclass AND NOT granted`;
       const check = async () => expect((await db.query(waiters)).rowCount).toBeGreaterThan(0);
       return {
+        pid: holder.processID,
         contended: () => vi.waitFor(check, { timeout: 60_000 }),
         release: () => holder.query('ROLLBACK'),
       };

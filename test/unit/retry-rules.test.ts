@@ -22,9 +22,22 @@ test('database errors are retried only if waiting can cure them', () => {
   ];
   expect(curable.filter((code) => !retried(code))).toEqual([]);
   expect(
-    ['22P02', '23505', '28P01', '42601', '42501', '54000', '08P01', 'P0001'].filter(retried),
+    ['22P02', '23505', '28P01', '42601', '42501', '54000', '08P01', 'P0001', '53400'].filter(
+      retried,
+    ),
   ).toEqual([]);
-  expect(translateDatabaseError(new Error('read ECONNRESET'), 'db').transient).toBe(true);
+});
+
+test.each([
+  [Object.assign(new Error('read ECONNRESET'), { code: 'ECONNRESET' }), true],
+  [Object.assign(new Error('getaddrinfo ENOTFOUND tls-db'), { code: 'ENOTFOUND' }), true],
+  [new AggregateError([Object.assign(new Error('no socket'), { syscall: 'connect' })]), true],
+  [new Error('Connection terminated unexpectedly'), true],
+  [new Error('read ECONNRESET'), true],
+  [new RangeError('Invalid string length'), false],
+  [new Error('circular reference detected'), false],
+])('%s from the driver is retried: %s', (error, transient) => {
+  expect(translateDatabaseError(error, 'db').transient).toBe(transient);
 });
 
 test.each([

@@ -1,6 +1,7 @@
 import type { TableName } from '../../core/table-shape.js';
 import type { Queryable } from '../session.js';
 import { identifier, qualified } from '../sql.js';
+import { assertNoPolicy } from '../target/row-security.js';
 import { isOld, type OldRows } from './old-rows.js';
 
 export interface Pointer extends TableName {
@@ -51,6 +52,7 @@ export async function findPointer(
        where ${key} is not null and ${affected(key)} and ${leaves || 'false'} is not true limit 1`,
     );
     if (held) return { ...fact, ...held };
+    await assertNoPolicy(db, fact);
   }
   return undefined;
 }

@@ -1,6 +1,7 @@
 import type { TableName } from '../../core/table-shape.js';
 import type { Queryable } from '../session.js';
 import { identifier, qualified } from '../sql.js';
+import { assertNoPolicy } from '../target/row-security.js';
 import { fromOldRows, isOld, type OldRows } from './old-rows.js';
 
 export interface ForeignKey {
@@ -49,5 +50,6 @@ export async function refersToOldRows(
     `select ${fromOldRows(old)}
        and exists (select from ${qualified(from)} child where ${conditions.join(' and ')}) limit 1`,
   );
+  await assertNoPolicy(db, from);
   return found.length > 0;
 }
