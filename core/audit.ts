@@ -39,6 +39,8 @@ export interface Verification {
   gaps: Gaps[];
   /** Where the ledger contradicts itself. */
   ledgerFaults: string[];
+  /** Where the rows under a load's keys may not be that load's. */
+  warnings: string[];
 }
 
 export interface KeyOrigin {

@@ -71,6 +71,13 @@ export const limits = {
   detailDays: 30,
   /** Loads that one sweep deals with, so that it never holds up the plan that runs it. */
   loadsPerSweep: 32,
+  /** The size of a load's sample, by which its rows are known again. */
+  sampledRows: 16,
+  sampledColumns: 50,
+  /** Samples that one query compares with their table. A restored table is judged by so many loads. */
+  samplesAtOnce: 500,
+  /** Tables that are gone, whose samples a table without a memory is compared with. */
+  lostTargets: 10,
   /** A sweep asks Temporal about each open load. One that finds this many is followed by a rest. */
   busyLoads: 8,
   /** That rest, without which n loads at once would ask n² questions. */

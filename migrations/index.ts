@@ -1,5 +1,6 @@
 import type { Knex } from 'knex';
 import * as ledger from './001-ledger.js';
+import * as tableIdentity from './002-table-identity.js';
 import * as reissuedMarks from './003-reissued-marks.js';
 import * as movedFiles from './004-moved-files.js';
 import * as anyText from './005-any-text.js';
@@ -12,6 +13,7 @@ export interface Migration {
 /** In order. A released migration is never edited, and each must be able to run in a transaction. */
 export const migrations: readonly Migration[] = [
   { name: '001-ledger', up: ledger.up },
+  { name: '002-table-identity', up: tableIdentity.up },
   { name: '003-reissued-marks', up: reissuedMarks.up },
   { name: '004-moved-files', up: movedFiles.up },
   { name: '005-any-text', up: anyText.up },

@@ -2,6 +2,25 @@
 
 CREATE SCHEMA gapfree;
 
+CREATE FUNCTION gapfree.digest(anyelement) RETURNS text
+    LANGUAGE sql STABLE STRICT
+    SET search_path TO 'pg_catalog'
+    SET "TimeZone" TO 'UTC'
+    SET "DateStyle" TO 'ISO'
+    SET "IntervalStyle" TO 'postgres'
+    SET extra_float_digits TO '1'
+    SET bytea_output TO 'hex'
+    SET lc_monetary TO 'C'
+    AS $_$ select left(encode(sha256(convert_to($1::text, 'UTF8')), 'hex'), 8) $_$;
+
+COMMENT ON FUNCTION gapfree.digest(anyelement) IS 'The same for a value in every session.';
+
+CREATE FUNCTION gapfree.home() RETURNS text
+    LANGUAGE sql STABLE
+    AS $$ select system_identifier || '/' || 'gapfree.targets'::regclass::oid from pg_control_system() $$;
+
+COMMENT ON FUNCTION gapfree.home() IS 'Where the ledger''s oids hold. A restore changes it.';
+
 CREATE FUNCTION gapfree.storable(spelling text) RETURNS text
     LANGUAGE plpgsql STABLE STRICT
     AS $$
@@ -165,26 +184,46 @@ CREATE TABLE gapfree.rejects (
     partition integer NOT NULL,
     ordinal bigint NOT NULL,
     record json NOT NULL,
+    id bigint NOT NULL,
     content bytea
 );
 ALTER TABLE ONLY gapfree.rejects ALTER COLUMN content SET STORAGE EXTERNAL;
 
-COMMENT ON TABLE gapfree.rejects IS 'Bad rows. They commit with the receipt. A unique index would let a stalled attempt block others.';
+COMMENT ON TABLE gapfree.rejects IS 'Bad rows. They commit with the receipt. The id is for replication: a unique ordinal would let a stalled attempt block others.';
 
 COMMENT ON COLUMN gapfree.rejects.content IS 'Of a row too large for its record: the raw text and each field, as UTF-8, with the byte FF between them and FE for null.';
 
-CREATE TABLE gapfree.targets (
-    id bigint NOT NULL,
-    relation regclass,
-    publications bigint NOT NULL,
-    last_oid oid NOT NULL,
-    last_name name NOT NULL,
-    ledger_oid oid NOT NULL,
-    dimension json,
-    has_unknown boolean DEFAULT false NOT NULL
+ALTER TABLE gapfree.rejects ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME gapfree.rejects_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
 );
 
-COMMENT ON TABLE gapfree.targets IS 'A table that was loaded. It is followed through renames; once dropped, it is forgotten.';
+CREATE TABLE gapfree.samples (
+    load_id uuid NOT NULL,
+    storage oid[],
+    columns json NOT NULL,
+    digests json NOT NULL
+);
+
+COMMENT ON TABLE gapfree.samples IS 'A few rows of a load, as the digests of their values by key, and the files on disk that held the table.';
+
+CREATE TABLE gapfree.targets (
+    id bigint NOT NULL,
+    relation oid,
+    publications bigint NOT NULL,
+    last_name name NOT NULL,
+    dimension json,
+    has_unknown boolean DEFAULT false NOT NULL,
+    last_schema name,
+    home text DEFAULT gapfree.home() NOT NULL,
+    restored boolean DEFAULT false NOT NULL
+);
+
+COMMENT ON TABLE gapfree.targets IS 'A table that was loaded. It is followed through renames. Once it is dropped or the ledger is restored, relation is null until a table is found to hold its rows.';
 
 ALTER TABLE gapfree.targets ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTITY (
     SEQUENCE NAME gapfree.targets_id_seq
@@ -228,6 +267,12 @@ ALTER TABLE ONLY gapfree.partitions
 
 ALTER TABLE ONLY gapfree.receipts
     ADD CONSTRAINT receipts_pkey PRIMARY KEY (load_id, generation, partition);
+
+ALTER TABLE ONLY gapfree.rejects
+    ADD CONSTRAINT rejects_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY gapfree.samples
+    ADD CONSTRAINT samples_pkey PRIMARY KEY (load_id);
 
 ALTER TABLE ONLY gapfree.targets
     ADD CONSTRAINT targets_pkey PRIMARY KEY (id);
@@ -283,3 +328,6 @@ ALTER TABLE ONLY gapfree.receipts
 
 ALTER TABLE ONLY gapfree.rejects
     ADD CONSTRAINT rejects_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id) ON DELETE CASCADE;
+
+ALTER TABLE ONLY gapfree.samples
+    ADD CONSTRAINT samples_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id) ON DELETE CASCADE;

@@ -21,6 +21,7 @@ import type { Publication } from './rows/load-rows.js';
 import { stagedLoadRows } from './rows/load-rows.js';
 import { lookUp } from './rows/lookups/look-up.js';
 import { recordPendingRejects } from './rows/reject-rows.js';
+import { cannotReplaceFile, confirmOldRows } from './target/confirm-rows.js';
 import { LiveTarget } from './target/live-target.js';
 import { Rehearsal } from './target/rehearsal.js';
 
@@ -85,7 +86,8 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
   const pendingRejects = new PendingRejects(tx, ref);
   const publication: Publication = { ...job, target, receipts, budget, pendingRejects };
   const removal = mode.removal?.(plan);
-  const rowsRemoved = removal && (await target.remove(removal));
+  const confirmed = removal && (await confirmOldRows(tx, removal, cannotReplaceFile));
+  const rowsRemoved = confirmed && (await target.remove(confirmed.old));
 
   const firstKey = await target.firstKey();
   if (mode.keysEveryRow)
@@ -103,7 +105,7 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
     ...written,
     rowsRemoved,
     lookups: rows.lookups,
-    warnings: [...rows.warnings, ...written.warnings],
+    warnings: [...(confirmed?.warnings ?? []), ...rows.warnings, ...written.warnings],
   });
   return target.record(result, mode.kind, budget);
 }

@@ -19,6 +19,7 @@ export function verificationText(found: Verification): string {
   const repeated = `${counted(duplicates.keys, 'key')} repeated: ${duplicates.examples.join(', ')}`;
   const findings = [
     keysFromOthers !== '0' && `Note: ${counted(BigInt(keysFromOthers), 'key')} from other writers.`,
+    ...found.warnings.map((warning) => `Note: ${printable(warning)}`),
     ...found.gaps.map(gapsText),
     duplicates.keys > 0 && `Fault: ${repeated}${more(duplicates.keys, duplicates.examples)}.`,
     nullKeys > 0 && `Fault: ${counted(nullKeys, 'row')} without a key.`,

@@ -1,11 +1,13 @@
 import { GapfreeError } from '../../core/errors.js';
 import { formatTableName } from '../../core/table-name.js';
 import type { TableShape } from '../../core/table-shape.js';
+import { mayWriteLedger } from '../../warehouse/audit/may-write.js';
+import type { Database } from '../../warehouse/database.js';
 import { latestKeyColumn } from '../../warehouse/ledger/loads-of-table.js';
-import type { Queryable } from '../../warehouse/session.js';
 import { describeTable } from '../../warehouse/target/describe-table.js';
 import { resolveTableName } from '../../warehouse/target/resolve-name.js';
 import { chooseKey } from '../planning/choose-key.js';
+import { recogniseTable } from '../target/recognise-table.js';
 
 export interface TableChoice {
   table: string;
@@ -14,9 +16,9 @@ export interface TableChoice {
 }
 
 export async function findKeyedTable(
-  db: Queryable,
+  db: Database,
   { table, key }: TableChoice,
-): Promise<{ shape: TableShape; keyColumn: string }> {
+): Promise<{ shape: TableShape; keyColumn: string; warnings: string[] }> {
   const name = await resolveTableName(db, table);
   const shape = await describeTable(db, name);
   if (!shape) {
@@ -24,5 +26,7 @@ export async function findKeyedTable(
       remedy: 'Check its name, and the connection.',
     });
   }
-  return { shape, keyColumn: chooseKey(shape, key ?? (await latestKeyColumn(db, shape.oid))).name };
+  const warnings = (await mayWriteLedger(db)) ? await recogniseTable(db, shape) : [];
+  const keyColumn = chooseKey(shape, key ?? (await latestKeyColumn(db, shape.oid))).name;
+  return { shape, keyColumn, warnings };
 }

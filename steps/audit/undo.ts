@@ -11,9 +11,12 @@ import {
 import type { Database } from '../../warehouse/database.js';
 import { filesRecordedBy, forgetFiles } from '../../warehouse/ledger/file-memory.js';
 import { findLoad } from '../../warehouse/ledger/find-loads.js';
-import { forgetDroppedTables } from '../../warehouse/ledger/targets.js';
+import { namesakeOf } from '../../warehouse/ledger/lost-targets.js';
+import { describeTable } from '../../warehouse/target/describe-table.js';
 import { lockTable } from '../../warehouse/target/lock-table.js';
 import { assertUnreferenced, checkMayRemove } from '../target/check-references.js';
+import { confirmOldRows } from '../target/confirm-rows.js';
+import { recogniseTable } from '../target/recognise-table.js';
 
 export interface Undone {
   loadId: string;
@@ -37,7 +40,8 @@ export async function undoLoad(
   const record = await findLoad(db, name);
   const { loadId } = record;
   assertPublished(record);
-  await forgetDroppedTables(db);
+  const namesake = await namesakeOf(db, loadId);
+  await recogniseTable(db, namesake ? await describeTable(db, namesake) : null);
   return db.transaction(
     async (tx) => {
       const seen = await readTableLoad(tx, loadId);
@@ -55,13 +59,17 @@ export async function undoLoad(
         throw cannotUndo(loadId, `the table no longer has the key column ${quoted(keyColumn)}`);
       }
 
-      const old = { table: shape, keyColumn, ranges: rangesOfLoad(loadId) };
       await checkMayRemove(tx, shape, { reuse });
+      const { old, warnings } = await confirmOldRows(
+        tx,
+        { table: shape, keyColumn, ranges: rangesOfLoad(loadId) },
+        (reason, remedy) => cannotUndo(loadId, reason, remedy),
+      );
       await assertUnreferenced(tx, old, { reuse });
       const rowsRemoved = await deleteOldRows(tx, old);
       const filesForgotten = await forgetFiles(tx, shape.oid, filesRecordedBy(loadId));
       await recordUndone(tx, loadId);
-      const warnings = load.inferred ? ['The members that its lookups added stay.'] : [];
+      if (load.inferred) warnings.push('The members that its lookups added stay.');
       return { ...outcome, undone: true, rowsRemoved, filesForgotten, warnings };
     },
     { retryBusyMs },

@@ -7,7 +7,6 @@ import type { PlanRef } from '../../core/steps.js';
 import { listed, quoted } from '../../core/text.js';
 import { cutFile } from '../../formats/registry.js';
 import { countPublications } from '../../warehouse/ledger/file-memory.js';
-import { forgetDroppedTables } from '../../warehouse/ledger/targets.js';
 import { assertKeyNotInherited } from '../../warehouse/target/check-inheritance.js';
 import { checkPrivileges } from '../../warehouse/target/check-privileges.js';
 import { describeTable } from '../../warehouse/target/describe-table.js';
@@ -20,6 +19,7 @@ import type { StepContext } from '../load/context.js';
 import { assertNeverHadTable } from '../load/current-load.js';
 import { modeOf } from '../modes/index.js';
 import { isSideBySide } from '../read/sides.js';
+import { recogniseTable } from '../target/recognise-table.js';
 import { chooseKey } from './choose-key.js';
 import {
   type Cutter,
@@ -51,6 +51,8 @@ export async function drawPlan(
   if (shape) await assertKeyNotInherited(db, shape, key.name);
   await checkPrivileges(db, table, shape, key.name);
 
+  const tableWarnings = await recogniseTable(db, shape);
+
   const mode = modeOf(spec);
   const modePlan = await mode.planTable?.(db, shape);
   const lookups = await planLookups(db, { spec, table, shape, key });
@@ -58,7 +60,6 @@ export async function drawPlan(
   const paired = isSideBySide(spec);
   const listing = await (paired ? listSides : listFiles)(spec.sources, listContext(context, ref));
   if (listing.unmatched.length > 0 && !spec.allowEmpty) throw noFiles(listing.unmatched);
-  await forgetDroppedTables(db);
   const publicationsSeen = shape ? await countPublications(db, shape.oid) : 0;
   const selection = await mode.select(context, shape, listing.files, listing.young);
   const { toLoad, skipped } = selection;
@@ -83,7 +84,7 @@ export async function drawPlan(
     replacedFiles: selection.replaced,
     parallelism,
     partitions: partitions.map(describePartition),
-    warnings: [...listing.warnings, ...selection.warnings],
+    warnings: [...tableWarnings, ...listing.warnings, ...selection.warnings],
   };
   await mode.checkPlan?.(context, plan);
   return { plan, partitions };

@@ -27,6 +27,7 @@ import { describeTable } from '../../warehouse/target/describe-table.js';
 import { resolveTableName } from '../../warehouse/target/resolve-name.js';
 import { assertReadable } from '../../warehouse/target/take-lock.js';
 import { modeOf } from '../modes/index.js';
+import { recogniseTable } from '../target/recognise-table.js';
 import { chooseKey } from './choose-key.js';
 
 type Draft = Pick<Plan, 'spec' | 'table' | 'shape' | 'key'>;
@@ -55,13 +56,14 @@ export async function planLookups(
 }
 
 async function planSearch(
-  db: Queryable,
+  db: Database,
   { spec, shape }: Draft,
   lookup: LookupSpec,
   at: number,
 ): Promise<Omit<PlannedLookup, 'column' | 'added'>> {
   const { asOf, onMissing } = lookup;
   const dimension = await findDimension(db, lookup);
+  await recogniseTable(db, dimension);
   if (dimension.oid === shape?.oid && (addsMembers(lookup) || modeOf(spec).emptiesTable)) {
     throw refusal(at, 'dimension', 'must be another table, for infer, unknown or mode: replace');
   }

@@ -6,6 +6,7 @@ import { forgetFiles } from '../../warehouse/ledger/file-memory.js';
 import type { LoadKind } from '../../warehouse/ledger/finish-load.js';
 import { recordPublication } from '../../warehouse/ledger/finish-load.js';
 import type { Receipt } from '../../warehouse/ledger/receipts.js';
+import { recordSample } from '../../warehouse/ledger/samples.js';
 import { qualified } from '../../warehouse/sql.js';
 import { addColumns } from '../../warehouse/target/add-columns.js';
 import { assertKeyNotInherited } from '../../warehouse/target/check-inheritance.js';
@@ -114,6 +115,7 @@ export class LiveTarget implements Target {
       highestBefore: this.highestBefore,
       rowsAdded: result.rows.inserted,
     });
+    await recordSample(tx, { ...plan.table, oid: this.oid }, result, this.job.columns);
     await this.moveSequences(result);
     return result;
   }

@@ -79,7 +79,7 @@ test("after a restore, a table that has a dropped table's oid does not get its m
   write('a.csv', 'n\n1\n');
   await load(spec);
   await loader.db.query(`create table heir (sk int, n int);
-    update gapfree.targets set relation = 'heir', last_oid = 'heir'::regclass, ledger_oid = 1
+    update gapfree.targets set relation = 'heir'::regclass, home = 'elsewhere'
     where relation = 't'::regclass`);
   expect((await load({ ...spec, table: 'heir' })).firstKey).toBe('1');
 });

@@ -42,6 +42,11 @@ export function useWorkbench(start, { keep = false, server = () => undefined } =
     if (keep) return;
     bench.probes.reset();
     await bench.db.query('drop schema public cascade; create schema public');
+    // The next test's tables have the same names, and must not be taken for restored ones.
+    if (await bench.db.exists('gapfree.targets')) {
+      await bench.db.query(`update gapfree.targets set relation = null, last_schema = null
+        where last_schema = 'public' or last_schema is not null and not exists (select from pg_class where oid = relation)`);
+    }
     rmSync(bench.folder, { recursive: true });
     mkdirSync(bench.folder);
   });

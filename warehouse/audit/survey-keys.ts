@@ -5,7 +5,8 @@ import { loadsOfKey } from '../ledger/loads-of-table.js';
 import type { Queryable } from '../session.js';
 import { identifier, qualified } from '../sql.js';
 
-export interface Survey extends Omit<Verification, 'table' | 'keyColumn' | 'ok' | 'gaps'> {
+export interface Survey
+  extends Omit<Verification, 'table' | 'keyColumn' | 'ok' | 'gaps' | 'warnings'> {
   gaps: Omit<Gaps, 'explained'>[];
 }
 
@@ -15,11 +16,15 @@ const span = (first: string, last: string): string =>
 const spans = (first: string, last: string): string =>
   `coalesce(range_agg(${span(first, last)}), '{}')`;
 
-/** Holds a table's keys against the ledger in one statement, and so in one snapshot. */
+/**
+ * Holds a table's keys against the ledger in one statement, and so in one snapshot.
+ * Rows under the keys of the `supplanted` loads are other writers'.
+ */
 export async function surveyKeys(
   db: Queryable,
   table: TableShape,
   keyColumn: string,
+  supplanted: string[],
 ): Promise<Survey> {
   const key = identifier(keyColumn);
   // The unknown member stands apart: no load issues it, and no gap follows it.
@@ -42,6 +47,8 @@ export async function surveyKeys(
          (select ${spans('start', 'high')} from totals where start is not null) as extent,
          (select ${spans('key + 1', 'next - 1')} from breaks where next > key) as holes,
          (select ${spans('first_key', 'live_until')} from ranges where live_until >= first_key) as issued,
+         (select ${spans('first_key', 'live_until')} from ranges
+          where live_until >= first_key and load_id = any($3::uuid[])) as supplanted,
          (select coalesce(range_agg(run * ${span('first_key', 'live_until')}), '{}')
           from ranges, unnest(removed) run) as removed,
          (select ${spans('highest_key_before + 1', 'key_start - 1')} from loads
@@ -57,7 +64,7 @@ export async function surveyKeys(
        select cause, lower(gap) as first, upper(gap) - 1 as last,
               row_number() over (partition by cause order by gap) as position
        from sets, lateral (values
-         ('deleted', issued - removed - (extent - holes)),
+         ('deleted', issued - removed - (extent - holes - supplanted)),
          ('removed', (removed - (extent - holes)) * nummultirange(numrange(null, coalesce(upper(extent), 0)))),
          ('skipped', (holes - issued) * skipped),
          ('sparse', (holes - issued - skipped) * sparse),
@@ -68,7 +75,7 @@ export async function surveyKeys(
        (rows - keyed)::float8 as "nullKeys",
        (select count(*)::float8 from loads) as loads,
        (select coalesce(sum(upper(run) - lower(run)), 0)::text
-        from sets, unnest(extent - holes - (issued - removed)) run) as "keysFromOthers",
+        from sets, unnest(extent - holes - (issued - removed - supplanted)) run) as "keysFromOthers",
        json_build_object('keys', (select count(*) from repeats), 'examples',
          array(select key::text from (select key from repeats order by key limit 10) few)) as duplicates,
        array(select json_build_object('cause', cause, 'keys', sum(last - first + 1)::text,
@@ -88,7 +95,7 @@ export async function surveyKeys(
              where first_key <= taken
              limit 10) as "ledgerFaults"
      from totals`,
-    [table.oid, keyColumn],
+    [table.oid, keyColumn, supplanted],
   );
   return survey;
 }

@@ -17,7 +17,7 @@ interface FactColumn extends TableName {
   numeric: boolean;
 }
 
-/** The columns that lookups have filled with this table's keys. */
+/** The columns that lookups have filled with this table's keys. Restored facts are known by their name. */
 export function factColumns(db: Queryable, tableOid: number): Promise<FactColumn[]> {
   return db.query(
     `select class.oid, nspname as schema, relname as name, attname as column, fact_id = dimension_id as own,
@@ -25,7 +25,10 @@ export function factColumns(db: Queryable, tableOid: number): Promise<FactColumn
      from gapfree.lookups
      join gapfree.targets dimension on dimension.id = dimension_id
      join gapfree.targets fact on fact.id = fact_id
-     join pg_class class on class.oid = fact.relation
+     join pg_class class on class.oid = coalesce(fact.relation, (
+       select heir.oid from pg_class heir join pg_namespace schema on schema.oid = relnamespace
+       where nspname = fact.last_schema and relname = fact.last_name and relkind in ('r', 'p')
+         and not exists (select from gapfree.targets where relation = heir.oid)))
      join pg_namespace namespace on namespace.oid = relnamespace
      join pg_attribute on attrelid = class.oid and attname = column_name
      join pg_type type on type.oid = atttypid

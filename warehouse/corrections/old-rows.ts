@@ -12,6 +12,8 @@ export interface OldRows {
   keyColumn: string;
   /** A query for key ranges (`load_id`, `first_key`) and the `keys` that go from each. Null for every row. */
   ranges: string | null;
+  /** Loads whose keys other rows have taken. The ledger gives the keys up, and the rows stay. */
+  spared?: string[];
 }
 
 const liveKeys = `(nummultirange(numrange(range.first_key, live_until::numeric + 1)) - removed)`;
@@ -41,10 +43,23 @@ export function rangesOfFiles(files: string): string {
     where found.keys is not null`;
 }
 
+/** The loads that have keys among these ranges, each with its runs of keys in words. */
+export function keysByLoad(
+  db: Queryable,
+  ranges: string,
+): Promise<{ loadId: string; keys: string[] }[]> {
+  return db.query(
+    `select load_id as "loadId", array_agg(lower(run) || ' to ' || (upper(run) - 1) order by run) as keys
+     from (select load_id, range_agg(part) as keys from (${ranges}) ranges, unnest(keys) part
+           group by load_id) merged, unnest(keys) run
+     group by load_id`,
+  );
+}
+
 /** A condition: the SQL value `key` is the key of one of these rows. */
-export function isOld({ ranges }: OldRows, key: string): string {
+export function isOld({ ranges, spared = [] }: OldRows, key: string): string {
   if (ranges === null) return 'true';
-  const all = `from (${ranges}) ranges, unnest(keys) run`;
+  const all = `from (${ranges}) ranges, unnest(keys) run where load_id <> all(array[${spared.map(literal)}]::uuid[])`;
   // The bounds let an index on the key narrow the search.
   return `(${key} between (select min(lower(run))::bigint ${all}) and (select (max(upper(run)) - 1)::bigint ${all})
            and (select range_agg(run) ${all}) @> ${key}::numeric)`;
@@ -88,7 +103,7 @@ export async function deleteOldRows(tx: Session, old: OldRows): Promise<number> 
   return deleted;
 }
 
-async function recordRemoved(tx: Session, ranges: string): Promise<void> {
+export async function recordRemoved(tx: Session, ranges: string): Promise<void> {
   await tx.execute(
     `update gapfree.key_ranges marked set removed = marked.removed + gone.keys from (${ranges}) gone
      where (marked.load_id, marked.first_key) = (gone.load_id, gone.first_key)`,

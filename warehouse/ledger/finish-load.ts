@@ -24,10 +24,7 @@ export async function recordPublication(
 ): Promise<void> {
   await tx.execute(
     `with target as (
-       update gapfree.targets
-       set publications = publications + 1, last_oid = oid, last_name = relname,
-           ledger_oid = 'gapfree.targets'::regclass
-       from pg_class where id = $3 and oid = relation
+       update gapfree.targets set publications = publications + 1 where id = $3
        returning id, publications
      )
      update gapfree.loads load

@@ -9,21 +9,27 @@ export interface RecordedDimension {
 
 /** The table's id in the ledger. The caller holds a lock on the table, or on its name. */
 export async function ensureTarget(tx: Session, tableOid: number): Promise<string> {
+  const isTarget = 'relation = $1::oid and home = gapfree.home()';
   const find = () =>
-    tx.query<{ id: string }>('select id from gapfree.targets where relation = $1::oid', [tableOid]);
+    tx.query<{ id: string }>(`select id from gapfree.targets where ${isTarget}`, [tableOid]);
   const [known] = await find();
   if (known) return known.id;
-  // Lookups share their lock on a dimension's name.
-  await tx.execute(`select pg_advisory_xact_lock(hashtextextended('gapfree target ' || $1, 0))`, [
-    tableOid,
-  ]);
+  await lockTarget(tx, tableOid);
   await tx.execute(
-    `insert into gapfree.targets (relation, publications, last_oid, last_name, ledger_oid)
-     select oid, 0, oid, relname, 'gapfree.targets'::regclass from pg_class
-     where oid = $1 and not exists (select from gapfree.targets where relation = $1::oid)`,
+    `insert into gapfree.targets (relation, publications, last_schema, last_name)
+     select class.oid, 0, nspname, relname
+     from pg_class class join pg_namespace namespace on namespace.oid = relnamespace
+     where class.oid = $1 and not exists (select from gapfree.targets where ${isTarget})`,
     [tableOid],
   );
   return (await find())[0].id;
+}
+
+/** Lets one transaction at a time give the table an id. Lookups share their lock on a dimension's name. */
+export async function lockTarget(tx: Session, tableOid: number): Promise<void> {
+  await tx.execute(`select pg_advisory_xact_lock(hashtextextended('gapfree target ' || $1, 0))`, [
+    tableOid,
+  ]);
 }
 
 export async function recallDimension(
@@ -49,17 +55,21 @@ export async function recordDimension(
 }
 
 /**
- * Clears the memory of tables that are gone, before another table can get their oid.
- *
- * A dump writes a live table by name and a dropped one as a bare oid, which a restored database may
- * have given to a stranger. So in a ledger that has moved, an unchanged oid needs its old name too.
+ * Notes the tables' present names, and lets go of each oid that may come to mean another table: that
+ * of a dropped table, and all of them once the ledger has been restored.
  */
-export async function forgetDroppedTables(db: Queryable): Promise<void> {
+export async function followTables(db: Queryable): Promise<void> {
   await db.query(
-    `update gapfree.targets set relation = null
-     where relation is not null and not exists (
-       select from pg_class
-       where oid = relation
-         and (ledger_oid = 'gapfree.targets'::regclass or oid <> last_oid or relname = last_name))`,
+    `with here as materialized (select gapfree.home()),
+     seen as (
+       select id, relation, target.home, target.home <> here.home as restored, class.oid, nspname, relname
+       from here cross join gapfree.targets target
+       left join pg_class class on class.oid = relation and target.home = here.home
+       left join pg_namespace namespace on namespace.oid = relnamespace
+       where relation is not null and (nspname, relname) is distinct from (last_schema, last_name))
+     update gapfree.targets target
+     set relation = seen.oid, restored = seen.restored,
+         last_schema = coalesce(nspname, last_schema), last_name = coalesce(relname, last_name)
+     from seen where (target.id, target.relation, target.home) = (seen.id, seen.relation, seen.home)`,
   );
 }

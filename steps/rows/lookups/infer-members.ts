@@ -3,6 +3,7 @@ import type { LoadResult } from '../../../core/result.js';
 import { formatTableName } from '../../../core/table-name.js';
 import { recordPublication } from '../../../warehouse/ledger/finish-load.js';
 import { recordKeyOrigins } from '../../../warehouse/ledger/key-ranges.js';
+import { recordSample } from '../../../warehouse/ledger/samples.js';
 import { addInferred } from '../../../warehouse/lookups/add-members.js';
 import type { KeyMap } from '../../../warehouse/lookups/key-map.js';
 import {
@@ -77,6 +78,12 @@ export async function inferMembers(pass: LookupPass, search: Search, map: KeyMap
     highestBefore,
     rowsAdded: rows,
   });
+  await recordSample(
+    tx,
+    dimension,
+    result,
+    match.map(({ column }) => column),
+  );
   await recordKeyOrigins(tx, result.loadId, {
     rows: `table ${table}`,
     ordinal: 'ordinal',
