@@ -184,17 +184,17 @@ CREATE TABLE gapfree.rejects (
     partition integer NOT NULL,
     ordinal bigint NOT NULL,
     record json NOT NULL,
-    id bigint NOT NULL,
+    reject_id bigint NOT NULL,
     content bytea
 );
 ALTER TABLE ONLY gapfree.rejects ALTER COLUMN content SET STORAGE EXTERNAL;
 
-COMMENT ON TABLE gapfree.rejects IS 'Bad rows. They commit with the receipt. The id is for replication: a unique ordinal would let a stalled attempt block others.';
+COMMENT ON TABLE gapfree.rejects IS 'Bad rows. They commit with the receipt. Their id is for replication: a unique ordinal would let a stalled attempt block others.';
 
 COMMENT ON COLUMN gapfree.rejects.content IS 'Of a row too large for its record: the raw text and each field, as UTF-8, with the byte FF between them and FE for null.';
 
-ALTER TABLE gapfree.rejects ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTITY (
-    SEQUENCE NAME gapfree.rejects_id_seq
+ALTER TABLE gapfree.rejects ALTER COLUMN reject_id ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME gapfree.rejects_reject_id_seq
     START WITH 1
     INCREMENT BY 1
     NO MINVALUE
@@ -269,7 +269,7 @@ ALTER TABLE ONLY gapfree.receipts
     ADD CONSTRAINT receipts_pkey PRIMARY KEY (load_id, generation, partition);
 
 ALTER TABLE ONLY gapfree.rejects
-    ADD CONSTRAINT rejects_pkey PRIMARY KEY (id);
+    ADD CONSTRAINT rejects_pkey PRIMARY KEY (reject_id);
 
 ALTER TABLE ONLY gapfree.samples
     ADD CONSTRAINT samples_pkey PRIMARY KEY (load_id);

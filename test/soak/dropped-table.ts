@@ -52,7 +52,8 @@ export async function auditAcrossDrop(
   const auditSide = (isOld: boolean) =>
     audit(
       published.filter(({ result }) => ending.loads.includes(result.loadId) === isOld),
-      ({ oid }) => (oid === ending.oid) === isOld,
+      // A restore gives the table a higher oid, on either side of the drop.
+      ({ oid }) => Number(oid) <= Number(ending.oid) === isOld,
     );
   const findings = await auditSide(false);
   await query(`set local search_path = ${remains}`);

@@ -6,7 +6,8 @@ import type { ProbePoint } from '../../core/probes.js';
 import { dropSql } from './dropped-table.js';
 import { milestones } from './killed-command.js';
 import type { PlannedLoad, Scenario } from './kinds/kind.js';
-import type { Rig } from './rig.js';
+import { dumpAndRestore } from './restored-table.js';
+import { persist, type Rig } from './rig.js';
 import { stepsOn, untilResumed } from './running-steps.js';
 import type { Tally } from './tally.js';
 import type { SoakWorker } from './worker.js';
@@ -216,6 +217,32 @@ export const faults: Fault[] = [
     },
   },
   tableDropped,
+  {
+    name: 'dump and restore',
+    weight: 6,
+    points: [...midway, 'stage.beforeCommit', 'publish.beforeLock', 'publish.committed'],
+    async inject({ rig, table, scenario }) {
+      await dumpAndRestore(rig, [table, ...(scenario.otherTables ?? [])]);
+      return true;
+    },
+  },
+  {
+    name: 'a publication',
+    weight: 4,
+    points: [...midway, 'publish.beforeLock'],
+    async inject({ rig, dice, resume }) {
+      const name = `everything_${Math.floor(dice * 1e9)}`;
+      try {
+        await rig.query(`create publication ${name} for all tables`);
+        resume();
+        // Not for good, because no load adopts its table while there is one.
+        await sleep(3000);
+      } finally {
+        await persist(() => rig.query(`drop publication if exists ${name}`));
+      }
+      return true;
+    },
+  },
   triggerFault('trigger swallows rows', 'ROWS_ALTERED', {
     create: (table) => `trigger fault before insert on ${table}`,
     body: 'return null',

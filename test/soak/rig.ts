@@ -24,6 +24,8 @@ export class Rig {
   client: Client;
   /** How workers and commands reach the servers. */
   servers: { address: string; databaseUrl: string };
+  /** PostgreSQL itself, past the wire and PgBouncer. */
+  directUrl: string;
   /** For `verifyTable` alone. The auditor has its own connections. */
   loaderDb: Database;
   /** Rises when a crash of PostgreSQL begins and when it ends, so it is odd during one. */
@@ -43,6 +45,7 @@ export class Rig {
     }
     const { databaseUrl: direct, temporalAddress: address } = await this.startServers(true, true);
     this.client = new Client({ connection: await Connection.connect({ address }) });
+    this.directUrl = direct;
     this.pool = new pg.Pool({ connectionString: direct, max: 30 });
     this.pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
 
