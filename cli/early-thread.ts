@@ -3,7 +3,7 @@ import { Worker } from 'node:worker_threads';
 let waiting: Worker | undefined;
 
 // This also runs from dist/bundles, so the path goes by way of the parent folder.
-const start = (): Worker => new Worker(new URL('./workflow-thread.js', import.meta.url));
+const start = (): Worker => new Worker(new URL('../cli/workflow-thread.js', import.meta.url));
 
 /** Lets Temporal's workflow thread load its code on another core, while this one loads the rest. */
 export function startWorkflowThread(): void {
