@@ -122,7 +122,8 @@ export function translateDatabaseError(
       'Correct the row or the trigger, and load again.',
     );
   }
-  if (state === '54011' || (state === '54000' && said.includes('row is too big'))) {
+  // The routine's name, unlike "row is too big", is the same in every language.
+  if (state === '54011' || (state === '54000' && error.routine === 'RelationGetBufferForTuple')) {
     return make(
       'LIMIT_EXCEEDED',
       `The rows are too wide for PostgreSQL: ${said}`,
