@@ -9,7 +9,8 @@ import { type TrialRow, tryDialect, usualWidth } from './trial.js';
 
 const delimiters = [',', ';', '\t', '|'];
 const singleQuoted = /^'[^'\r\n]*'(?:[,;\t|] ?'[^'\r\n]*')+(?:[\r\n]|$)/;
-const decimalComma = /^\s*[-+]?\d[\d. ]*(?:,\d+)?\s*$/;
+/** Trimmed first: a pattern that also took the spaces at the end would be quadratic in them. */
+const isDecimal = (raw: string): boolean => /^[-+]?\d[\d. ]*(?:,\d+)?$/.test(raw.trim());
 
 /** What one dialect makes of a file's beginning. */
 export interface Reading {
@@ -46,15 +47,13 @@ export function detectDialect(sample: Sample, options: ReadOptions, file: string
   const [commas] = readings;
   const body = commas.rows.slice(1);
   const split = body.some(({ values }) => values.length > 1);
-  const numbers = body.every(({ raw, values }) => values.length === 1 || decimalComma.test(raw));
+  const numbers = body.every(({ raw, values }) => values.length === 1 || isDecimal(raw));
   return commas.rows[0]?.values.length === 1 && split && numbers ? read(';') : commas;
 }
 
 /** Whether rows that were split at commas may as well be one column of numbers. */
 export function mayBeDecimals(rows: TrialRow[]): boolean {
-  return (
-    rows.every(({ raw }) => decimalComma.test(raw)) && rows.some(({ values }) => values.length > 1)
-  );
+  return rows.every(({ raw }) => isDecimal(raw)) && rows.some(({ values }) => values.length > 1);
 }
 
 function readWith(sample: Sample, text: string, delimiter: string, options: ReadOptions): Reading {

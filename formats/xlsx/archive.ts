@@ -3,10 +3,10 @@ import { type Entry, fromBufferPromise, type ZipFile } from 'yauzl';
 import type { ByteReader } from '../../core/bytes.js';
 import { GapfreeError, messageOf } from '../../core/errors.js';
 import { limits } from '../../core/limits.js';
-import { grouped } from '../../core/text.js';
+import { excerpt, grouped } from '../../core/text.js';
 
 export function damagedWorkbook(file: string, reason: string): GapfreeError {
-  const problem = `The workbook is damaged or cut off: ${reason.replace(/\.$/, '')}.`;
+  const problem = `The workbook is damaged or cut off: ${excerpt(reason.replace(/\.$/, ''))}.`;
   return new GapfreeError('BAD_FILE', problem, {
     where: { file },
     remedy: 'Copy or save it again.',
@@ -54,7 +54,8 @@ export class Archive {
   async *read(part: string, limit: number): AsyncGenerator<Buffer> {
     const entry = this.entries.get(part.toLowerCase());
     if (!entry) throw damagedWorkbook(this.name, `${part} is missing`);
-    if (entry.uncompressedSize > limit) throw tooLarge(this.name, `Unpacked, ${part}`, limit);
+    if (entry.uncompressedSize > limit)
+      throw tooLarge(this.name, `Unpacked, ${excerpt(part)}`, limit);
     let checksum = 0;
     try {
       for await (const chunk of await this.zip.openReadStreamPromise(entry)) {

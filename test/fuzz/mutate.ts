@@ -65,6 +65,7 @@ export const ofText: Mutation[] = [
   ...ofBytes,
   onMatch(/[\w.-]+/g, anyValue),
   onMatch(/[\w.-]+/g, repeat),
+  onMatch(/[\w.-]+/g, (word, random) => word + repeat(' ', random) + random.pick(marks)),
   onMatch(/[^\n,;]{0,80}[,;]/g, repeat),
   onMatch(/^.*\r?\n/gm, repeat),
   onMatch(/^.*\r?\n/gm, nothing),
