@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { afterEach, expect, test } from 'vitest';
 import { publish } from '../../../steps/publish.js';
 import { publishEarly } from '../../../steps/publish-early.js';
 import { Session } from '../../../warehouse/session.js';
@@ -12,10 +12,14 @@ const createTable = (name = 't') =>
   loader.db.query(`create table ${name} (sk bigint primary key, ${columns})`);
 const oneRow = (table, row = { n: 1 }) => ({ table, source: { rows: [row] } });
 
+// They must end before the schema is dropped, also after a failure.
+const holders = [];
+afterEach(() => Promise.all(holders.splice(0).map((client) => client.end())));
+
 /** Another program's open transaction. */
 async function holding(sql) {
   const client = await connect(`${loader.db.url}?application_name=nightly`);
-  onTestFinished(() => client.end());
+  holders.push(client);
   await client.query(`begin; ${sql} /* hunter2 */`);
   return {
     named: new RegExp(
