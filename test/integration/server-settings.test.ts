@@ -92,7 +92,8 @@ test.each([
   await loader.load({ ...rows('f', { code: 'A' }), lookups });
   const connection = await newRole();
   const { handle, gate } = await heldAt(loader, { ...spec, connection }, 'publish.beforeLock');
-  await loader.db.query(`alter table ${policed} enable row level security`);
+  await loader.db.query(`alter table ${policed} enable row level security;
+    create policy adding on ${policed} for insert with check (true)`);
   gate.release();
   expect((await failureOf(handle)).code).toBe('PERMISSION_DENIED');
 });
