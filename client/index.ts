@@ -8,6 +8,7 @@ export type {
   RowCounts,
 } from '../core/result.js';
 export type { Spec } from '../core/spec.js';
+export { type WarningCode, type WarningDetail, warningCodes } from '../core/warnings.js';
 export { type ConnectOptions, connect, type GapfreeClient } from './gapfree-client.js';
 export type { Load } from './load-handle.js';
 export type { ScheduledRun, ScheduleInfo } from './schedule-info.js';

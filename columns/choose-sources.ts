@@ -1,6 +1,8 @@
 import type { ColumnSpec } from '../core/columns-spec.js';
 import { rejectColumns } from '../core/rejects.js';
 import { quoted } from '../core/text.js';
+import type { Warning } from '../core/warnings.js';
+import { warning } from '../core/warnings.js';
 import { type ColumnRules, columnFinder, readingEntries } from './column-rules.js';
 import { combineTraits } from './column-traits.js';
 import { groupBy } from './group-by.js';
@@ -47,14 +49,21 @@ export function columnsOfLoad({ columns }: Profile): LoadColumn[] {
 export function chooseSources(
   columns: readonly LoadColumn[],
   rules: ColumnRules,
-  warn: (warning: string) => void,
+  warn: (warning: Warning) => void,
 ): Wanted[] {
   const find = columnFinder(columns);
   const excluded = new Set(columns.filter(({ spelling }) => rejectColumns.includes(spelling)));
   for (const name of rules.exclude ?? []) {
     const column = find(name);
     if (column) excluded.add(column);
-    else warn(`exclude names ${quoted(name)}, but the source has no such column.`);
+    else
+      warn(
+        warning(
+          'OPTION_IGNORED',
+          `exclude names ${quoted(name)}, but the source has no such column.`,
+          { column: name },
+        ),
+      );
   }
 
   const entries = readingEntries(rules).map(({ target, from, ...own }) => {

@@ -5,6 +5,8 @@ import { formatTableName } from '../core/table-name.js';
 import type { TableColumn, TableName, TableShape } from '../core/table-shape.js';
 import { listed, quoted } from '../core/text.js';
 import type { ValueOptions } from '../core/value-options.js';
+import type { Warning } from '../core/warnings.js';
+import { warning } from '../core/warnings.js';
 import { chooseSources, columnsOfLoad, type Wanted } from './choose-sources.js';
 import { type ColumnRules, findColumn } from './column-rules.js';
 import { matchColumns } from './match-columns.js';
@@ -38,7 +40,7 @@ export interface Mapping {
   columns: MappedColumn[];
   /** Where each need is among the columns, by its field. */
   needs?: Record<string, number>;
-  warnings: string[];
+  warnings: Warning[];
 }
 
 export interface MappingInput {
@@ -65,8 +67,8 @@ type Placed = Candidate & { existing?: TableColumn };
 export function mapColumns(input: MappingInput): Mapping {
   const { profile, table, rules = {}, sources = [] } = input;
   if (profile.columns.length === 0) return { columns: [], warnings: [] };
-  const warnings: string[] = [];
-  const warn = (warning: string): void => void warnings.push(warning);
+  const warnings: Warning[] = [];
+  const warn = (warning: Warning): void => void warnings.push(warning);
   const label = formatTableName(input.tableName);
 
   const available = columnsOfLoad(profile);
@@ -155,7 +157,7 @@ function place(
   candidates: Candidate[],
   needs: Sourced[],
   { profile, table, tableName, keyColumn: key, rules = {}, filled = [] }: MappingInput,
-  warn: (warning: string) => void,
+  warn: (warning: Warning) => void,
 ): Placed[] {
   const [label, { file }] = [formatTableName(tableName), profile.columns[0]];
   const matches = matchColumns(candidates, table?.columns ?? []);
@@ -207,8 +209,10 @@ function place(
     );
   }
   if (ignored.length === all.length + filled.length) throw mismatch.nothingLeft(file);
-  if (lacking.length > 0) warn(`This load adds ${names(lacking)} to ${label}.`);
-  if (ignored.length > 0) warn(`Left out ${names(ignored)}, which ${label} lacks.`);
+  if (lacking.length > 0)
+    warn(warning('COLUMNS_ADDED', `This load adds ${names(lacking)} to ${label}.`));
+  if (ignored.length > 0)
+    warn(warning('COLUMNS_IGNORED', `Left out ${names(ignored)}, which ${label} lacks.`));
 
   const generated = all.filter(
     ({ existing }) => existing?.generated || existing?.counter === 'always',
@@ -223,12 +227,18 @@ function place(
 function checkFilesAgree(
   read: Wanted[],
   { profile, rules }: MappingInput,
-  warn: (warning: string) => void,
+  warn: (warning: Warning) => void,
 ): void {
   const partial = read.filter(({ lackedBy }) => lackedBy);
   if (partial.length === 0) return;
   if (rules?.newColumns !== 'add') throw mismatch.headersDiffer(profile.firstHeader ?? '', partial);
   for (const { spelling, lackedBy } of partial) {
-    warn(`${lackedBy} lacks the column ${quoted(spelling)}, so its rows have NULL there.`);
+    warn(
+      warning(
+        'COLUMN_MISSING',
+        `${lackedBy} lacks the column ${quoted(spelling)}, so its rows have NULL there.`,
+        { file: lackedBy, column: spelling },
+      ),
+    );
   }
 }

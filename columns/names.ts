@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 import { limits } from '../core/limits.js';
 import { excerpt, quoted } from '../core/text.js';
+import type { Warning } from '../core/warnings.js';
+import { warning } from '../core/warnings.js';
 
 export interface NamedColumn {
   /** The same in every file that has this column, in any order or letter case. */
@@ -10,7 +12,7 @@ export interface NamedColumn {
   /** What a created table calls it. */
   name: string;
   /** Set where the name is not simply the spelling in snake_case. */
-  warning?: string;
+  warning?: Warning;
   /** Records may lack it. */
   optional?: boolean;
   /** The type that its format gives it. */
@@ -72,7 +74,11 @@ export function nameColumns(spellings: readonly string[]): NamedColumn[] {
     const why = reason ?? (name === first ? undefined : `another column is ${quoted(first)}`);
     if (why) {
       const column = `Column ${position + 1} (${quoted(spelling)})`;
-      named[position].warning = `${column} is loaded as ${quoted(name)}, because ${why}.`;
+      named[position].warning = warning(
+        'COLUMN_RENAMED',
+        `${column} is loaded as ${quoted(name)}, because ${why}.`,
+        { column: name },
+      );
     }
   }
   return named;

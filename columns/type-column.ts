@@ -4,6 +4,8 @@ import { canonicalType } from '../core/sql-type.js';
 import type { TableColumn } from '../core/table-shape.js';
 import { counted, grouped, quoted } from '../core/text.js';
 import type { ValueOptions } from '../core/value-options.js';
+import type { Warning, WarningCode } from '../core/warnings.js';
+import { warning } from '../core/warnings.js';
 import { type ColumnTraits, Form, kinds, mainKind } from './column-traits.js';
 import { areFew, type Decision, decideDateOrder, decideDecimal } from './decide-reading.js';
 import { declaredType, declaresClean } from './declared-type.js';
@@ -39,9 +41,10 @@ export interface TypedColumn {
 }
 
 /** Decides a column's type, and how its values are read. */
-export function typeColumn(typing: Typing, warn: (warning: string) => void): TypedColumn {
+export function typeColumn(typing: Typing, warn: (warning: Warning) => void): TypedColumn {
   const { name, traits, own, existing, sources, load } = typing;
-  const tell = (what: string): void => warn(`Column ${quoted(name)} ${what}.`);
+  const tell = (code: WarningCode, what: string): void =>
+    warn(warning(code, `Column ${quoted(name)} ${what}.`, { column: name }));
   const numbers = decideDecimal(traits, load);
   const dates = decideDateOrder(traits, load);
   const patterned = own.format ? parseDatePattern(own.format)?.type : undefined;
@@ -63,18 +66,18 @@ export function typeColumn(typing: Typing, warn: (warning: string) => void): Typ
   const { assumed, mixed: _, ...reading } = decision;
 
   if (existing && declared && declared !== existing.baseType) {
-    tell(`stays ${type}: a type in the spec only creates a column`);
+    tell('OPTION_IGNORED', `stays ${type}: a type in the spec only creates a column`);
   }
-  if (patterned && !isMoment) tell(`is ${type}, so its format is not used`);
-  if (assumed) tell(`is read ${assumed}`);
+  if (patterned && !isMoment) tell('OPTION_IGNORED', `is ${type}, so its format is not used`);
+  if (assumed) tell('READING_ASSUMED', `is read ${assumed}`);
   const nearMiss = !stated && !given && type === 'text' && whyText(traits, numbers, dates);
-  if (nearMiss) tell(`is text, because ${nearMiss}`);
+  if (nearMiss) tell('KEPT_AS_TEXT', `is text, because ${nearMiss}`);
   const hasLocalTimes = patterned
     ? patterned !== 'timestamptz'
     : traits.forms & (Form.date | Form.timestamp);
   const allZoned = hasZone && sources.every(({ timeZone }) => timeZone);
   if (accepts.kind === 'timestamp' && accepts.zoned && hasLocalTimes && !allZoned) {
-    tell('has times without an offset, which are read as UTC');
+    tell('ZONE_ASSUMED', 'has times without an offset, which are read as UTC');
   }
 
   const pointInDoubt =

@@ -17,6 +17,7 @@ export const errorKinds = {
   AMBIGUOUS_VALUE: 'terminal',
   TRANSFORM_FAILED: 'terminal',
   TOO_MANY_REJECTS: 'terminal',
+  WARNING_REFUSED: 'terminal',
   SIDES_DIFFER: 'terminal',
   LIMIT_EXCEEDED: 'terminal',
 

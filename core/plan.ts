@@ -4,6 +4,7 @@ import type { ParsedSpec } from './parse-spec.js';
 import type { PlannedLookup } from './planned-lookup.js';
 import type { Validity } from './star-spec.js';
 import type { TableName, TableShape } from './table-shape.js';
+import type { Warning } from './warnings.js';
 
 /** What one generation of a load has decided. Stored in the ledger, so running loads depend on it. */
 export interface Plan {
@@ -25,7 +26,7 @@ export interface Plan {
   replacedFiles?: string[];
   parallelism: number;
   partitions: { label: string; bytes: number }[];
-  warnings: string[];
+  warnings: Warning[];
 }
 
 /** A whole small file, or the records of a large one that begin in `[start, end)`. */

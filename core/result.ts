@@ -2,6 +2,7 @@ import type { ColumnSpec, Origin } from './columns-spec.js';
 import type { ErrorReport } from './errors.js';
 import type { ReadOptions } from './read-options.js';
 import type { Reject } from './rejects.js';
+import type { WarningDetail } from './warnings.js';
 
 /** Each record once: `read` and `added` add up to the rest. */
 export interface RowCounts {
@@ -44,7 +45,7 @@ export interface Preview {
   firstRows: Record<string, string | null>[];
   /** The first few. */
   rejects: Reject[];
-  /** Set if the real load would fail for its bad rows. */
+  /** Set if the real load would fail for its bad rows, or for a warning. */
   wouldFail?: ErrorReport;
 }
 
@@ -63,6 +64,8 @@ export interface LoadResult {
   rowsRemoved?: number;
   partitions: number;
   warnings: string[];
+  /** One for each of `warnings`. Only a result that the first release stored lacks it. */
+  warningDetails?: WarningDetail[];
   dimension?: DimensionCounts;
   lookups?: LookupCounts[];
   preview?: Preview;

@@ -7,6 +7,7 @@ import { limits } from './limits.js';
 import { readOptionsSchema } from './read-options.js';
 import { allowance, tableName, text } from './spec-fields.js';
 import { dimensionSchema, lookupSchema } from './star-spec.js';
+import { warningCodes } from './warnings.js';
 
 const connectionName = z
   .string()
@@ -41,6 +42,7 @@ export const specSchema = z.strictObject({
   maxRejects: allowance.default(0),
   onChangedFile: z.enum(['fail', 'skip', 'append', 'replace']).default('fail'),
   onSameContent: z.enum(['load', 'skip', 'fail']).default('load'),
+  failOnWarning: z.union([z.boolean(), z.array(z.enum(warningCodes))]).optional(),
   reload: z.boolean().default(false),
   allowEmpty: z.boolean().default(false),
   dimension: dimensionSchema.optional(),

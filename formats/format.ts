@@ -1,6 +1,7 @@
 import type { ByteReader } from '../core/bytes.js';
 import type { ReadOptions } from '../core/read-options.js';
 import type { RecordBatch, SourceColumn } from '../core/records.js';
+import type { Warning } from '../core/warnings.js';
 
 /** The records of a file that begin in `[start, end)`. A file's pieces tile it, in order. */
 export interface Piece {
@@ -29,7 +30,7 @@ export interface PieceSummary {
   next: Position;
   /** Rows with no value at all. They are not records. */
   emptyRows: number;
-  warnings: string[];
+  warnings: Warning[];
   /** How the file was read, as the options that would say so. A dry run shows them. */
   dialect?: ReadOptions;
 }

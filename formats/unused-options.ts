@@ -1,4 +1,5 @@
 import type { ReadOptions } from '../core/read-options.js';
+import { warning } from '../core/warnings.js';
 import type { Format, PieceReader, PieceSummary } from './format.js';
 import { type Batches, readerOf } from './piece-reader.js';
 
@@ -16,8 +17,11 @@ export function warningOfUnused(
 ): Format {
   const warned = <T extends PieceSummary>(summary: T, options: ReadOptions): T => {
     const unused = layoutOptions.filter((name) => options[name] && !takes.includes(name));
-    const warnings = unused.map(
-      (name) => `\`${name}\` was ignored for ${files}, to which it does not apply.`,
+    const warnings = unused.map((name) =>
+      warning(
+        'OPTION_IGNORED',
+        `\`${name}\` was ignored for ${files}, to which it does not apply.`,
+      ),
     );
     return { ...summary, warnings: [...summary.warnings, ...warnings] };
   };

@@ -5,7 +5,7 @@ import { GapfreeError } from '../core/errors.js';
 import { runningOffsets, sum } from '../core/keys.js';
 import type { CountedFile, Plan } from '../core/plan.js';
 import type { Allocated, PlanRef } from '../core/steps.js';
-import { boundWarnings } from '../core/warnings.js';
+import { mergeWarnings } from '../core/warnings.js';
 import { recallContents } from '../warehouse/ledger/file-memory.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
 import type { PartitionRow } from '../warehouse/ledger/partitions.js';
@@ -34,6 +34,7 @@ import {
   currentLoad,
 } from './load/current-load.js';
 import { RejectBudget } from './load/reject-budget.js';
+import { assertNoRefusedWarning } from './load/results.js';
 import { modeOf, publishNeeds } from './modes/index.js';
 import { countPartition } from './read/count-partition.js';
 import { scanJob } from './read/scan-job.js';
@@ -119,12 +120,13 @@ async function decide(
 
   const digests = files.flatMap(digestsOf);
   const known = shape ? await recallContents(tx, shape.oid, digests) : new Map<string, string>();
-  const warnings = boundWarnings([
+  const warnings = mergeWarnings([
     ...mapping.warnings,
     ...emptyRowsPassedOver(partitions),
     ...(mode.remembersFiles ? repeatedContent(files.filter(isRemembered), known) : []),
     ...partitions.flatMap(({ tally }) => tally.warnings),
   ]);
+  assertNoRefusedWarning(plan, warnings);
   return {
     firstKey: String(firstKey),
     counts,

@@ -15,7 +15,7 @@ import { storePlan } from '../warehouse/ledger/store-plan.js';
 import type { Queryable } from '../warehouse/session.js';
 import { dropStaging } from '../warehouse/staging/drop-staging.js';
 import type { StepContext } from './load/context.js';
-import { noOpResult } from './load/results.js';
+import { assertNoRefusedWarning, noOpResult } from './load/results.js';
 import { modeOf } from './modes/index.js';
 import { drawPlan } from './planning/draw-plan.js';
 import { claimOf, lockKey, resultUnderKey } from './planning/idempotency.js';
@@ -45,6 +45,7 @@ export async function plan(
   // Before the source is read: a slow query must not pass for a newer one.
   const startedAt = await ledgerTime(db);
   const { plan, partitions } = await drawPlan(context, { ...load, generation }, spec);
+  assertNoRefusedWarning(plan, plan.warnings);
   const outcome = await db.transaction<Planned | Finished>(
     async (tx) => {
       if (claim) await lockKey(tx, claim);

@@ -1,5 +1,6 @@
 import type { LoadResult } from '../core/result.js';
 import type { Finished, Lost, PlanRef } from '../core/steps.js';
+import { warning } from '../core/warnings.js';
 import { recordNoOp } from '../warehouse/ledger/finish-load.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
 import type { Receipt } from '../warehouse/ledger/receipts.js';
@@ -12,7 +13,7 @@ import type { StepContext } from './load/context.js';
 import type { PublishJob } from './load/current-load.js';
 import { allocatedLoad, assertCountsFit, visibleColumns } from './load/current-load.js';
 import { RejectBudget } from './load/reject-budget.js';
-import { noOpResult, writtenResult } from './load/results.js';
+import { assertNoRefusedWarning, noOpResult, writtenResult } from './load/results.js';
 import { filledColumns, modeOf } from './modes/index.js';
 import { adopt } from './move/adopt.js';
 import type { Move } from './move/move.js';
@@ -63,7 +64,10 @@ export async function publishIn(
 
   const { plan, allocation } = job;
   if (allocation.mapping.columns.length === 0 && !plan.shape) {
-    const result = noOpResult(ref.loadId, plan, ['Every file is empty, so no table was created.']);
+    const result = noOpResult(ref.loadId, plan, [
+      warning('ALL_FILES_EMPTY', 'Every file is empty, so no table was created.'),
+    ]);
+    assertNoRefusedWarning(plan, result.warningDetails ?? []);
     await recordNoOp(tx, result);
     return { kind: 'published', result };
   }
@@ -107,6 +111,7 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
     lookups: rows.lookups,
     warnings: [...(confirmed?.warnings ?? []), ...rows.warnings, ...written.warnings],
   });
+  assertNoRefusedWarning(plan, result.warningDetails ?? []);
   return target.record(result, mode.kind, budget);
 }
 

@@ -39,6 +39,12 @@ export function addSpecFlags(command: Command): Command {
       'if a loaded file changed: fail (default), skip, append, replace',
     )
     .option('--on-same-content <action>', 'if a new file is a copy: load (default), skip, fail')
+    .option(
+      '--fail-on-warning [codes]',
+      'publish nothing if there is a warning, or one with these codes, as A,B',
+      (codes: string) => codes.split(',').map((code) => code.trim()),
+    )
+    .option('--no-fail-on-warning', "undo the spec's failOnWarning")
     .option('--allow-empty', 'accept that no file matches, or that a replace has no rows')
     .option('--no-allow-empty', "undo the spec's allowEmpty")
     .option('--connection <name>', 'the warehouse in GAPFREE_CONNECTION_<NAME>')

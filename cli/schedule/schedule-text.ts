@@ -1,4 +1,5 @@
 import type { ScheduledRun, ScheduleInfo } from '../../client/schedule-info.js';
+import type { LoadResult } from '../../core/result.js';
 import { counted } from '../../core/text.js';
 import { errorText } from '../output/error-text.js';
 import { aligned, changesText, time } from '../output/format.js';
@@ -27,16 +28,16 @@ export function schedulesText(schedules: ScheduleInfo[]): string {
   const notes = schedules.flatMap(({ name, lastRun }) =>
     [
       ...(lastRun?.error ? [errorText(lastRun.error)] : []),
-      ...(lastRun?.result?.warnings ?? []).filter(isNews).map((warning) => `Warning: ${warning}`),
+      ...newsOf(lastRun?.result).map((warning) => `Warning: ${warning}`),
     ].map((note) => `${printable(name)}: ${note}`),
   );
   return [table, ...notes].join('\n\n');
 }
 
 /** Skipping loaded files is a schedule's routine, unless their rows have gone from the table. */
-function isNews(warning: string): boolean {
-  const skipped = /^Skipped [\d,]+ files? already loaded into /.test(warning);
-  return !skipped || warning.includes('the table is empty now');
+function newsOf(result: LoadResult | null | undefined): string[] {
+  const { warnings = [], warningDetails = [] } = result ?? {};
+  return warnings.filter((_, at) => warningDetails[at]?.code !== 'ALREADY_LOADED');
 }
 
 function timingText({ cron, every, timeZone }: ScheduleInfo): string {

@@ -1,6 +1,8 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import type { Flaw } from '../../core/records.js';
 import { quoted } from '../../core/text.js';
+import type { Warning } from '../../core/warnings.js';
+import { fileWarning } from '../../core/warnings.js';
 import type { ByteEncoding, Guess } from './encoding.js';
 import { decodeWindows1252 } from './windows-1252.js';
 
@@ -31,11 +33,15 @@ export class Decoder {
   }
 
   /** Almost any bytes are valid Windows-1252, so only a person can tell that this guess is wrong. */
-  warnings(file: string): string[] {
+  warnings(file: string): Warning[] {
     if (this.guess?.encoding !== 'windows-1252') return [];
     const word = accentedWord.exec(this.text(this.guess.excerpt))?.[0] ?? '';
     return [
-      `${file}: the file is not UTF-8, and was read as Windows-1252, which gives ${quoted(word)}. If that is right, set \`encoding\` to windows-1252. If not, set it to the file's own, such as windows-1250 or shift_jis.`,
+      fileWarning(
+        'ENCODING_GUESSED',
+        file,
+        `the file is not UTF-8, and was read as Windows-1252, which gives ${quoted(word)}. If that is right, set \`encoding\` to windows-1252. If not, set it to the file's own, such as windows-1250 or shift_jis.`,
+      ),
     ];
   }
 

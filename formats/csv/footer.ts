@@ -1,6 +1,7 @@
 import type { ReadOptions } from '../../core/read-options.js';
 import { FIELD_NULL, type RecordBatch } from '../../core/records.js';
 import { quoted } from '../../core/text.js';
+import { fileWarning } from '../../core/warnings.js';
 import type { PieceReader, TextStream } from '../format.js';
 import { type Batches, readerOf } from '../piece-reader.js';
 import { isFigure } from './first-row.js';
@@ -41,7 +42,11 @@ async function* watching(
   }
   const summary = reader.summary();
   if (!footer || summary.next.byte < size) return summary;
-  const warning = `${name}: the last row, ${footer}, looks like a total or a note, and was read as data. Set \`skipFooter\` to the lines to leave out, or to 0.`;
+  const warning = fileWarning(
+    'FOOTER_READ',
+    name,
+    `the last row, ${footer}, looks like a total or a note, and was read as data. Set \`skipFooter\` to the lines to leave out, or to 0.`,
+  );
   return { ...summary, warnings: [...summary.warnings, warning] };
 }
 

@@ -1,5 +1,7 @@
 import { GapfreeError } from '../../core/errors.js';
 import type { ReadOptions } from '../../core/read-options.js';
+import type { Warning } from '../../core/warnings.js';
+import { fileWarning, warning } from '../../core/warnings.js';
 import { isFigure, judgeByFigures } from './first-row.js';
 import type { TrialRow } from './trial.js';
 import { judgeSecondRow } from './units.js';
@@ -17,11 +19,14 @@ export interface TableStart {
 export function findHeaderRows(
   start: TableStart,
   { headerRows }: ReadOptions,
-  warnings: string[],
+  warnings: Warning[],
 ): number {
   const { file, rows, header } = start;
   if (!header) {
-    if (headerRows) warnings.push('`headerRows` was ignored, because `header` is false.');
+    if (headerRows)
+      warnings.push(
+        warning('OPTION_IGNORED', '`headerRows` was ignored, because `header` is false.'),
+      );
     return 1;
   }
   if (headerRows) {
@@ -31,18 +36,26 @@ export function findHeaderRows(
   const verdict = judgeSecondRow(rows);
   if (verdict === 'units') {
     warnings.push(
-      `${file}: passed over the row of units under the header. Set \`headerRows\` to 2 to say so, or to 1 if it is data.`,
+      fileWarning(
+        'SECOND_HEADER',
+        file,
+        `passed over the row of units under the header. Set \`headerRows\` to 2 to say so, or to 1 if it is data.`,
+      ),
     );
   } else if (verdict === 'words') {
     warnings.push(
-      `${file}: the row under the header was read as data, but may hold units or labels. Set \`headerRows\` to 2 to pass over it, or to 1 if it is data. If it holds the names, set \`skipRows\`.`,
+      fileWarning(
+        'SECOND_HEADER',
+        file,
+        `the row under the header was read as data, but may hold units or labels. Set \`headerRows\` to 2 to pass over it, or to 1 if it is data. If it holds the names, set \`skipRows\`.`,
+      ),
     );
   }
   return verdict === 'units' ? 2 : 1;
 }
 
 /** A stated header reaches into the data if a file has a shorter one, or its top was taken for a title. */
-function checkLastRow({ file, rows, titled }: TableStart, last: number, warnings: string[]): void {
+function checkLastRow({ file, rows, titled }: TableStart, last: number, warnings: Warning[]): void {
   const verdict = judgeByFigures(rows, last);
   if (titled && verdict !== 'names') {
     throw new GapfreeError(
@@ -56,7 +69,11 @@ function checkLastRow({ file, rows, titled }: TableStart, last: number, warnings
   }
   if (verdict !== 'names' && rows[last].values.some(isFigure)) {
     warnings.push(
-      `${file}: \`headerRows\` passed over row ${last + 1} of the table, which looks like data.`,
+      fileWarning(
+        'SECOND_HEADER',
+        file,
+        `\`headerRows\` passed over row ${last + 1} of the table, which looks like data.`,
+      ),
     );
   }
 }

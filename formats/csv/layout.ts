@@ -1,5 +1,7 @@
 import type { ReadOptions } from '../../core/read-options.js';
 import { counted, quoted } from '../../core/text.js';
+import type { Warning } from '../../core/warnings.js';
+import { fileWarning } from '../../core/warnings.js';
 import type { Cursor } from './cursor.js';
 import { detectDialect, mayBeDecimals } from './detect.js';
 import { type Dialect, NO_QUOTE } from './dialect.js';
@@ -23,7 +25,7 @@ export interface Layout {
   skipRows: number;
   /** The columns, if the first row has trailing separators that begin none. */
   width?: number;
-  warnings: string[];
+  warnings: Warning[];
 }
 
 /**
@@ -43,13 +45,17 @@ export async function readLayout(cursor: Cursor, options: ReadOptions): Promise<
 
   const sample = await takeSample(cursor);
   const { dialect, titles, rows } = detectDialect(sample, { ...options, delimiter }, name);
-  const warnings: string[] = [];
+  const warnings: Warning[] = [];
   if (titles.length > 0) {
     const lines = rows[0].line - 1;
     await cursor.skipLines(lines);
     skipRows += lines;
     warnings.push(
-      `${name}: passed over ${counted(lines, 'line')} of titles or comments above the table. Set \`skipRows\` to say how many there are.`,
+      fileWarning(
+        'TITLES_SKIPPED',
+        name,
+        `passed over ${counted(lines, 'line')} of titles or comments above the table. Set \`skipRows\` to say how many there are.`,
+      ),
     );
   }
 
@@ -59,12 +65,20 @@ export async function readLayout(cursor: Cursor, options: ReadOptions): Promise<
   if (verdict === 'likelyNames' || verdict === 'likelyData') {
     const [taken, other] = header ? ['the header', 'data'] : ['data', 'a header'];
     warnings.push(
-      `${name}: the first row was read as ${taken}, but may be ${other}. Set \`header\` to say which, or \`skipRows\` if it is a title.`,
+      fileWarning(
+        'HEADER_GUESSED',
+        name,
+        `the first row was read as ${taken}, but may be ${other}. Set \`header\` to say which, or \`skipRows\` if it is a title.`,
+      ),
     );
   }
   if (!header && delimiter === undefined && mayBeDecimals(rows)) {
     warnings.push(
-      `${name}: rows such as ${quoted(rows[0].raw)} were read as two columns, but may be numbers with a decimal comma. Set \`delimiter\` to ";" for one column, or to "," for two.`,
+      fileWarning(
+        'DELIMITER_GUESSED',
+        name,
+        `rows such as ${quoted(rows[0].raw)} were read as two columns, but may be numbers with a decimal comma. Set \`delimiter\` to ";" for one column, or to "," for two.`,
+      ),
     );
   }
   const table = { file: name, rows, header, titled: titles.length > 0 };

@@ -3,6 +3,7 @@ import type { ByteReader } from '../../core/bytes.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import type { RecordBatch, SourceColumn } from '../../core/records.js';
 import { quoted } from '../../core/text.js';
+import { fileWarning } from '../../core/warnings.js';
 import type { Piece, PieceReader, TextStream } from '../format.js';
 import { type Batches, readerOf } from '../piece-reader.js';
 import { guessBoundary } from './boundaries.js';
@@ -101,7 +102,11 @@ async function* streamBatches({ name, size, chunks }: TextStream, options: ReadO
     // Without a BOM, stray NUL bytes can make other text pass for UTF-16. It is then one long name.
     if (foreign && !options.encoding && start[0] < 0xfe && header.columns.length === 1) {
       warnings.push(
-        `${name}: the file was read as UTF-16, which gives the one column ${quoted(header.columns[0].name)}. Set \`encoding\` to say whether that is right.`,
+        fileWarning(
+          'ENCODING_GUESSED',
+          name,
+          `the file was read as UTF-16, which gives the one column ${quoted(header.columns[0].name)}. Set \`encoding\` to say whether that is right.`,
+        ),
       );
     }
     return {

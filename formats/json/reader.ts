@@ -2,6 +2,8 @@ import type { ByteReader } from '../../core/bytes.js';
 import { limits } from '../../core/limits.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import { quoted } from '../../core/text.js';
+import type { Warning } from '../../core/warnings.js';
+import { warning } from '../../core/warnings.js';
 import { Cursor } from '../csv/cursor.js';
 import {
   hasUtf8Bom,
@@ -115,10 +117,16 @@ async function* records(
     if (outcome === 'starved') await cursor.fill(wanted);
   }
 
-  const warnings: string[] = [];
+  const warnings: Warning[] = [];
   if (suspect?.key !== undefined && total === 1 && window.unscanned === 0 && !scanner.sawArray) {
     if (!options.format) throw wrapper(name, suspect.line, suspect.key);
-    warnings.push(`${name} is a single object, so ${quoted(suspect.key)} is one value of one row.`);
+    warnings.push(
+      warning(
+        'SINGLE_OBJECT',
+        `${name} is a single object, so ${quoted(suspect.key)} is one value of one row.`,
+        { file: name },
+      ),
+    );
   }
   return {
     columns: rows.keys.columns,

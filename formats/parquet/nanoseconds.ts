@@ -1,6 +1,8 @@
 import type { ByteReader } from '../../core/bytes.js';
 import type { SourceColumn } from '../../core/records.js';
 import { quoted } from '../../core/text.js';
+import type { Warning } from '../../core/warnings.js';
+import { warning } from '../../core/warnings.js';
 import { ByteWindow } from './byte-window.js';
 import type { Column } from './columns.js';
 import type { RowGroup } from './footer.js';
@@ -16,16 +18,20 @@ export async function declareColumns(
   file: ByteReader,
   groups: RowGroup[],
   columns: Column[],
-): Promise<{ columns: SourceColumn[]; warnings: string[] }> {
+): Promise<{ columns: SourceColumn[]; warnings: Warning[] }> {
   const declared: SourceColumn[] = [];
-  const warnings: string[] = [];
+  const warnings: Warning[] = [];
   let leaf = 0;
   for (const column of columns) {
     const { source, leaves } = column;
     if (await usesNanoseconds(file, groups, column, leaf)) {
       declared.push({ ...source, type: 'text' });
       warnings.push(
-        `Column ${quoted(source.name)} is read as text, because it has nanoseconds and PostgreSQL keeps only microseconds. To load it as times, export it rounded to microseconds.`,
+        warning(
+          'KEPT_AS_TEXT',
+          `Column ${quoted(source.name)} is read as text, because it has nanoseconds and PostgreSQL keeps only microseconds. To load it as times, export it rounded to microseconds.`,
+          { column: source.name },
+        ),
       );
     } else {
       declared.push(source);

@@ -1,5 +1,7 @@
 import { GapfreeError } from '../../core/errors.js';
 import { listed, quoted } from '../../core/text.js';
+import type { Warning } from '../../core/warnings.js';
+import { fileWarning } from '../../core/warnings.js';
 import { sheetRows } from './sheet-rows.js';
 import type { Sheet, Workbook } from './workbook.js';
 
@@ -17,14 +19,18 @@ export function chooseSheet({ archive, sheets }: Workbook, name?: string): Sheet
   });
 }
 
-export async function warnOfOtherSheets(workbook: Workbook, chosen: Sheet): Promise<string[]> {
+export async function warnOfOtherSheets(workbook: Workbook, chosen: Sheet): Promise<Warning[]> {
   const names: string[] = [];
   for (const sheet of workbook.sheets) {
     if (sheet !== chosen && (await mayHoldData(workbook, sheet))) names.push(quoted(sheet.name));
   }
   if (names.length === 0) return [];
   return [
-    `${workbook.archive.name}: read the sheet ${quoted(chosen.name)}, and passed over the data in ${listed(names)}. Set \`sheet\` to say which to read.`,
+    fileWarning(
+      'OTHER_SHEETS',
+      workbook.archive.name,
+      `read the sheet ${quoted(chosen.name)}, and passed over the data in ${listed(names)}. Set \`sheet\` to say which to read.`,
+    ),
   ];
 }
 

@@ -1,6 +1,7 @@
 import type { ByteReader } from '../../core/bytes.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import type { Flaw } from '../../core/records.js';
+import { fileWarning } from '../../core/warnings.js';
 import { BatchBuilder } from '../batch-builder.js';
 import type { Batches } from '../piece-reader.js';
 import { Archive } from './archive.js';
@@ -41,7 +42,11 @@ export async function* readSheet(file: ByteReader, options: ReadOptions): Batche
     if (builder.rows > 0) yield builder.take();
     if (workbook.stale && firstZero) {
       warnings.push(
-        `${file.name}: a formula in row ${firstZero} gave 0, but the workbook says that its formulas are yet to be computed. Open it in a spreadsheet program, and save it.`,
+        fileWarning(
+          'STALE_FORMULAS',
+          file.name,
+          `a formula in row ${firstZero} gave 0, but the workbook says that its formulas are yet to be computed. Open it in a spreadsheet program, and save it.`,
+        ),
       );
     }
     return {

@@ -3,6 +3,8 @@ import { limits } from '../../core/limits.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import { FIELD_STRING, type SourceColumn } from '../../core/records.js';
 import { counted, grouped } from '../../core/text.js';
+import type { Warning } from '../../core/warnings.js';
+import { fileWarning } from '../../core/warnings.js';
 import { judgeRow } from '../csv/first-row.js';
 import { findHeaderRows } from '../csv/header-rows.js';
 import { findTitles } from '../csv/titles.js';
@@ -19,12 +21,12 @@ export interface Table {
   skipRows: number;
   /** The number of the last row that is a title or the header. */
   above: number;
-  warnings: string[];
+  warnings: Warning[];
 }
 
 /** Titles and the header are told from data by the rules for delimited text. */
 export function findTable(file: string, sample: SheetRow[], options: ReadOptions): Table {
-  const warnings: string[] = [];
+  const warnings: Warning[] = [];
   let skipRows = options.skipRows ?? 0;
   let rows = sample;
   if (rows.length === 0)
@@ -45,7 +47,11 @@ export function findTable(file: string, sample: SheetRow[], options: ReadOptions
     rows = rows.slice(titles);
     skipRows = rows[0].number - 1;
     warnings.push(
-      `${file}: passed over ${counted(skipRows, 'row')} of titles above the table. Set \`skipRows\` to say how many there are.`,
+      fileWarning(
+        'TITLES_SKIPPED',
+        file,
+        `passed over ${counted(skipRows, 'row')} of titles above the table. Set \`skipRows\` to say how many there are.`,
+      ),
     );
   }
   const text = asText(file, rows);
@@ -54,7 +60,11 @@ export function findTable(file: string, sample: SheetRow[], options: ReadOptions
   const header = options.header ?? (verdict !== 'data' && verdict !== 'likelyData');
   if (verdict === 'likelyNames' || verdict === 'likelyData') {
     warnings.push(
-      `${file}: it is not clear whether row ${rows[0].number} is a header, and it was read as ${header ? 'one' : 'data'}. Set \`header\` to say which, or \`skipRows\` if it is a title.`,
+      fileWarning(
+        'HEADER_GUESSED',
+        file,
+        `it is not clear whether row ${rows[0].number} is a header, and it was read as ${header ? 'one' : 'data'}. Set \`header\` to say which, or \`skipRows\` if it is a title.`,
+      ),
     );
   }
   const { left, width } = extentOf(file, rows);

@@ -1,5 +1,7 @@
 import type { CountedFile } from '../../core/plan.js';
 import { counted, listed } from '../../core/text.js';
+import type { Warning } from '../../core/warnings.js';
+import { warning } from '../../core/warnings.js';
 import { sumDigests } from '../../sources/digest.js';
 import { twinOf } from '../modes/copied-files.js';
 import type { SettledPartition } from './settle-boundaries.js';
@@ -33,7 +35,7 @@ export function countedFiles(partitions: SettledPartition[]): CountedFile[] {
 }
 
 /** Known content under a new name is loaded, because two days may have the same rows, but said. */
-export function repeatedContent(files: CountedFile[], known: Map<string, string>): string[] {
+export function repeatedContent(files: CountedFile[], known: Map<string, string>): Warning[] {
   const seen = new Map(known);
   const repeats: string[] = [];
   for (const file of files) {
@@ -42,10 +44,15 @@ export function repeatedContent(files: CountedFile[], known: Map<string, string>
   }
   if (repeats.length === 0) return [];
   const howMany = counted(repeats.length, 'file');
-  return [`Loaded ${howMany} with the same content as another: ${listed(repeats, 3)}.`];
+  return [
+    warning(
+      'SAME_CONTENT',
+      `Loaded ${howMany} with the same content as another: ${listed(repeats, 3)}.`,
+    ),
+  ];
 }
 
-export function emptyRowsPassedOver(partitions: SettledPartition[]): string[] {
+export function emptyRowsPassedOver(partitions: SettledPartition[]): Warning[] {
   const paths = new Set<string>();
   let rows = 0;
   for (const { pieces, tally } of partitions) {
@@ -56,5 +63,10 @@ export function emptyRowsPassedOver(partitions: SettledPartition[]): string[] {
   }
   return rows === 0
     ? []
-    : [`Passed over ${counted(rows, 'empty row')} in ${listed([...paths], 3)}.`];
+    : [
+        warning(
+          'EMPTY_ROWS',
+          `Passed over ${counted(rows, 'empty row')} in ${listed([...paths], 3)}.`,
+        ),
+      ];
 }

@@ -28,5 +28,5 @@ export async function findKeyedTable(
   }
   const warnings = (await mayWriteLedger(db)) ? await recogniseTable(db, shape) : [];
   const keyColumn = chooseKey(shape, key ?? (await latestKeyColumn(db, shape.oid))).name;
-  return { shape, keyColumn, warnings };
+  return { shape, keyColumn, warnings: warnings.map(({ message }) => message) };
 }

@@ -60,7 +60,7 @@ export async function undoLoad(
       }
 
       await checkMayRemove(tx, shape, { reuse });
-      const { old, warnings } = await confirmOldRows(
+      const { old, warnings: doubts } = await confirmOldRows(
         tx,
         { table: shape, keyColumn, ranges: rangesOfLoad(loadId) },
         (reason, remedy) => cannotUndo(loadId, reason, remedy),
@@ -69,6 +69,7 @@ export async function undoLoad(
       const rowsRemoved = await deleteOldRows(tx, old);
       const filesForgotten = await forgetFiles(tx, shape.oid, filesRecordedBy(loadId));
       await recordUndone(tx, loadId);
+      const warnings = doubts.map(({ message }) => message);
       if (load.inferred) warnings.push('The members that its lookups added stay.');
       return { ...outcome, undone: true, rowsRemoved, filesForgotten, warnings };
     },

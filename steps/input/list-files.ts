@@ -1,6 +1,8 @@
 import { noVersion, type SourceFile } from '../../core/bytes.js';
 import type { FileSource } from '../../core/parse-spec.js';
 import { counted, listed, quoted } from '../../core/text.js';
+import type { Warning, WarningCode } from '../../core/warnings.js';
+import { warning } from '../../core/warnings.js';
 import type { SourceAccess } from '../../sources/access.js';
 import { assertFewEnough, type Request } from '../../sources/matches.js';
 import type { ListContext, Source } from '../../sources/source.js';
@@ -9,7 +11,7 @@ import { sourceOf } from './registry.js';
 export interface Listing {
   /** In the order in which they are loaded. */
   files: SourceFile[];
-  warnings: string[];
+  warnings: Warning[];
   /** The patterns that gave no file. */
   unmatched: string[];
   /** The paths that `minAge` leaves for a later load. */
@@ -43,9 +45,19 @@ export async function listFiles(entries: FileSource[], context: ListContext): Pr
   }
 
   const warnings = [
-    ...warning(repeated, 'file', 'named more than once, and taken once'),
-    ...warning(young, 'file', 'left for a later load, for being younger than minAge'),
-    ...warning(loops, 'path', 'passed over, for leading in a circle or to a folder already read'),
+    ...warnOf('PATHS_PASSED_OVER', repeated, 'file', 'named more than once, and taken once'),
+    ...warnOf(
+      'FILES_TOO_YOUNG',
+      young,
+      'file',
+      'left for a later load, for being younger than minAge',
+    ),
+    ...warnOf(
+      'PATHS_PASSED_OVER',
+      loops,
+      'path',
+      'passed over, for leading in a circle or to a folder already read',
+    ),
   ];
   const left = [...young].filter((path) => !files.has(path));
   return { files: [...files.values()], warnings, unmatched, young: left };
@@ -64,8 +76,8 @@ function runsOf(entries: FileSource[], access: SourceAccess): Run[] {
   return runs;
 }
 
-function warning(paths: Set<string>, noun: string, what: string): string[] {
+function warnOf(code: WarningCode, paths: Set<string>, noun: string, what: string): Warning[] {
   if (paths.size === 0) return [];
   const subject = counted(paths.size, `${noun} was`, `${noun}s were`);
-  return [`${subject} ${what}: ${listed([...paths].sort().map(quoted))}.`];
+  return [warning(code, `${subject} ${what}: ${listed([...paths].sort().map(quoted))}.`)];
 }

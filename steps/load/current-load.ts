@@ -8,6 +8,7 @@ import type { PlanRef } from '../../core/steps.js';
 import { StalePlan } from '../../core/steps.js';
 import { formatTableName } from '../../core/table-name.js';
 import type { TableName, TableShape } from '../../core/table-shape.js';
+import type { Warning } from '../../core/warnings.js';
 import type { LoadRow } from '../../warehouse/ledger/load-row.js';
 import { assertCurrent, readLoad } from '../../warehouse/ledger/load-row.js';
 import type { Queryable, Session } from '../../warehouse/session.js';
@@ -29,7 +30,7 @@ export interface Allocation {
   adoptable?: TableName;
   /** What the origin column `loadedAt` holds. */
   loadedAt: string;
-  warnings: string[];
+  warnings: Warning[];
 }
 
 /** What allocate freezes of a transform. */

@@ -3,7 +3,8 @@ import { sum } from '../../core/keys.js';
 import type { Plan } from '../../core/plan.js';
 import type { LoadResult, RowCounts } from '../../core/result.js';
 import { formatTableName } from '../../core/table-name.js';
-import { boundWarnings } from '../../core/warnings.js';
+import type { Warning } from '../../core/warnings.js';
+import { refusalOfWarnings, reportWarnings } from '../../core/warnings.js';
 import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import type { AllocatedLoad } from './current-load.js';
 import type { RejectBudget } from './reject-budget.js';
@@ -14,11 +15,11 @@ export interface Written extends Pick<LoadResult, 'dimension' | 'lookups' | 'row
   keys: KeySpan | null;
   /** What became of the staged rows that were not rejected. */
   rows: Pick<RowCounts, 'inserted' | 'updated' | 'unchanged'>;
-  warnings: string[];
+  warnings: Warning[];
 }
 
 /** The result of a load that leaves its table alone. */
-export function noOpResult(loadId: string, plan: Plan, warnings: string[] = []): LoadResult {
+export function noOpResult(loadId: string, plan: Plan, warnings: Warning[] = []): LoadResult {
   return {
     loadId,
     status: plan.spec.dryRun ? 'dry-run' : 'no-op',
@@ -36,7 +37,7 @@ export function noOpResult(loadId: string, plan: Plan, warnings: string[] = []):
     },
     files: { loaded: 0, skipped: plan.files.skipped },
     partitions: plan.partitions.length,
-    warnings: boundWarnings([...plan.warnings, ...warnings]),
+    ...reportWarnings([...plan.warnings, ...warnings]),
   };
 }
 
@@ -62,7 +63,7 @@ export function writtenResult(
       ...transformCounts(plan, receipts),
     },
     files: { loaded: plan.files.toLoad, skipped: plan.files.skipped },
-    warnings: boundWarnings([...warnings, ...plan.warnings, ...allocation.warnings]),
+    ...reportWarnings([...warnings, ...plan.warnings, ...allocation.warnings]),
     ...(rowsRemoved !== undefined && { rowsRemoved }),
     ...(dimension && { dimension }),
     ...(lookups && { lookups }),
@@ -78,4 +79,10 @@ function transformCounts(
     added: sum(receipts.map(({ added }) => added)),
     dropped: sum(receipts.map(({ dropped }) => dropped)),
   };
+}
+
+/** Throws what `failOnWarning` asks for. A dry run goes on, and tells of it in its preview. */
+export function assertNoRefusedWarning({ spec }: Plan, warnings: readonly Warning[]): void {
+  const refusal = !spec.dryRun && refusalOfWarnings(spec.failOnWarning, warnings);
+  if (refusal) throw refusal;
 }

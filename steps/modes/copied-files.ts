@@ -3,6 +3,7 @@ import { GapfreeError } from '../../core/errors.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import type { TableShape } from '../../core/table-shape.js';
 import { counted, listed } from '../../core/text.js';
+import { warning } from '../../core/warnings.js';
 import { recallContents } from '../../warehouse/ledger/file-memory.js';
 import { digestFile } from '../input/digest-file.js';
 import type { StepContext } from '../load/context.js';
@@ -50,12 +51,15 @@ export async function withoutCopies(
 
   const toLoad = selection.toLoad.filter(({ path }) => !copies.has(path));
   const pairs = Array.from(copies, ([path, twin]) => `${path} (as ${twin})`);
-  const warning = `Skipped ${counted(copies.size, 'file')} with the same content as another: ${listed(pairs, 3)}.`;
+  const told = warning(
+    'SAME_CONTENT',
+    `Skipped ${counted(copies.size, 'file')} with the same content as another: ${listed(pairs, 3)}.`,
+  );
   return {
     ...selection,
     toLoad,
     skipped: selection.skipped + selection.toLoad.length - toLoad.length,
-    warnings: [...selection.warnings, warning],
+    warnings: [...selection.warnings, told],
   };
 }
 

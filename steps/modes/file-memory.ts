@@ -5,6 +5,8 @@ import { StalePlan } from '../../core/steps.js';
 import { formatTableName } from '../../core/table-name.js';
 import type { TableShape } from '../../core/table-shape.js';
 import { counted, listed } from '../../core/text.js';
+import type { Warning } from '../../core/warnings.js';
+import { warning } from '../../core/warnings.js';
 import { haveSameTime } from '../../sources/disk/versions.js';
 import {
   contentTakenSince,
@@ -52,7 +54,10 @@ export async function selectNewFiles(
     if (spec.onChangedFile === 'replace') selection.replaced = paths;
     const action = actions[spec.onChangedFile];
     selection.warnings.push(
-      `${action} ${counted(paths.length, 'file')} that changed after being loaded: ${listed(paths)}.`,
+      warning(
+        'CHANGED_FILE',
+        `${action} ${counted(paths.length, 'file')} that changed after being loaded: ${listed(paths)}.`,
+      ),
     );
   }
   const known = files.length - newFiles.length - changed.length;
@@ -135,14 +140,17 @@ async function rememberAsTheyAre(
   );
 }
 
-function unprovenMoves(moved: MovedFile[]): string[] {
+function unprovenMoves(moved: MovedFile[]): Warning[] {
   const pairs = moved
     .filter(({ unproven }) => unproven)
     .map(({ file, past }) => `${file.path} (as ${past.path})`);
   if (pairs.length === 0) return [];
   return [
-    `Skipped ${counted(pairs.length, 'file')} with the name, time and row count of a compressed file ` +
-      `that an earlier release loaded. The content could not be compared: ${listed(pairs, 3)}.`,
+    warning(
+      'MOVE_UNPROVEN',
+      `Skipped ${counted(pairs.length, 'file')} with the name, time and row count of a compressed file ` +
+        `that an earlier release loaded. The content could not be compared: ${listed(pairs, 3)}.`,
+    ),
   ];
 }
 
@@ -166,11 +174,12 @@ async function explainSkips(
   shape: TableShape,
   known: number,
   toLoad: number,
-): Promise<string[]> {
+): Promise<Warning[]> {
   const skipped = `Skipped ${counted(known, 'file')} already loaded into ${formatTableName(shape)}`;
   const remedy = `Set reload (--reload) to append ${known === 1 ? 'it' : 'them'} again.`;
-  if (await isEmpty(db, shape)) return [`${skipped}, although the table is empty now. ${remedy}`];
-  return toLoad === 0 ? [`${skipped}. ${remedy}`] : [];
+  if (await isEmpty(db, shape))
+    return [warning('TABLE_EMPTIED', `${skipped}, although the table is empty now. ${remedy}`)];
+  return toLoad === 0 ? [warning('ALREADY_LOADED', `${skipped}. ${remedy}`)] : [];
 }
 
 /** Under the lock: throws unless the table's memory still leads to the same choice of files. */

@@ -2,6 +2,7 @@ import type { Need } from '../../columns/needs.js';
 import type { SourceFile } from '../../core/bytes.js';
 import type { Plan, TargetColumn } from '../../core/plan.js';
 import type { TableShape } from '../../core/table-shape.js';
+import type { Warning } from '../../core/warnings.js';
 import type { LoadKind } from '../../warehouse/ledger/finish-load.js';
 import type { Queryable } from '../../warehouse/session.js';
 import type { StepContext } from '../load/context.js';
@@ -63,7 +64,7 @@ export interface Selection {
   skipped: number;
   /** Loaded before with other content, whose rows are to go. */
   replaced?: string[];
-  warnings: string[];
+  warnings: Warning[];
 }
 
 export function selectAll(listed: SourceFile[]): Selection {

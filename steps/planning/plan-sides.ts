@@ -5,6 +5,7 @@ import { limits } from '../../core/limits.js';
 import type { FileSource, ParsedSpec } from '../../core/parse-spec.js';
 import type { FilePiece } from '../../core/plan.js';
 import { listed } from '../../core/text.js';
+import { warning } from '../../core/warnings.js';
 import type { ListContext } from '../../sources/source.js';
 import { type Listing, listFiles } from '../input/list-files.js';
 import { type Cutter, cutPartitions } from './cut-partitions.js';
@@ -22,7 +23,9 @@ export async function listSides(sources: FileSource[], context: ListContext): Pr
   const unmatched = sides.flatMap((side) => side.unmatched);
   const young = sides.flatMap((side) => side.young);
   if (young.length === 0) return { files, warnings, unmatched, young };
-  warnings.push('Both sides wait until all of their files are older than minAge.');
+  warnings.push(
+    warning('FILES_TOO_YOUNG', 'Both sides wait until all of their files are older than minAge.'),
+  );
   return { files: [], warnings, unmatched, young };
 }
 

@@ -2,7 +2,8 @@ import { flawError } from '../../columns/bad-row.js';
 import { createProfiler, type Profiler } from '../../columns/profile.js';
 import type { FilePiece } from '../../core/plan.js';
 import { tooManyRejects } from '../../core/rejects.js';
-import { boundWarnings } from '../../core/warnings.js';
+import type { Warning } from '../../core/warnings.js';
+import { mergeWarnings } from '../../core/warnings.js';
 import type { Counted } from '../../formats/format.js';
 import { countPiece } from '../../formats/registry.js';
 import { StreamDigest } from '../../sources/digest.js';
@@ -18,7 +19,7 @@ export async function countPartition(job: ScanJob, signal: AbortSignal): Promise
   const profiler = createProfiler(job.rules, job.options);
   const pieces: PieceTally[] = [];
   let dialects: Tally['dialects'] = [];
-  const warnings: string[] = [];
+  const warnings: Warning[] = [];
   for (const piece of job.pieces) {
     const { path, source } = piece.file;
     const file = await openFile(piece.file, job.sources, job);
@@ -53,7 +54,7 @@ export async function countPartition(job: ScanJob, signal: AbortSignal): Promise
       await file.close();
     }
   }
-  return { pieces, profile: profiler.finish(), dialects, warnings: boundWarnings(warnings) };
+  return { pieces, profile: profiler.finish(), dialects, warnings: mergeWarnings(warnings) };
 }
 
 async function countByReading(

@@ -1,5 +1,6 @@
 import type { Profile } from '../../columns/profile.js';
 import type { Preview } from '../../core/result.js';
+import type { Warning } from '../../core/warnings.js';
 import type { Position } from '../../formats/format.js';
 
 /** What counting a piece found. */
@@ -24,7 +25,7 @@ export interface Tally {
   pieces: PieceTally[];
   profile: Profile;
   dialects: Preview['dialects'];
-  warnings: string[];
+  warnings: Warning[];
 }
 
 export function recordsOf({ pieces }: Tally): number {

@@ -1,5 +1,6 @@
 import { layOutKeys, sum } from '../../core/keys.js';
 import type { LookupCounts } from '../../core/result.js';
+import type { Warning } from '../../core/warnings.js';
 import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import { qualified } from '../../warehouse/sql.js';
 import type { PendingRejects } from '../../warehouse/staging/pending-rejects.js';
@@ -34,7 +35,7 @@ export interface LoadRows {
   /** Staged rows that have been set aside since. They leave gaps in `k`. */
   rejected: number;
   lookups?: LookupCounts[];
-  warnings: string[];
+  warnings: Warning[];
 }
 
 /** The staged rows, with each partition shifted to where it begins if all of them are inserted. */

@@ -1,6 +1,8 @@
 import { GapfreeError } from '../../core/errors.js';
 import { formatTableName } from '../../core/table-name.js';
 import { listed } from '../../core/text.js';
+import type { Warning } from '../../core/warnings.js';
+import { warning } from '../../core/warnings.js';
 import {
   countOldRows,
   keysByLoad,
@@ -19,7 +21,7 @@ export async function confirmOldRows<Old extends OldRows>(
   db: Queryable,
   old: Old,
   refusal: (reason: string, remedy: string) => GapfreeError,
-): Promise<{ old: Old; warnings: string[] }> {
+): Promise<{ old: Old; warnings: Warning[] }> {
   if (old.ranges === null) return { old, warnings: [] };
   const table = formatTableName(old.table);
   const loads = await keysByLoad(db, old.ranges);
@@ -30,17 +32,23 @@ export async function confirmOldRows<Old extends OldRows>(
     loads.map(({ loadId }) => loadId),
   );
   const spared: string[] = [];
-  const warnings: string[] = [];
+  const warnings: Warning[] = [];
   for (const { loadId, keys } of loads) {
     const likeness = likenesses.get(loadId);
     if (!likeness) {
       warnings.push(
-        `Load ${loadId} is from a release that kept no sample of its rows, so they were found by their keys alone.`,
+        warning(
+          'ROWS_UNCONFIRMED',
+          `Load ${loadId} is from a release that kept no sample of its rows, so they were found by their keys alone.`,
+        ),
       );
     } else if (isSupplanted(likeness)) {
       spared.push(loadId);
       warnings.push(
-        `${table} was emptied after load ${loadId}. Other rows have its keys now, and they stay.`,
+        warning(
+          'TABLE_EMPTIED',
+          `${table} was emptied after load ${loadId}. Other rows have its keys now, and they stay.`,
+        ),
       );
     } else if (!(await isSafeToDelete(db, old, loadId, likeness))) {
       const change = likeness.rewritten ? 'truncated, rewritten or restored' : 'changed';

@@ -1,6 +1,7 @@
 import type { KeySpan } from '../../core/keys.js';
 import { firstKeyAfter } from '../../core/keys.js';
 import type { LoadResult } from '../../core/result.js';
+import type { Warning } from '../../core/warnings.js';
 import { deleteOldRows } from '../../warehouse/corrections/old-rows.js';
 import { forgetFiles } from '../../warehouse/ledger/file-memory.js';
 import type { LoadKind } from '../../warehouse/ledger/finish-load.js';
@@ -88,7 +89,7 @@ export class LiveTarget implements Target {
     return qualified(this.job.plan.table);
   }
 
-  claimKeys(keys: KeySpan): Promise<string[]> {
+  claimKeys(keys: KeySpan): Promise<Warning[]> {
     const { tx, plan } = this.job;
     const table = { ...plan.table, oid: this.oid };
     return reissueKeys(tx, { table, keyColumn: plan.key.name, keys, reuse: plan.spec.key.reuse });

@@ -2,6 +2,8 @@ import { highestKeyOfType, sum } from '../../core/keys.js';
 import { formatTableName } from '../../core/table-name.js';
 import type { TableShape } from '../../core/table-shape.js';
 import { counted } from '../../core/text.js';
+import type { Warning } from '../../core/warnings.js';
+import { warning } from '../../core/warnings.js';
 import { rangesOfLoad, recordRemoved } from '../../warehouse/corrections/old-rows.js';
 import { recordUndone } from '../../warehouse/corrections/undoable-load.js';
 import type { Database } from '../../warehouse/database.js';
@@ -21,7 +23,7 @@ import { compareSamples, type Likeness } from './compare-samples.js';
  * Call before reading a table's memory. A table that was restored from a dump gets the memory of the
  * one that was dumped, if it holds the rows that were loaded. Returns warnings.
  */
-export async function recogniseTable(db: Database, table: TableShape | null): Promise<string[]> {
+export async function recogniseTable(db: Database, table: TableShape | null): Promise<Warning[]> {
   await followTables(db);
   const candidates = table ? await lostTargets(db, table) : [];
   if (!table || candidates.length === 0 || (await isEmpty(db, table))) return [];
@@ -31,8 +33,11 @@ export async function recogniseTable(db: Database, table: TableShape | null): Pr
   }
   if (!candidates.some(({ namesake }) => namesake)) return [];
   return [
-    `${formatTableName(table)} has taken the name of a table that was loaded, but is not known to ` +
-      'hold its rows. It starts afresh: files that the old table had are loaded again.',
+    warning(
+      'TABLE_RESTORED',
+      `${formatTableName(table)} has taken the name of a table that was loaded, but is not known to ` +
+        'hold its rows. It starts afresh: files that the old table had are loaded again.',
+    ),
   ];
 }
 
@@ -92,7 +97,7 @@ function inherit(
   table: TableShape,
   { id }: LostTarget,
   lacking: StandingLoad[],
-): Promise<string[]> {
+): Promise<Warning[]> {
   return db.transaction(async (tx) => {
     if (!(await inheritTarget(tx, id, table)) || lacking.length === 0) return [];
     for (const { loadId } of lacking) {
@@ -101,8 +106,11 @@ function inherit(
       await recordUndone(tx, loadId);
     }
     return [
-      `${formatTableName(table)} was restored without the rows of ${counted(lacking.length, 'later load')}, ` +
-        'whose files are forgotten and can be loaded again.',
+      warning(
+        'TABLE_RESTORED',
+        `${formatTableName(table)} was restored without the rows of ${counted(lacking.length, 'later load')}, ` +
+          'whose files are forgotten and can be loaded again.',
+      ),
     ];
   });
 }

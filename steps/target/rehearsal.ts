@@ -6,6 +6,8 @@ import { rejectOf } from '../../core/rejects.js';
 import type { LoadResult, Preview } from '../../core/result.js';
 import { canonicalType } from '../../core/sql-type.js';
 import { excerpt } from '../../core/text.js';
+import type { Warning } from '../../core/warnings.js';
+import { refusalOfWarnings } from '../../core/warnings.js';
 import { countOldRows, highestKeptKey } from '../../warehouse/corrections/old-rows.js';
 import { copyTable } from '../../warehouse/dimension/prepare.js';
 import type { LoadKind } from '../../warehouse/ledger/finish-load.js';
@@ -61,7 +63,7 @@ export class Rehearsal implements Target {
     return this.copy;
   }
 
-  async claimKeys(keys: KeySpan): Promise<string[]> {
+  async claimKeys(keys: KeySpan): Promise<Warning[]> {
     const { tx, plan } = this.job;
     const { shape: table, key, spec } = plan;
     // The facts that would go with the removed rows are still there.
@@ -88,7 +90,10 @@ export class Rehearsal implements Target {
       columns: columnsAsSpec(allocation),
       firstRows: rows ? await firstRowsOf(tx, rows.query, plan.key.name, rows.columns) : [],
       rejects: rejects.map((reject) => ({ ...rejectOf(reject), raw: excerpt(reject.raw) })),
-      wouldFail: (await budget.overrun(tx, ref.loadId))?.toJSON(),
+      wouldFail: (
+        (await budget.overrun(tx, ref.loadId)) ??
+        refusalOfWarnings(plan.spec.failOnWarning, found.warningDetails ?? [])
+      )?.toJSON(),
     };
     const result = { ...found, preview };
     await recordNoOp(tx, result);

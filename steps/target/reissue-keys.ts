@@ -2,6 +2,8 @@ import type { KeySpan } from '../../core/keys.js';
 import { formatTableName } from '../../core/table-name.js';
 import type { TableName } from '../../core/table-shape.js';
 import { grouped } from '../../core/text.js';
+import type { Warning } from '../../core/warnings.js';
+import { warning } from '../../core/warnings.js';
 import { findPointer } from '../../warehouse/corrections/facts.js';
 import { everIssuedFrom, retireKeysFrom } from '../../warehouse/ledger/key-ranges.js';
 import { forgetInferredFrom } from '../../warehouse/lookups/record-lookups.js';
@@ -18,15 +20,18 @@ export interface KeyClaim {
 }
 
 /** Call before recording the keys. Returns warnings. */
-export async function reissueKeys(tx: Session, claim: KeyClaim): Promise<string[]> {
+export async function reissueKeys(tx: Session, claim: KeyClaim): Promise<Warning[]> {
   const { table, keyColumn, keys } = claim;
   await assertMayReissue(tx, claim);
   await forgetInferredFrom(tx, table.oid, keyColumn, keys.first);
   const highest = await retireKeysFrom(tx, table.oid, keyColumn, keys.first);
   if (highest === undefined) return [];
   return [
-    `Keys ${grouped(keys.first)} to ${grouped(highest)} belonged to rows that have been deleted, ` +
-      'and are being given out again. Set key.start to keep old keys unused.',
+    warning(
+      'KEYS_REISSUED',
+      `Keys ${grouped(keys.first)} to ${grouped(highest)} belonged to rows that have been deleted, ` +
+        'and are being given out again. Set key.start to keep old keys unused.',
+    ),
   ];
 }
 

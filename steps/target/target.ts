@@ -1,5 +1,6 @@
 import type { KeySpan } from '../../core/keys.js';
 import type { LoadResult } from '../../core/result.js';
+import type { Warning } from '../../core/warnings.js';
 import type { OldRows } from '../../warehouse/corrections/old-rows.js';
 import type { LoadKind } from '../../warehouse/ledger/finish-load.js';
 import type { Receipt } from '../../warehouse/ledger/receipts.js';
@@ -32,7 +33,7 @@ export interface Target {
   /** The table as SQL, for statements that change rows in place. A rehearsal makes a copy. */
   editable(): Promise<string>;
   /** Throws if facts still hold one of these keys. Returns warnings. */
-  claimKeys(keys: KeySpan): Promise<string[]>;
+  claimKeys(keys: KeySpan): Promise<Warning[]>;
   insert(rows: NewRows): Promise<void>;
   /** Throws unless the table has gained exactly these keys. */
   confirmKeys(keys: KeySpan, rows: number): Promise<void>;

@@ -58,7 +58,7 @@ async function count({ name, bytes, options }: Case) {
     keyColumn: 'sk',
     sources: [options],
   });
-  for (const warning of [...warnings, ...mapping.warnings]) checkMessage(warning);
+  for (const warning of [...warnings, ...mapping.warnings]) checkMessage(warning.message);
   return { records, mapping };
 }
 

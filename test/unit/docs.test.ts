@@ -18,6 +18,7 @@ import { createProgram } from '../../cli/program.js';
 import { errorKinds } from '../../core/errors.js';
 import { parseSpec } from '../../core/parse-spec.js';
 import { specSchema } from '../../core/spec.js';
+import { warningCodes } from '../../core/warnings.js';
 
 const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].filter((page) =>
   page.endsWith('.md'),
@@ -45,10 +46,11 @@ function anchorsOf(page) {
 }
 
 test('the errors page lists exactly the codes that exist', () => {
-  const listed = [...read('docs/errors.md').matchAll(/^\| `([A-Z_]+)` +\|/gm)].map(
-    ([, code]) => code,
-  );
-  expect(listed.sort()).toEqual(Object.keys(errorKinds).sort());
+  const [errors, warnings] = read('docs/errors.md')
+    .split('\n## Warnings')
+    .map((part) => [...part.matchAll(/^\| `([A-Z_]+)` +\|/gm)].map(([, code]) => code).sort());
+  expect(errors).toEqual(Object.keys(errorKinds).sort());
+  expect(warnings).toEqual(warningCodes.toSorted());
 });
 
 test('the spec page lists every field', () => {

@@ -2,6 +2,8 @@ import { describePlace, GapfreeError } from '../../../core/errors.js';
 import { allowed } from '../../../core/spec-fields.js';
 import type { DimensionSpec } from '../../../core/star-spec.js';
 import { counted, excerpt, grouped } from '../../../core/text.js';
+import type { Warning } from '../../../core/warnings.js';
+import { warning } from '../../../core/warnings.js';
 import { countMembers, findAbsent } from '../../../warehouse/dimension/absent.js';
 import {
   closeVersions,
@@ -48,14 +50,19 @@ export interface Job {
 export async function closeAbsent(
   { publication, dimension, model }: Job,
   round: Round,
-): Promise<{ closed: number; warning?: string }> {
+): Promise<{ closed: number; warning?: Warning }> {
   const { plan } = publication;
   if (dimension.onAbsent === 'keep' || !model.validity) return { closed: 0 };
   if (round.span[0] === round.span[1] && !plan.spec.allowEmpty) throw emptySnapshot(round.file);
   const snapshot = round.file ?? 'the snapshot';
   if (await hasRejectsIn(publication, round.span)) {
-    const warning = `No member was closed, because ${snapshot} has rejected rows, which may be theirs.`;
-    return { closed: 0, warning };
+    return {
+      closed: 0,
+      warning: warning(
+        'ABSENT_KEPT',
+        `No member was closed, because ${snapshot} has rejected rows, which may be theirs.`,
+      ),
+    };
   }
 
   const absent = await findAbsent(model, model.validity, round.source, round.time);
@@ -74,7 +81,10 @@ export async function closeAbsent(
   }
   if (closed === absent.rows) return { closed };
   const newer = counted(absent.rows - closed, 'absent member');
-  return { closed, warning: `${newer} stayed current, being newer than ${snapshot}.` };
+  return {
+    closed,
+    warning: warning('ABSENT_KEPT', `${newer} stayed current, being newer than ${snapshot}.`),
+  };
 }
 
 export function emptySnapshot(file?: string): GapfreeError {

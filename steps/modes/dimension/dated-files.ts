@@ -5,6 +5,8 @@ import { isTimestamp } from '../../../core/star-spec.js';
 import { StalePlan } from '../../../core/steps.js';
 import type { TableShape } from '../../../core/table-shape.js';
 import { counted } from '../../../core/text.js';
+import type { Warning } from '../../../core/warnings.js';
+import { warning } from '../../../core/warnings.js';
 import { recallSnapshots, type SnapshotFile } from '../../../warehouse/ledger/snapshots.js';
 import { isEmpty } from '../../../warehouse/target/read-keys.js';
 import type { StepContext } from '../../load/context.js';
@@ -89,11 +91,14 @@ export async function selectSnapshots(
   }
   assertNoneOvertaken(young, latest, toLoad);
   const known = files.length - toLoad.length;
-  const warnings: string[] = [];
+  const warnings: Warning[] = [];
   if (shape && known > 0 && (await isEmpty(context.db, shape))) {
     warnings.push(
-      `Skipped ${counted(known, 'snapshot file')} applied before, although the table is empty now. ` +
-        'To apply them all again, drop the table.',
+      warning(
+        'TABLE_EMPTIED',
+        `Skipped ${counted(known, 'snapshot file')} applied before, although the table is empty now. ` +
+          'To apply them all again, drop the table.',
+      ),
     );
   }
   return { toLoad, skipped: known, warnings };

@@ -3,6 +3,8 @@ import type { DimensionCounts } from '../../../core/result.js';
 import { type DimensionSpec, effectiveColumn, isDated } from '../../../core/star-spec.js';
 import { formatTableName } from '../../../core/table-name.js';
 import { quoted } from '../../../core/text.js';
+import type { Warning } from '../../../core/warnings.js';
+import { warning } from '../../../core/warnings.js';
 import {
   inheritOverDefaults,
   prepareVersions,
@@ -133,12 +135,16 @@ async function modelOf(
   };
 }
 
-function clockWarnings({ dimension, model }: Job): string[] {
+function clockWarnings({ dimension, model }: Job): Warning[] {
   const column = effectiveColumn(dimension);
   if (!column || !model.lacksClock) return [];
   return [
-    `The table does not keep the latest ${quoted(column)} as a date or timestamp, so a row ` +
-      'overwrites its member even if an earlier load had a newer one. Give it such a column; ' +
-      'newColumns: add makes one that is missing.',
+    warning(
+      'NO_CLOCK',
+      `The table does not keep the latest ${quoted(column)} as a date or timestamp, so a row ` +
+        'overwrites its member even if an earlier load had a newer one. Give it such a column; ' +
+        'newColumns: add makes one that is missing.',
+      { column },
+    ),
   ];
 }

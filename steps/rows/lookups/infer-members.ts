@@ -1,6 +1,7 @@
 import { assertKeysFit, firstKeyAfter } from '../../../core/keys.js';
 import type { LoadResult } from '../../../core/result.js';
 import { formatTableName } from '../../../core/table-name.js';
+import { reportWarnings } from '../../../core/warnings.js';
 import { recordPublication } from '../../../warehouse/ledger/finish-load.js';
 import { recordKeyOrigins } from '../../../warehouse/ledger/key-ranges.js';
 import { recordSample } from '../../../warehouse/ledger/samples.js';
@@ -52,7 +53,7 @@ export async function inferMembers(pass: LookupPass, search: Search, map: KeyMap
 
   const claim = { table: dimension, keyColumn: key.name, keys, reuse: plan.spec.key.reuse };
   const reissued = await reissueKeys(tx, claim);
-  pass.warnings.push(...reissued.map((warning) => `${name}: ${warning}`));
+  pass.warnings.push(...reissued.map((told) => ({ ...told, message: `${name}: ${told.message}` })));
   const inserted = await addInferred(tx, search.lookup, table);
   // Deferred triggers run here.
   await inOwnZone(tx, () =>
@@ -69,7 +70,7 @@ export async function inferMembers(pass: LookupPass, search: Search, map: KeyMap
     rows: { read: rows, inserted: rows, updated: 0, unchanged: 0, rejected: 0 },
     files: { loaded: 0, skipped: 0 },
     partitions: 0,
-    warnings: [],
+    ...reportWarnings([]),
   };
   await recordPublication(tx, result, {
     tableOid: dimension.oid,

@@ -1,4 +1,5 @@
 import { runningOffsets } from '../../../core/keys.js';
+import type { Warning } from '../../../core/warnings.js';
 import type { RehearsedMembers } from '../../../warehouse/lookups/key-map.js';
 import { literal } from '../../../warehouse/sql.js';
 import { ordinalColumn } from '../../load/current-load.js';
@@ -10,7 +11,7 @@ export interface LookupPass extends Publication {
   starts: bigint[];
   /** What a dry run would have inferred so far, by the dimension's oid. */
   rehearsed: Map<number, (RehearsedMembers & { lastKey: bigint })[]>;
-  warnings: string[];
+  warnings: Warning[];
 }
 
 /** SQL for the ordinal of the record that the column `place` stands for. */

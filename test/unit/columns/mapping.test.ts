@@ -76,7 +76,7 @@ test('files without a header map to no columns', () => {
 });
 
 test('warns of renamed columns, and of times that are taken to be UTC', () => {
-  expect(map(['a', 'A']).warnings).toEqual([
+  expect(map(['a', 'A']).warnings.map(({ message }) => message)).toEqual([
     'Column 2 ("A") is loaded as "a_2", because another column is "a".',
   ]);
   const zoned = column('v', 'timestamp with time zone');

@@ -32,7 +32,12 @@ function read(written: string, given = {}) {
   });
   const lines = encoder.encode(batch, 'a.csv').toString().split('\n').slice(0, -1);
   const values = lines.map((line) => line.split('\t')[1]).join('|');
-  return { type: mapping.columns[0].type, values, bad, warnings: mapping.warnings };
+  return {
+    type: mapping.columns[0].type,
+    values,
+    bad,
+    warnings: mapping.warnings.map(({ message }) => message),
+  };
 }
 
 const oslo = { timeZone: 'Europe/Oslo' };

@@ -99,7 +99,10 @@ test.each([
   const file = memoryFile(column(element, [1000n, null, null, fine], { rowGroupSize: 2 }));
   const count = (piece) => countPiece(file, piece, {});
   const pieces = await cutFile(file, {}, 1);
-  const asText = { columns: [{ type: 'text' }], warnings: [expect.stringContaining('rounded')] };
+  const asText = {
+    columns: [{ type: 'text' }],
+    warnings: [{ message: expect.stringContaining('rounded') }],
+  };
   expect(await count(pieces[0])).toMatchObject({ columns: [{ type }], warnings: [] });
   expect(await count(pieces[1])).toMatchObject(asText);
   expect(await count({ start: 0, end: file.size })).toMatchObject(asText);

@@ -59,7 +59,9 @@ export async function collect(reader: PieceReader) {
     }
   }
   const summary = reader.summary();
-  return { ...summary, names: summary.columns.map(({ name }) => name), rows };
+  const warnings = summary.warnings.map(({ message }) => message);
+  const codes = summary.warnings.map(({ code }) => code);
+  return { ...summary, warnings, codes, names: summary.columns.map(({ name }) => name), rows };
 }
 
 /** Reads as the loader does: on a guess first, and again if the guess was wrong. */

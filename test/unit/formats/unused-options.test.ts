@@ -21,5 +21,7 @@ test.each<[string, string | Buffer, ReadOptions, string[]]>([
   const piece = { start: 0, end: file.size };
   const { warnings } =
     (await countPiece(file, piece, options)) ?? (await read(file, piece, options));
-  expect(warnings).toEqual(names.map((name) => expect.stringContaining(`\`${name}\` was ignored`)));
+  expect(warnings.map(({ message }) => message)).toEqual(
+    names.map((name) => expect.stringContaining(`\`${name}\` was ignored`)),
+  );
 });

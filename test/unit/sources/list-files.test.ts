@@ -91,7 +91,11 @@ test('hidden and temporary names are taken only when named outright', async () =
 test('a file named twice is taken once, with a warning', async () => {
   expect(await tree('a', 'b', 'c -> b').list(['b', '*'])).toMatchObject({
     names: ['b', 'a'],
-    warnings: [expect.stringMatching(/^1 file was named more than once.*\/b"/)],
+    warnings: [
+      expect.objectContaining({
+        message: expect.stringMatching(/^1 file was named more than once.*\/b"/),
+      }),
+    ],
     unmatched: [],
   });
 });
@@ -109,7 +113,7 @@ test('links that lead in a circle are passed over, with a warning', async () => 
     for (const pattern of ['in', 'in/**/a']) {
       expect(await list(pattern, access)).toMatchObject({
         names: ['in/a'],
-        warnings: [expect.stringContaining('circle')],
+        warnings: [expect.objectContaining({ message: expect.stringContaining('circle') })],
       });
     }
   }
