@@ -40,10 +40,12 @@ export const readOptionsSchema = z.strictObject({
   delimiter: z
     .string()
     .regex(
-      /^[^\0\r\n"'\\\u0080-\uffff]$/,
-      'must be one ASCII character, and no quote, backslash or line end',
+      /^[^\0\r\n"'\\\u0080-\uffff]{1,16}$/,
+      'must be 1 to 16 ASCII characters, and no quote, backslash or line end',
     )
     .optional(),
+  /** The text format of `INTO OUTFILE` or of `COPY`, with its backslash escapes. */
+  dialect: z.enum(['mysql', 'postgres']).optional(),
   /** Empty if nothing is quoted. */
   quote: z.enum(['"', "'", '']).optional(),
   /** A backslash, or the quote itself if quotes are doubled. */

@@ -3,7 +3,7 @@ import { warning } from '../core/warnings.js';
 import type { Format, PieceReader, PieceSummary } from './format.js';
 import { type Batches, readerOf } from './piece-reader.js';
 
-export const textOptions = ['encoding', 'delimiter', 'quote', 'escape'] as const;
+export const textOptions = ['encoding', 'delimiter', 'dialect', 'quote', 'escape'] as const;
 export const tableOptions = ['header', 'headerRows', 'skipRows', 'skipFooter', 'trim'] as const;
 /** The options that only some formats take. */
 const layoutOptions = ['sheet', ...textOptions, ...tableOptions] as const;

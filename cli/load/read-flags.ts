@@ -15,9 +15,13 @@ export function readFlags(): Option[] {
       'such as utf-8, windows-1251 or shift_jis (default: UTF-8, UTF-16 or Windows-1252, detected)',
     ),
     new Option(
-      '--delimiter <character>',
-      'what separates fields, or tab (default: detected)',
-    ).argParser((text) => (text === 'tab' || text === '\\t' ? '\t' : text)),
+      '--delimiter <text>',
+      'what separates fields, such as ; or ~|~, or tab, space or \\x01 (default: detected)',
+    ).argParser(parseDelimiter),
+    new Option(
+      '--dialect <name>',
+      'mysql or postgres, for the text that INTO OUTFILE or COPY writes',
+    ),
     new Option('--quote <character>', 'what encloses a field, or an empty string for nothing'),
     new Option('--escape <character>', 'a backslash, or the quote if quotes are doubled'),
     new Option('--header', 'the first row holds the names (default: detected)'),
@@ -39,4 +43,15 @@ export function readFlags(): Option[] {
     new Option('--date-order <order>', 'dmy, mdy or ymd (default: detected)'),
     new Option('--time-zone <zone>', 'the zone of times without an offset, such as Europe/Oslo'),
   ];
+}
+
+/** Lets a shell user spell the characters that are hard to type. */
+export function parseDelimiter(text: string): string {
+  if (text === 'tab') return '\t';
+  if (text === 'space') return ' ';
+  return text
+    .replaceAll('\\t', '\t')
+    .replace(/\\(?:x|u00)([\da-f]{2})|\\([0-7]{3})/gi, (_, hex?: string, octal?: string) =>
+      String.fromCharCode(Number(hex ? `0x${hex}` : `0o${octal}`)),
+    );
 }

@@ -1,7 +1,7 @@
 import { GapfreeError } from '../../core/errors.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import { quoted } from '../../core/text.js';
-import { type Dialect, NO_QUOTE } from './dialect.js';
+import { type Dialect, delimiterOf, NO_QUOTE, separatedBy } from './dialect.js';
 import { isFigure } from './first-row.js';
 import type { Sample } from './sample.js';
 import { findTitles } from './titles.js';
@@ -71,7 +71,7 @@ function readWith(sample: Sample, text: string, delimiter: string, options: Read
   const mayBePadded = text.includes(`${delimiter} `) || text.includes(` ${delimiter}`);
   const readEscaped = (backslash: boolean): Reading => {
     const dialect: Dialect = {
-      delimiter: delimiter.charCodeAt(0),
+      ...separatedBy(delimiter),
       quote: quote === '' ? NO_QUOTE : quote.charCodeAt(0),
       backslash,
       trim: options.trim ? 'all' : 'none',
@@ -114,7 +114,7 @@ function escapesEveryBareQuote({ rows }: Reading, quote: string): boolean {
 
 /** Whether every separator has a space beside it. Below the first row, an opening quote will do. */
 function isPadded({ rows, dialect }: Reading): boolean {
-  const delimiter = String.fromCharCode(dialect.delimiter);
+  const delimiter = delimiterOf(dialect);
   if (delimiter === ' ' || !(rows[0]?.used > 1)) return false;
   return rows.every(({ raw }, row) => {
     const bare = dialect.backslash ? raw.replace(/\\./g, 'x') : raw;
@@ -160,7 +160,7 @@ function leftovers({ rows }: Reading): number {
   ).length;
 }
 
-const nameOf = ({ dialect }: Reading): string => quoted(String.fromCharCode(dialect.delimiter));
+const nameOf = ({ dialect }: Reading): string => quoted(delimiterOf(dialect));
 
 function ambiguous(file: string, problem: string, remedy: string): GapfreeError {
   return new GapfreeError('BAD_FILE', problem, { where: { file }, remedy });

@@ -29,7 +29,8 @@ export function findFlaws(
       if (flaw) found.set(row, flaw);
     }
   };
-  if (decoder.suspects(span)) check((row) => fieldFlaw(scanner, bytes, row, decoder));
+  if (isSuspect(span, scanner.dialect, decoder))
+    check((row) => fieldFlaw(scanner, bytes, row, decoder));
   const { escapeInDoubt, quote } = scanner.dialect;
   if (escapeInDoubt && span.includes(Buffer.of(BACKSLASH, quote))) {
     check((row) => lateEscape(scanner, bytes, row));
@@ -55,6 +56,11 @@ export function findFlaws(
   return flaws;
 }
 
+/** A dump's escapes can stand for any byte. */
+function isSuspect(raw: Buffer, { dump }: Dialect, decoder: Decoder): boolean {
+  return decoder.suspects(raw) || (dump !== undefined && /\\[0-7x]/.test(raw.toString('latin1')));
+}
+
 function fieldFlaw(
   scanner: Scanner,
   bytes: Buffer,
@@ -62,7 +68,8 @@ function fieldFlaw(
   decoder: Decoder,
 ): Flaw | undefined {
   const { starts, ends, rowStarts, rowEnds, width } = scanner;
-  if (!decoder.suspects(bytes.subarray(rowStarts[row], rowEnds[row]))) return undefined;
+  const raw = bytes.subarray(rowStarts[row], rowEnds[row]);
+  if (!isSuspect(raw, scanner.dialect, decoder)) return undefined;
   for (let column = 0; column < width; column++) {
     const entry = row * width + column;
     const flaw = decoder.flaw(bytes.subarray(starts[entry], ends[entry]));

@@ -4,7 +4,7 @@ import type { Warning } from '../../core/warnings.js';
 import { fileWarning } from '../../core/warnings.js';
 import type { Cursor } from './cursor.js';
 import { detectDialect, mayBeDecimals } from './detect.js';
-import { type Dialect, NO_QUOTE } from './dialect.js';
+import { type Dialect, delimiterOf, NO_QUOTE } from './dialect.js';
 import { hasUtf8Bom } from './encoding.js';
 import { judgeRow } from './first-row.js';
 import { refuseOtherContent } from './foreign.js';
@@ -111,7 +111,7 @@ export function optionsOf(
   const quote = dialect.quote === NO_QUOTE ? '' : dialect.quote === 0x27 ? "'" : '"';
   return {
     format: 'csv',
-    delimiter: String.fromCharCode(dialect.delimiter),
+    delimiter: delimiterOf(dialect),
     quote,
     escape: dialect.backslash ? '\\' : quote === "'" ? "'" : '"',
     header,

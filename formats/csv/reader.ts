@@ -9,6 +9,7 @@ import { type Batches, readerOf } from '../piece-reader.js';
 import { guessBoundary } from './boundaries.js';
 import { Cursor } from './cursor.js';
 import { Decoder } from './decoder.js';
+import { readDumpLayout } from './dump-layout.js';
 import {
   type ByteEncoding,
   findEncoding,
@@ -21,7 +22,7 @@ import {
 import { findFlaws } from './flaws.js';
 import { withoutLastLines } from './footer.js';
 import { type Header, readHeader } from './header.js';
-import { optionsOf, readLayout } from './layout.js';
+import { type Layout, optionsOf, readLayout } from './layout.js';
 import { rowCapacity, Scanner } from './scanner.js';
 import { transcodeFields } from './windows-1252.js';
 
@@ -54,7 +55,7 @@ async function* pieceBatches(file: ByteReader, piece: Piece, options: ReadOption
     const decoder = new Decoder(statedEncoding(start, options), () =>
       findEncoding(file.read(0, size)),
     );
-    const layout = await readLayout(cursor, options);
+    const layout = await layoutOf(cursor, options);
     const header = await readHeader(cursor, layout, decoder);
     let firstByte = 0;
     if (!isFirst) {
@@ -71,7 +72,7 @@ async function* pieceBatches(file: ByteReader, piece: Piece, options: ReadOption
       next: cursor.window.position,
       emptyRows: emptyRows + (isFirst ? header.emptyRows : 0),
       warnings: [...(isFirst ? layout.warnings : []), ...decoder.warnings(name)],
-      dialect: { ...optionsOf(layout, options), ...(encoding && { encoding }) },
+      dialect: optionsUsed(layout, options, encoding),
     };
   } finally {
     await cursor.close();
@@ -94,7 +95,7 @@ async function* streamBatches({ name, size, chunks }: TextStream, options: ReadO
       });
     }
     const cursor = new Cursor(name, text, fileStart);
-    const layout = await readLayout(cursor, options);
+    const layout = await layoutOf(cursor, options);
     const header = await readHeader(cursor, layout, decoder);
     const emptyRows = yield* records(cursor, header, Number.POSITIVE_INFINITY, decoder);
     const encoding = foreign ?? decoder.encoding;
@@ -115,11 +116,29 @@ async function* streamBatches({ name, size, chunks }: TextStream, options: ReadO
       next: { byte: size, line: cursor.window.line },
       emptyRows: emptyRows + header.emptyRows,
       warnings,
-      dialect: { ...optionsOf(layout, options), ...(encoding && { encoding }) },
+      dialect: optionsUsed(layout, options, encoding),
     };
   } finally {
     await source.close();
   }
+}
+
+function layoutOf(cursor: Cursor, options: ReadOptions): Promise<Layout> {
+  const { dialect } = options;
+  return dialect ? readDumpLayout(cursor, dialect, options) : readLayout(cursor, options);
+}
+
+function optionsUsed(
+  layout: Layout,
+  given: ReadOptions,
+  encoding: ReadOptions['encoding'],
+): ReadOptions {
+  const { dialect } = given;
+  return {
+    ...optionsOf(layout, given),
+    ...(dialect && { dialect }),
+    ...(encoding && { encoding }),
+  };
 }
 
 function statedEncoding(start: Buffer, { encoding }: ReadOptions): ByteEncoding | undefined {
@@ -155,7 +174,7 @@ async function batchOf(
   const span = raw.subarray(rowStarts[0], rowEnds[rows - 1]);
   await decoder.prepare(span);
   const flaws = findFlaws(scanner, raw, decoder);
-  const foreign = decoder.encoding === 'windows-1252' && !isAscii(span);
+  const foreign = decoder.encoding === 'windows-1252' && (scanner.dialect.dump || !isAscii(span));
   const bytes = foreign ? transcodeFields(scanner, raw, flaws) : raw;
   const rawText = (row: number): string => decoder.text(raw.subarray(rowStarts[row], rowEnds[row]));
   return { columns, rows, bytes, starts, ends, flags, lines, flaws, rawText };

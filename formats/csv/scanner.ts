@@ -1,6 +1,8 @@
 import { limits } from '../../core/limits.js';
 import { FIELD_NEEDS_ESCAPE, FIELD_NULL, FIELD_QUOTED } from '../../core/records.js';
 import { type Dialect, NO_QUOTE } from './dialect.js';
+import { isEscape, undoEscapes } from './escapes.js';
+import { scanFieldwise } from './fieldwise.js';
 import type { Window } from './window.js';
 
 const TAB = 0x09;
@@ -53,7 +55,7 @@ export class Scanner {
   constructor(
     readonly dialect: Dialect,
     readonly width: number,
-    private readonly capacity: number,
+    readonly capacity: number,
   ) {
     this.starts = new Int32Array(width * capacity);
     this.ends = new Int32Array(width * capacity);
@@ -63,11 +65,27 @@ export class Scanner {
     this.rowEnds = new Int32Array(capacity);
   }
 
-  /**
-   * Takes the whole records that begin before the index `stop`, and moves the window past them.
-   * This is the hot path: it is one function so that its state stays in registers.
-   */
+  /** Takes the whole records that begin before the index `stop`, and moves the window past them. */
   scan(window: Window, stop: number): ScanEnd {
+    this.rows = 0;
+    this.emptyRows = 0;
+    this.misfits = [];
+    return this.scanOn(window, stop);
+  }
+
+  addRow(line: number, start: number, end: number): void {
+    this.lines[this.rows] = line;
+    this.rowStarts[this.rows] = start;
+    this.rowEnds[this.rows++] = end;
+  }
+
+  private scanOn(window: Window, stop: number): ScanEnd {
+    const { longDelimiter, dump } = this.dialect;
+    return longDelimiter || dump ? scanFieldwise(this, window, stop) : this.scanPlain(window, stop);
+  }
+
+  /** The hot path: it is one function so that its state stays in registers. */
+  private scanPlain(window: Window, stop: number): ScanEnd {
     const { bytes, words, length, final } = window;
     const { starts, ends, flags, width, capacity } = this;
     const { delimiter, quote, backslash, trailing } = this.dialect;
@@ -77,9 +95,6 @@ export class Scanner {
     const last = Math.min(stop, length);
     let spare = window.spareIndex;
     let at = window.index;
-    this.rows = 0;
-    this.emptyRows = 0;
-    this.misfits = [];
 
     while (at < last && this.rows < capacity) {
       const row = this.rows;
@@ -216,32 +231,9 @@ function findSpecial(words: DataView, from: number, wanted: number): number {
   }
 }
 
-function isEscape(bytes: Buffer, at: number, { quote, delimiter }: Dialect): boolean {
-  const next = bytes[at + 1];
-  return bytes[at] === BACKSLASH && (next === quote || next === delimiter || next === BACKSLASH);
-}
-
 function isBlank(bytes: Buffer, start: number, end: number, delimiter: number): boolean {
   for (let at = start; at < end; at++) {
     if (bytes[at] !== SPACE && bytes[at] !== delimiter) return false;
   }
   return true;
-}
-
-/** Copies a field to `to` without its escapes, and returns the copy's end. */
-function undoEscapes(
-  bytes: Buffer,
-  start: number,
-  end: number,
-  to: number,
-  dialect: Dialect,
-  doubled: number,
-): number {
-  const { backslash } = dialect;
-  let written = to;
-  for (let at = start; at < end; at++) {
-    if (bytes[at] === doubled || (backslash && isEscape(bytes, at, dialect))) at++;
-    bytes[written++] = bytes[at];
-  }
-  return written;
 }

@@ -65,12 +65,12 @@ export async function collect(reader: PieceReader) {
 }
 
 /** Reads as the loader does: on a guess first, and again if the guess was wrong. */
-export async function readInPieces(file: ByteReader, pieces: Piece[]) {
+export async function readInPieces(file: ByteReader, pieces: Piece[], options: ReadOptions = {}) {
   const total = { rows: [] as Row[], emptyRows: 0, wrongGuesses: 0 };
   let from = { byte: 0, line: 1 };
   for (const piece of pieces) {
-    const sure = await read(file, { ...piece, from });
-    const guessed = await read(file, piece).catch(() => undefined);
+    const sure = await read(file, { ...piece, from }, options);
+    const guessed = await read(file, piece, options).catch(() => undefined);
     if (guessed?.firstByte === from.byte) {
       const shift = from.line - 1;
       expect({
