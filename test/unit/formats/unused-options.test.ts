@@ -19,9 +19,8 @@ test.each<[string, string | Buffer, ReadOptions, string[]]>([
 ])('an option that does nothing for %s is named', async (_, content, options, names) => {
   const file = memoryFile(content);
   const piece = { start: 0, end: file.size };
-  const { warnings } =
-    (await countPiece(file, piece, options)) ?? (await read(file, piece, options));
-  expect(warnings.map(({ message }) => message)).toEqual(
-    names.map((name) => expect.stringContaining(`\`${name}\` was ignored`)),
-  );
+  const counted = await countPiece(file, piece, options);
+  const warnings =
+    counted?.warnings.map(({ message }) => message) ?? (await read(file, piece, options)).warnings;
+  expect(warnings).toEqual(names.map((name) => expect.stringContaining(`\`${name}\` was ignored`)));
 });
