@@ -36,7 +36,7 @@ export function allWhole({ forms }: ColumnTraits, { decimal }: Decision): boolea
 
 /** Whether the traits prove that every value can go into the type just as it is written. */
 export function provesClean(traits: ColumnTraits, type: ValueType): boolean {
-  if (type.kind === 'text') return type.length === undefined;
+  if (type.kind === 'text') return type.length === undefined && !(traits.forms & Form.json);
   if (traits.signs & Sign.untidy) return false;
   const { wholeDigits, scale } = traits;
 

@@ -9,6 +9,7 @@ import type { Warning } from '../core/warnings.js';
 import { warning } from '../core/warnings.js';
 import { chooseSources, columnsOfLoad, type Wanted } from './choose-sources.js';
 import { type ColumnRules, findColumn } from './column-rules.js';
+import { warningsOfCues } from './cues.js';
 import { matchColumns } from './match-columns.js';
 import * as mismatch from './mismatch.js';
 import { foldName, type NamedColumn } from './names.js';
@@ -136,6 +137,7 @@ export function mapColumns(input: MappingInput): Mapping {
   for (const [at, { required }] of needs.entries()) {
     if (required) columns[positions[at][1]].notNull = true;
   }
+  warnings.push(...warningsOfCues(columns, profile.columns, sources));
   columns.push(...mapped.filter(({ origin }) => origin));
   if (input.traced) {
     columns.push({ ...ofOrigin('ordinal', 'bigint'), name: '', notNull: false, hidden: true });

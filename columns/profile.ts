@@ -12,6 +12,7 @@ import {
   isGivenUp,
   noTraits,
 } from './column-traits.js';
+import { cuesOf } from './cues.js';
 import { perHeader } from './header.js';
 import type { NamedColumn } from './names.js';
 import { holdsNested, TraitReader } from './trait-reader.js';
@@ -25,6 +26,8 @@ export interface ProfiledColumn extends NamedColumn {
   traits: ColumnTraits;
   /** The types that the other files give it. */
   types: string[];
+  /** See `cuesOf`. */
+  cues?: number;
 }
 
 /** What some rows hold, as plain JSON. It does not depend on how they were partitioned. */
@@ -72,6 +75,9 @@ export function createProfiler(rules: ColumnRules = {}, sources: ValueOptions[] 
           column.traits = givenUp(Form.json);
         }
       });
+      locate(batch.columns, file, source).forEach(({ column }, position) => {
+        column.cues = cuesOf(column, batch, position);
+      });
     },
     addColumns(columns, file, source = 0) {
       locate(columns, file, source);
@@ -97,6 +103,7 @@ function absorb(profile: Profile, later: Profile): ProfiledColumn[] {
       known.traits = combineTraits(known.traits, column.traits);
       known.types = [...new Set([...known.types, ...column.types])];
       known.lackedBy ??= column.lackedBy;
+      if (column.cues) known.cues = (known.cues ?? 0) | column.cues;
       return known;
     }
     const added = { ...column, lackedBy: profile.firstHeader ?? column.lackedBy };

@@ -3,7 +3,6 @@ import {
   FIELD_CANONICAL,
   FIELD_JSON,
   FIELD_NULL,
-  FIELD_QUOTED,
   FIELD_STRING,
   type RecordBatch,
 } from '../core/records.js';
@@ -78,7 +77,7 @@ export class TraitReader {
         end = trimmedEnd(bytes, start, end);
         if (start === end) continue;
       }
-      if (nulls !== null && !(flag & (FIELD_QUOTED | TYPED)) && nulls.has(bytes, start, end)) {
+      if (nulls !== null && !(flag & FIELD_JSON) && nulls.has(bytes, start, end)) {
         this.signs |= Sign.untidy;
         continue;
       }

@@ -68,7 +68,8 @@ export function typeColumn(typing: Typing, warn: (warning: Warning) => void): Ty
   if (existing && declared && declared !== existing.baseType) {
     tell('OPTION_IGNORED', `stays ${type}: a type in the spec only creates a column`);
   }
-  if (patterned && !isMoment) tell('OPTION_IGNORED', `is ${type}, so its format is not used`);
+  if (patterned && !isMoment && accepts.kind !== 'array')
+    tell('OPTION_IGNORED', `is ${type}, so its format is not used`);
   if (assumed) tell('READING_ASSUMED', `is read ${assumed}`);
   const nearMiss = !stated && !given && type === 'text' && whyText(traits, numbers, dates);
   if (nearMiss) tell('KEPT_AS_TEXT', `is text, because ${nearMiss}`);

@@ -1,5 +1,5 @@
 import { type ColumnTraits, Form } from './column-traits.js';
-import type { ValueType } from './values/value-type.js';
+import { elementType, type ValueType } from './values/value-type.js';
 
 /** What lets a column take a value that outgrew it, in size or in kind: whole sentences. */
 export interface Widening {
@@ -22,6 +22,10 @@ export function widerType(type: ValueType, traits: ColumnTraits, whole: boolean)
       if (hasOffsets && !type.zoned) return 'timestamptz';
       if (type.scale === 6) return 'text';
       return type.zoned ? 'timestamptz' : 'timestamp';
+    case 'interval':
+      return type.fields.length > 0 || type.scale < 6 ? 'interval' : 'text';
+    case 'array':
+      return `${widerType(type.of, traits, false)}[]`;
     default:
       return 'text';
   }
@@ -33,6 +37,7 @@ export function alterColumn(table: string, name: string, from: ValueType, to: st
   const gainsZone = to === 'timestamptz' && !('zoned' in from && from.zoned);
   let using = gainsZone ? ` USING ${column}::timestamp AT TIME ZONE 'UTC'` : '';
   // A direct cast keeps only 6 or 15 digits.
-  if (from.kind === 'float' && to === 'numeric') using = ` USING ${column}::text::numeric`;
+  if (elementType(from).kind === 'float' && to.startsWith('numeric'))
+    using = ` USING ${column}::text::${to}`;
   return `ALTER TABLE ${table} ALTER COLUMN ${column} TYPE ${to}${using};`;
 }

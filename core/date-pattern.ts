@@ -20,16 +20,20 @@ export type PatternField = keyof typeof fields;
 
 export interface DatePattern {
   steps: (PatternField | { literal: string })[];
+  /** For a count since 1970, which has no steps: how many of its digits are parts of a second. */
+  epochPlaces?: number;
   /** What its values are. */
   type: 'date' | 'timestamp' | 'timestamptz' | 'time without time zone' | 'time with time zone';
 }
 
 export const patternRule =
-  'must be a pattern such as DD.MM.YYYY HH24:MI: a date, a time or both, made of YYYY, YY, MM, ' +
+  'must be epochSeconds, epochMillis or a pattern such as DD.MM.YYYY HH24:MI: a date, a time or both, made of YYYY, YY, MM, ' +
   'MON, MONTH, DD, HH24, HH12 with AM, MI, SS, FF and TZ, with other words in double quotes';
 
 /** Undefined unless the pattern gives a date, a time or both, and no part twice. */
 export function parseDatePattern(pattern: string): DatePattern | undefined {
+  if (pattern === 'epochSeconds') return { steps: [], epochPlaces: 0, type: 'timestamptz' };
+  if (pattern === 'epochMillis') return { steps: [], epochPlaces: 3, type: 'timestamptz' };
   const token = new RegExp(`(${Object.keys(fields).join('|')})|"([^"]+)"|([^a-z0-9"]|T)`, 'giy');
   const tokens = [...pattern.matchAll(token)];
   if (tokens.map(([text]) => text).join('') !== pattern) return undefined;

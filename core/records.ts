@@ -6,7 +6,7 @@ export const FIELD_NULL = 1;
 export const FIELD_QUOTED = 2;
 /** The field may hold a backslash, tab, CR or LF. Without this flag it holds none. */
 export const FIELD_NEEDS_ESCAPE = 4;
-/** The source typed it as a string: never a number, boolean or null word, but maybe a date or uuid. */
+/** The source typed it as a string: no sign of a number or boolean, but maybe of a date or uuid. */
 export const FIELD_STRING = 8;
 /** The field is a nested object or array, as JSON text. */
 export const FIELD_JSON = 16;

@@ -26,6 +26,12 @@ const spellings: Record<string, string[]> = {
 
 /** Our own SQL for the type that a user named, or undefined. None of their text is passed on. */
 export function canonicalType(given: string): string | undefined {
+  if (!given.endsWith('[]')) return scalarType(given);
+  const element = scalarType(given.slice(0, -2));
+  return element && `${element}[]`;
+}
+
+function scalarType(given: string): string | undefined {
   const modifiers = /\( ?(\d{1,8}) ?(?:, ?(\d{1,4}) ?)?\)/;
   const spaced = given.toLowerCase().replace(/\s+/g, ' ');
   const [, size, scale] = modifiers.exec(spaced) ?? [];

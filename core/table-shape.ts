@@ -18,6 +18,8 @@ export interface TableColumn {
   counter?: 'always' | 'by default';
   /** The values of an enum. */
   labels?: string[];
+  /** The elements of an array of an enum or a domain. */
+  element?: Pick<TableColumn, 'baseType' | 'labels'>;
 }
 
 /** What a plan assumes about its table. If any of it changes, the load is planned again. */

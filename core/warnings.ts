@@ -33,6 +33,7 @@ export const warningCodes = [
   'READING_ASSUMED',
   'KEPT_AS_TEXT',
   'ZONE_ASSUMED',
+  'NULL_WORD_KEPT',
 
   'KEYS_REISSUED',
   'TABLE_RESTORED',

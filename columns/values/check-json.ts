@@ -3,7 +3,7 @@ import { type Check, type Misfit, needsSpelling, needsWiderType } from './check.
 import type { TypeOf } from './value-type.js';
 
 const notJson = needsSpelling('JSON, in which text and keys stand in double quotes');
-const unreadable = needsWiderType(
+export const unreadable = needsWiderType(
   'it holds \\u0000 or half of a surrogate pair, which PostgreSQL cannot read',
 );
 

@@ -5,7 +5,7 @@ import type { TypeOf } from './value-type.js';
 
 const offsetLost = needsWiderType('its offset from UTC would be lost');
 const needsZone = { ...offsetLost, remedy: 'Set timeZone to store it as a local time there.' };
-const otherSpellings = ', in one order. A year of two digits needs dateOrder or a format';
+const otherSpellings = ', in one order. Other spellings need a format';
 
 export function checkDate(): Check {
   const moment = new Moment();

@@ -1,6 +1,8 @@
 import { counted, listed, quoted } from '../../core/text.js';
 import { readBoolean } from './boolean.js';
 import { type Check, needsSpelling, needsWiderType } from './check.js';
+import { checkBytes } from './check-bytes.js';
+import { checkInterval } from './check-interval.js';
 import { checkJson } from './check-json.js';
 import { checkDate, checkTime } from './check-moments.js';
 import { checkFloat, checkInteger, checkNumeric } from './check-numbers.js';
@@ -32,6 +34,12 @@ export function checkFor(type: ValueType): Check {
       return checkJson(type);
     case 'enum':
       return checkLabel(type.labels);
+    case 'bytea':
+      return checkBytes;
+    case 'interval':
+      return checkInterval(type);
+    // An array's elements are converted one by one.
+    case 'array':
     case 'other':
       return acceptAll;
   }
@@ -73,7 +81,7 @@ function checkLabel(labels: readonly string[]): Check {
 /** Whether spaces around a value are dropped. In text, and perhaps in unknown types, they count. */
 export function dropsSpaces(type: ValueType): boolean {
   if (type.kind === 'enum') return type.labels.every((label) => label === label.trim());
-  return type.kind !== 'text' && type.kind !== 'other';
+  return type.kind !== 'text' && type.kind !== 'bytea' && type.kind !== 'other';
 }
 
 /** Whether `""` is a value. Elsewhere it is NULL. */

@@ -1,11 +1,14 @@
 import type { ColumnOptions } from '../../core/columns-spec.js';
-import { FIELD_JSON, FIELD_QUOTED, FIELD_STRING } from '../../core/records.js';
+import { FIELD_CANONICAL, FIELD_JSON, FIELD_QUOTED, FIELD_STRING } from '../../core/records.js';
 import { trimmedEnd, trimmedStart } from './ascii.js';
 import type { Check, Misfit } from './check.js';
+import { checkArray } from './check-array.js';
 import { checkFor, dropsSpaces, holdsEmptyText } from './checks.js';
+import { momentAdvice } from './moment-advice.js';
+import { unwrapMongo } from './mongo.js';
 import { usualNullWords, Words } from './null-words.js';
 import { type Reading, type Respeller, respellerFor } from './respell.js';
-import type { ValueType } from './value-type.js';
+import { elementType, type ValueType } from './value-type.js';
 
 interface Target {
   accepts: ValueType;
@@ -13,9 +16,12 @@ interface Target {
   clean: boolean;
 }
 
+/** A string that a transform made is never a null word. */
+const MADE_STRING = FIELD_STRING | FIELD_CANONICAL;
+
 /** Null where the bytes can pass through unread. */
 export function converterFor(target: Target, options: ColumnOptions): Converter | null {
-  const shifts = options.timeZone && target.accepts.kind === 'timestamp';
+  const shifts = options.timeZone && elementType(target.accepts).kind === 'timestamp';
   return target.clean && !options.nulls?.length && !shifts ? null : new Converter(target, options);
 }
 
@@ -32,12 +38,20 @@ export class Converter {
   private readonly trims: boolean;
   private readonly emptyIsNull: boolean;
   private readonly isJson: boolean;
+  private readonly kind: ValueType['kind'];
   private readonly nulls: Words | null;
   /** The flags of fields that are never null words. */
   private readonly literal: number;
 
-  constructor({ accepts, reading = {} }: Target, options: ColumnOptions) {
-    this.check = checkFor(accepts);
+  constructor(
+    { accepts, reading = {} }: Target,
+    private readonly options: ColumnOptions,
+  ) {
+    this.kind = accepts.kind;
+    this.check =
+      accepts.kind === 'array'
+        ? checkArray(accepts, elementConverter(accepts.of, options))
+        : checkFor(accepts);
     this.respeller = respellerFor(accepts, reading, options);
     this.trims = dropsSpaces(accepts);
     this.emptyIsNull = !holdsEmptyText(accepts);
@@ -45,7 +59,10 @@ export class Converter {
     const holdsWords = ['text', 'enum', 'json', 'other'].includes(accepts.kind);
     if (options.nulls) this.nulls = new Words(options.nulls);
     else this.nulls = holdsWords ? null : usualNullWords;
-    this.literal = FIELD_STRING | FIELD_JSON | (options.nulls ? FIELD_QUOTED : 0);
+    const isText =
+      accepts.kind === 'text' ||
+      (accepts.kind === 'enum' && accepts.labels.some((label) => options.nulls?.includes(label)));
+    this.literal = FIELD_JSON | (isText ? FIELD_STRING | FIELD_QUOTED : 0);
   }
 
   convert(bytes: Buffer, from: number, to: number, flag: number): Misfit | undefined {
@@ -56,15 +73,38 @@ export class Converter {
       const json = Buffer.from(JSON.stringify(bytes.toString('utf8', from, to)));
       return this.judge(json, 0, json.length, json);
     }
+    if (flag & FIELD_JSON && !this.isJson && this.kind !== 'array') {
+      const inner = unwrapMongo(bytes.toString('utf8', start, end), this.kind);
+      if (inner !== undefined) return this.convertInner(Buffer.from(inner));
+    }
     if (
       (start === end && this.emptyIsNull) ||
-      (this.nulls !== null && !(flag & this.literal) && this.nulls.has(bytes, start, end))
+      (this.nulls !== null &&
+        !(flag & this.literal) &&
+        this.nulls.has(bytes, start, end) &&
+        (flag & MADE_STRING) !== MADE_STRING)
     ) {
       this.isNull = true;
       this.respelled = null;
       return undefined;
     }
 
+    const misfit = this.read(bytes, start, end, flag);
+    return misfit && this.explained(misfit, bytes.toString('utf8', start, end));
+  }
+
+  private convertInner(value: Buffer): Misfit | undefined {
+    const misfit = this.convert(value, 0, value.length, MADE_STRING);
+    this.respelled ??= value;
+    return misfit;
+  }
+
+  private explained(misfit: Misfit, text: string): Misfit {
+    if (misfit.reason || !isMoment(this.kind)) return misfit;
+    return { ...misfit, ...momentAdvice(text, this.kind, this.options) };
+  }
+
+  private read(bytes: Buffer, start: number, end: number, flag: number): Misfit | undefined {
     const { respeller } = this;
     const length = respeller === null ? 0 : respeller.respell(bytes, start, end, flag);
     if (typeof length !== 'number') return length;
@@ -82,7 +122,7 @@ export class Converter {
     if (typeof verdict === 'string') {
       this.respelled = Buffer.from(verdict);
       this.start = 0;
-      this.end = verdict.length;
+      this.end = this.respelled.length;
       return undefined;
     }
     this.respelled = respelled;
@@ -90,4 +130,14 @@ export class Converter {
     this.end = end;
     return verdict;
   }
+}
+
+/** The profile does not look inside arrays, so nothing shows the order of their dates. */
+function elementConverter(accepts: ValueType, options: ColumnOptions): Converter {
+  const reading = { doubtful: isMoment(accepts.kind) };
+  return new Converter({ accepts, reading, clean: false }, options);
+}
+
+function isMoment(kind: ValueType['kind']): boolean {
+  return kind === 'date' || kind === 'timestamp' || kind === 'time';
 }

@@ -21,6 +21,7 @@ export class Words {
 }
 
 /** What programs write for a missing value. Not `-`, which accountants write for zero. */
-export const usualNullWords = new Words(
-  'NA N/A n/a N.A. n.a. #N/A <NA> NULL Null null (null) None \\N'.split(' '),
+export const usualNullList = 'NA N/A n/a N.A. n.a. #N/A <NA> NULL Null null (null) None \\N'.split(
+  ' ',
 );
+export const usualNullWords = new Words(usualNullList);

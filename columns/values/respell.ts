@@ -6,12 +6,14 @@ import type { DateOrder, DecimalMark } from '../../core/value-options.js';
 import { ascii } from './ascii.js';
 import { type Misfit, needsSpelling } from './check.js';
 import { Moment } from './moment.js';
+import { EpochRespeller } from './moment-epoch.js';
 import { longestMoment, type MomentParts } from './moment-parts.js';
 import { MomentPattern } from './moment-pattern.js';
 import { MomentSpelling } from './moment-spelling.js';
 import { NumberSpelling, twoWayMark } from './number-spelling.js';
 import { TimeZone } from './time-zone.js';
 import type { ValueType } from './value-type.js';
+import { endingZoneName } from './zone-names.js';
 
 const { COMMA, DOT } = ascii;
 
@@ -42,8 +44,13 @@ export function respellerFor(
       return new NumberRespeller(options.decimal ? { decimal: options.decimal } : reading);
     case 'date':
     case 'timestamp':
-    case 'time':
-      return new MomentRespeller(type, reading, options);
+    case 'time': {
+      const spelled = new MomentRespeller(type, reading, options);
+      const places = parseDatePattern(options.format ?? '')?.epochPlaces;
+      return places === undefined
+        ? spelled
+        : new EpochRespeller(places, type, options.timeZone, spelled);
+    }
     default:
       return null;
   }
@@ -122,10 +129,32 @@ class MomentRespeller implements Respeller {
     }
     if (!this.dated) return usual.readTime(bytes, start, end) ? this.write(usual, bytes) : 0;
     if (!this.zone && this.moment.read(bytes, start, end)) return 0;
-    if (!usual.read(bytes, start, end) && !usual.readCompact(bytes, start, end)) return 0;
+    if (!usual.read(bytes, start, end) && !usual.readCompact(bytes, start, end)) {
+      const found = this.readWithZoneName(bytes, start, end);
+      if (found !== true) return found;
+    }
     const length = this.write(usual, bytes);
     const twoWay = this.doubtful && usual.shows === 'either' && usual.day * usual.month > 0;
     return twoWay ? twoWayDate : length;
+  }
+
+  /** An abbreviation such as PDT is understood only where `timeZone` bears it out. */
+  private readWithZoneName(bytes: Buffer, start: number, end: number): true | 0 | Misfit {
+    const { usual, zone } = this;
+    const ending = zone && endingZoneName(bytes.toString('latin1', start, end));
+    if (!ending?.meanings.length || !usual.read(bytes, start, end - ending.length)) return 0;
+    if (usual.hasOffset) return 0;
+    const clock = usual.clockSeconds();
+    const meant = ending.meanings.find(({ offset }) => zone?.offsetAt(clock - offset) === offset);
+    if (!meant) {
+      return {
+        reason: `clocks in ${this.options.timeZone} did not show ${ending.name} then`,
+        remedy: 'Set timeZone to the zone that is meant, or write an offset in place of the name.',
+      };
+    }
+    usual.hasOffset = true;
+    usual.offset = meant.offset;
+    return true;
   }
 
   private write(parts: MomentParts, bytes: Buffer): number | Misfit {

@@ -1,4 +1,5 @@
 import type { TableColumn } from '../../core/table-shape.js';
+import type { Unit } from './interval-spelling.js';
 
 /** What a column accepts, as plain JSON. */
 export type ValueType =
@@ -9,7 +10,10 @@ export type ValueType =
   | { kind: 'timestamp' | 'time'; zoned: boolean; scale: number }
   | { kind: 'json'; binary: boolean }
   | { kind: 'enum'; labels: string[] }
-  | { kind: 'boolean' | 'date' | 'uuid' }
+  | { kind: 'boolean' | 'date' | 'uuid' | 'bytea' }
+  /** `fields` are those of a type such as `interval day to minute`. */
+  | { kind: 'interval'; fields: Unit[]; scale: number }
+  | { kind: 'array'; of: ValueType }
   /** PostgreSQL alone judges its values. */
   | { kind: 'other' };
 
@@ -19,12 +23,27 @@ export const highestBigint = '9223372036854775807';
 /** PostgreSQL keeps microseconds. */
 export const secondsScale = 6;
 
-export function valueTypeOf(column: Pick<TableColumn, 'baseType' | 'labels'>): ValueType {
+/** The type of an array's elements, or else the type itself. */
+export function elementType(type: ValueType): ValueType {
+  return type.kind === 'array' ? type.of : type;
+}
+
+export function valueTypeOf(
+  column: Pick<TableColumn, 'baseType' | 'labels' | 'element'>,
+): ValueType {
+  if (column.baseType.endsWith('[]')) {
+    const of = valueTypeOf(column.element ?? { baseType: column.baseType.slice(0, -2) });
+    return { kind: 'array', of: of.kind === 'array' ? { kind: 'other' } : of };
+  }
   if (column.labels) return { kind: 'enum', labels: column.labels };
   const modifiers = /\((\d+)(?:,(-?\d+))?\)/;
   const [, first, second] = modifiers.exec(column.baseType) ?? [];
   const size = first === undefined ? undefined : Number(first);
   const name = column.baseType.replace(modifiers, '').replace(/^.*\.(?=citext$)/, '');
+  if (/^interval( |$)/.test(name)) {
+    const fields = name.split(/ to | /).slice(1) as Unit[];
+    return { kind: 'interval', fields, scale: size ?? secondsScale };
+  }
 
   switch (name) {
     case 'text':
@@ -61,6 +80,7 @@ export function valueTypeOf(column: Pick<TableColumn, 'baseType' | 'labels'>): V
     case 'boolean':
     case 'date':
     case 'uuid':
+    case 'bytea':
       return { kind: name };
     default:
       return { kind: 'other' };

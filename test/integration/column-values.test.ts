@@ -97,3 +97,39 @@ test.each([
   expect((await store(type, printed)).refused).toEqual([]);
   expect(await shown()).toEqual(printed);
 });
+
+test.each(['postgres', 'postgres_verbose', 'sql_standard', 'iso_8601'])(
+  'intervals that PostgreSQL prints as %s come back the same',
+  async (style) => {
+    const count = (max: number) => fc.oneof(fc.constant(0), fc.integer({ min: -max, max }));
+    const spans = fc
+      .sample(fc.tuple(count(40), count(400), count(2e9)), { seed: 1, numRuns: 500 })
+      .map(([months, days, time]) => `P${months}M${days}DT${(time / 1e4).toFixed(4)}S`);
+    await client.query(`SET IntervalStyle = ${style}`);
+    const { rows } = await client.query('SELECT v::interval::text FROM unnest($1::text[]) v', [
+      spans,
+    ]);
+    const { accepted, refused } = await store(
+      'interval',
+      rows.map(({ v }) => v),
+    );
+    const back = await shown();
+    await client.query('RESET IntervalStyle');
+    expect(back).toEqual(accepted);
+    // Other programs mean by this that only the days are negative.
+    expect(refused.filter((text) => !/^-\d+ \d+:/.test(text))).toEqual([]);
+  },
+);
+
+test('arrays of any text come back the same, from JSON and from PostgreSQL', async () => {
+  const text = fc.string({ unit: fc.constantFrom(...'aé {}[],"\\\t\n', 'NULL'), maxLength: 4 });
+  const lists = fc.sample(fc.array(fc.option(text), { maxLength: 4 }), { seed: 1, numRuns: 500 });
+  await store(
+    'text[]',
+    lists.map((list) => JSON.stringify(list)),
+  );
+  const arrays = async () => (await client.query('SELECT v FROM stored ORDER BY sk')).rows;
+  expect(await arrays()).toEqual(lists.map((v) => ({ v })));
+  await store('text[]', await shown());
+  expect(await arrays()).toEqual(lists.map((v) => ({ v })));
+});

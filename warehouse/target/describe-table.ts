@@ -37,6 +37,16 @@ const describe = `
                           select from pg_attrdef where adrelid = attrelid and adnum = attnum
                             and starts_with(pg_get_expr(adbin, adrelid), 'nextval('))
                         then 'by default' end,
+        'element', (
+          with recursive chain (type, modifier, depth) as (
+            select typelem, -1, 0 from pg_type where oid = base.type and typcategory = 'A'
+            union all
+            select typbasetype, typtypmod, depth + 1
+            from chain join pg_type on pg_type.oid = chain.type and typtype = 'd')
+          select json_build_object('baseType', format_type(chain.type, chain.modifier), 'labels', (
+            select json_agg(enumlabel order by enumsortorder) from pg_enum where enumtypid = chain.type))
+          from chain join pg_type on pg_type.oid = chain.type
+          where typtype = 'e' or chain.depth > 0 order by chain.depth desc limit 1),
         'labels', (select json_agg(enumlabel order by enumsortorder)
                    from pg_enum where enumtypid = base.type))) order by attnum)
      from pg_attribute, lateral (
