@@ -1,3 +1,4 @@
+import { byteFormats } from '../core/byte-formats.js';
 import type { ColumnOptions } from '../core/columns-spec.js';
 import { parseDatePattern } from '../core/date-pattern.js';
 import { canonicalType } from '../core/sql-type.js';
@@ -11,7 +12,7 @@ import { areFew, type Decision, decideDateOrder, decideDecimal } from './decide-
 import { declaredType, declaresClean } from './declared-type.js';
 import { allWhole, inferType, provesClean } from './infer.js';
 import type { Reading } from './values/respell.js';
-import { type ValueType, valueTypeOf } from './values/value-type.js';
+import { elementType, type ValueType, valueTypeOf } from './values/value-type.js';
 import { alterColumn, type Widening, widerType } from './widen.js';
 
 export interface Typing {
@@ -50,11 +51,12 @@ export function typeColumn(typing: Typing, warn: (warning: Warning) => void): Ty
   const patterned = own.format ? parseDatePattern(own.format)?.type : undefined;
   const hasZone = sources.some(({ timeZone }) => timeZone);
 
+  const encoded = byteFormats.includes(own.format ?? '') ? 'bytea' : undefined;
   const declared = own.type && canonicalType(own.type);
   const given = declaredType(typing);
   const stated =
     existing?.type ??
-    (declared || (patterned === 'timestamp' && hasZone ? 'timestamptz' : patterned));
+    (declared || encoded || (patterned === 'timestamp' && hasZone ? 'timestamptz' : patterned));
   const type =
     stated ??
     given ??
@@ -68,8 +70,10 @@ export function typeColumn(typing: Typing, warn: (warning: Warning) => void): Ty
   if (existing && declared && declared !== existing.baseType) {
     tell('OPTION_IGNORED', `stays ${type}: a type in the spec only creates a column`);
   }
-  if (patterned && !isMoment && accepts.kind !== 'array')
+  const formatSuits = encoded ? ['bytea'] : patterned && ['date', 'timestamp', 'time'];
+  if (formatSuits && !formatSuits.includes(elementType(accepts).kind)) {
     tell('OPTION_IGNORED', `is ${type}, so its format is not used`);
+  }
   if (assumed) tell('READING_ASSUMED', `is read ${assumed}`);
   const nearMiss = !stated && !given && type === 'text' && whyText(traits, numbers, dates);
   if (nearMiss) tell('KEPT_AS_TEXT', `is text, because ${nearMiss}`);

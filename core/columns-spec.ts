@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { byteFormats } from './byte-formats.js';
 import { parseDatePattern, patternRule } from './date-pattern.js';
 import { text } from './spec-fields.js';
 import { canonicalType } from './sql-type.js';
@@ -10,7 +11,11 @@ const fromSource = z.strictObject({
     .string()
     .refine(canonicalType, 'must be a built-in type such as text, bigint, numeric(10,2) or date')
     .optional(),
-  format: z.string().max(100).refine(parseDatePattern, patternRule).optional(),
+  format: z
+    .string()
+    .max(100)
+    .refine((format) => byteFormats.includes(format) || parseDatePattern(format), patternRule)
+    .optional(),
   nulls: nullWords.optional(),
 });
 

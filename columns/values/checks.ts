@@ -11,7 +11,7 @@ import type { ValueType } from './value-type.js';
 const acceptAll: Check = () => undefined;
 
 /** PostgreSQL rounds, cuts and guesses on input. These checks pass only what it stores unchanged. */
-export function checkFor(type: ValueType): Check {
+export function checkFor(type: ValueType, format?: string): Check {
   switch (type.kind) {
     case 'text':
       return type.length === undefined ? acceptAll : checkLength(type.length);
@@ -35,7 +35,7 @@ export function checkFor(type: ValueType): Check {
     case 'enum':
       return checkLabel(type.labels);
     case 'bytea':
-      return checkBytes;
+      return checkBytes(format);
     case 'interval':
       return checkInterval(type);
     // An array's elements are converted one by one.

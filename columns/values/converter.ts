@@ -51,7 +51,7 @@ export class Converter {
     this.check =
       accepts.kind === 'array'
         ? checkArray(accepts, elementConverter(accepts.of, options))
-        : checkFor(accepts);
+        : checkFor(accepts, options.format);
     this.respeller = respellerFor(accepts, reading, options);
     this.trims = dropsSpaces(accepts);
     this.emptyIsNull = !holdsEmptyText(accepts);

@@ -151,3 +151,15 @@ test('a null word that stays text is told, however late, and either advice ends 
   const columns = { note: { nulls: [] } };
   expect(await lastOf('kept', { source: files, columns })).toEqual([[null, 'NULL']]);
 });
+
+test.each([
+  ['DEADBEEF', 'hex', '\\xdeadbeef'],
+  ['3q2+7w==', 'base64', '\\xdeadbeef'],
+  ['3q2+7w==', 'escape', '\\x3371322b37773d3d'],
+])('%s is no bytea, until its format is %s', async (value, format, shown) => {
+  const spec = { source: csv(value), table: 't' };
+  const { message } = await loader.failure({ ...spec, columns: { v: { type: 'bytea' } } });
+  expect(message).toContain(`${format} to `);
+  expect((await loader.load({ ...spec, columns: { v: { format } } })).warnings).toEqual([]);
+  expect(await stored()).toEqual([shown]);
+});
