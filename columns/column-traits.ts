@@ -1,3 +1,5 @@
+import type { DateOrder } from '../core/value-options.js';
+
 /** The forms that a value can take, as bits. They are stored in the ledger. */
 export const Form = {
   text: 1,
@@ -18,6 +20,16 @@ export const Form = {
   /** `yes` or `t`, and `no` or `f`. One without the other may be a code. */
   yes: 1 << 12,
   no: 1 << 13,
+  /** `12E3`, which is a number only among others like `1.5`. */
+  bareExponent: 1 << 14,
+  /** Each of the rest keeps a new column text. Here `+12.50`, `5.00-` and `(5.00)`. */
+  signed: 1 << 15,
+  currency: 1 << 16,
+  percent: 1 << 17,
+  /** `22.02.31`. */
+  shortYear: 1 << 18,
+  /** `NaN` or `-`, or a null word that the source typed as a string. */
+  placeholder: 1 << 19,
 } as const;
 
 /** What else was seen, as bits. */
@@ -32,15 +44,50 @@ export const Sign = {
   slashes: 8,
   dots: 16,
   dashes: 32,
+  /** A whole number other than zero, with no mark: any, one from 100 up, and one from 1000 up. */
+  units: 1 << 10,
+  hundreds: 1 << 11,
+  thousands: 1 << 12,
+  /** `1.250`, which a program that writes `2` for 2.000 would not write for 1.25. */
+  endsInZero: 1 << 13,
+  /** The delimiter of a file with numbers that read in two ways. */
+  commaFile: 1 << 14,
+  semicolonFile: 1 << 15,
+  /** A date with a year of two digits does not exist in that order. */
+  notDmy: 1 << 16,
+  notMdy: 1 << 17,
+  notYmd: 1 << 18,
 } as const;
 
 export const numberForms =
-  Form.bigint | Form.numeric | Form.twoWayPoint | Form.twoWayComma | Form.address;
+  Form.bigint |
+  Form.numeric |
+  Form.twoWayPoint |
+  Form.twoWayComma |
+  Form.address |
+  Form.bareExponent;
 export const momentForms = Form.date | Form.timestamp | Form.timestamptz;
 export const booleanForms = Form.boolean | Form.yes | Form.no;
 
 export const kinds = ['text', 'number', 'moment', 'boolean', 'uuid', 'json'] as const;
 export type Kind = (typeof kinds)[number];
+
+/** The forms that a warning quotes an example of. */
+export type Oddity =
+  'bareExponent' | 'signed' | 'currency' | 'percent' | 'shortYear' | 'placeholder';
+
+export const ruledOutBy = { dmy: Sign.notDmy, mdy: Sign.notMdy, ymd: Sign.notYmd } as const;
+
+/** The orders in which every date with a year of two digits exists. */
+export function shortYearOrders({ signs }: ColumnTraits): DateOrder[] {
+  return (['dmy', 'mdy', 'ymd'] as const).filter((order) => !(signs & ruledOutBy[order]));
+}
+
+/** A few are enough to show that they differ. Sorted, so that they combine alike in any order. */
+export function fewCurrencies(all: Iterable<string>): Pick<ColumnTraits, 'currencies'> {
+  const currencies = [...new Set(all)].sort().slice(0, 4);
+  return currencies.length > 0 ? { currencies } : {};
+}
 
 /** What holds for the values of a column. Examples aside, traits combine alike in any order. */
 export interface ColumnTraits {
@@ -51,9 +98,10 @@ export interface ColumnTraits {
   /** The most decimal places that a number, or the seconds of a time, needs. */
   scale: number;
   /** How many values there are of each kind, and how many can be read in only one way. */
-  counts: Partial<Record<Kind | '.' | ',' | 'dmy' | 'mdy', number>>;
+  counts: Partial<Record<Kind | '.' | ',' | 'dmy' | 'mdy' | 'plus' | 'numberInString', number>>;
   /** The first value of each kind. */
-  examples: Partial<Record<Kind, string>>;
+  examples: Partial<Record<Kind | Oddity, string>>;
+  currencies?: string[];
 }
 
 export const noTraits: ColumnTraits = {
@@ -110,6 +158,7 @@ export function combineTraits(a: ColumnTraits, b: ColumnTraits): ColumnTraits {
     scale: Math.max(a.scale, b.scale),
     counts,
     examples: { ...b.examples, ...a.examples },
+    ...fewCurrencies([...(a.currencies ?? []), ...(b.currencies ?? [])]),
   };
   return mainKind(both).strays > mostStrays ? givenUp(both.forms) : both;
 }

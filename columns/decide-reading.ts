@@ -24,6 +24,7 @@ export function decideDecimal(traits: ColumnTraits, load: readonly ColumnTraits[
 
   const others = witnesses(load, 'number');
   const marks = winners(others, '.', ',');
+  if (marks.length === 0) return guessDecimal(traits);
   if (!(traits.forms & Form.twoWayComma) && !marks.includes(',')) return {};
   if (marks.length !== 1) return { doubtful: true };
   const [decimal] = marks;
@@ -36,6 +37,34 @@ export function decideDecimal(traits: ColumnTraits, load: readonly ColumnTraits[
     decimal,
     assumed: `with a decimal ${mark}, like other columns. Set decimal if that is wrong`,
   };
+}
+
+/** For `1.234` and `1,234`, where no value of the load proves a mark. */
+function guessDecimal({ forms, signs, currencies = [] }: ColumnTraits): Decision {
+  const has = (sign: number): boolean => (signs & sign) !== 0;
+  const assume = (decimal: '.' | ',', how: string): Decision => ({
+    decimal,
+    assumed: `with ${how}. Set decimal to "${decimal}" if that is right, or else to "${decimal === '.' ? ',' : '.'}"`,
+  });
+  // Where thousands are grouped, every number without a mark is below 1000.
+  const mayGroup = has(Sign.units) && !has(Sign.thousands);
+  const inDollarsOrPounds =
+    currencies.length > 0 && currencies.every((currency) => currency === '$' || currency === '£');
+
+  if (forms & Form.twoWayComma) {
+    const byNeighbours = mayGroup && has(Sign.hundreds | Sign.commaFile);
+    const groups = inDollarsOrPounds || (byNeighbours && !has(Sign.semicolonFile));
+    if (!groups || forms & Form.twoWayPoint) return { doubtful: true };
+    return assume('.', 'commas between thousands, so 1,234 is 1234');
+  }
+  const pointIsUsual = has(Sign.commaFile) && !has(Sign.semicolonFile);
+  if (mayGroup && has(Sign.hundreds) && (has(Sign.endsInZero) || has(Sign.semicolonFile))) {
+    return assume(',', 'points between thousands, so 1.234 is 1234');
+  }
+  if (mayGroup && has(Sign.endsInZero) && !pointIsUsual) return { doubtful: true };
+  if (currencies.length > 0 && !inDollarsOrPounds) return { doubtful: true };
+  if (pointIsUsual && !mayGroup) return {};
+  return assume('.', 'a decimal point, so 1.234 is a little over one');
 }
 
 export function decideDateOrder(traits: ColumnTraits, load: readonly ColumnTraits[]): Decision {

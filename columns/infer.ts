@@ -18,6 +18,7 @@ export function inferType(traits: ColumnTraits, decision: Decision, hasZone: boo
   if (forms === 0 || decision.mixed) return 'text';
   if (allAre(numberForms, traits)) {
     if (forms & Form.address && !traits.counts[','] && !(forms & Form.numeric)) return 'text';
+    if (mayBeCodes(forms)) return 'text';
     return allWhole(traits, decision) ? 'bigint' : 'numeric';
   }
   if (allAre(booleanForms, traits))
@@ -29,9 +30,20 @@ export function inferType(traits: ColumnTraits, decision: Decision, hasZone: boo
   return allAre(Form.date | Form.timestamp, traits) ? 'timestamp' : 'text';
 }
 
+/** Whether `12E3` has only whole numbers beside it. */
+export function mayBeCodes(forms: number): boolean {
+  return (forms & ~Form.bigint) === Form.bareExponent;
+}
+
 /** Whether every number in the column is written as a `bigint`. */
 export function allWhole({ forms }: ColumnTraits, { decimal }: Decision): boolean {
-  return !(forms & (Form.numeric | (decimal === ',' ? Form.twoWayComma : Form.twoWayPoint)));
+  return !(
+    forms &
+    (Form.numeric |
+      Form.bareExponent |
+      Form.percent |
+      (decimal === ',' ? Form.twoWayComma : Form.twoWayPoint))
+  );
 }
 
 /** Whether the traits prove that every value can go into the type just as it is written. */
@@ -50,7 +62,7 @@ export function provesClean(traits: ColumnTraits, type: ValueType): boolean {
       const { bounds } = type;
       const within =
         !bounds || (scale <= bounds.scale && wholeDigits <= bounds.precision - bounds.scale);
-      return allAre(numberForms, traits) && within;
+      return allAre(numberForms, traits) && within && !type.money;
     }
     case 'float':
       return allAre(numberForms, traits) && wholeDigits + scale <= safeFloat(type.single).digits;

@@ -1,4 +1,4 @@
-import type { ColumnOptions } from '../core/columns-spec.js';
+import { type ColumnOptions, isNumberFormat } from '../core/columns-spec.js';
 import {
   FIELD_CANONICAL,
   FIELD_JSON,
@@ -7,7 +7,17 @@ import {
   type RecordBatch,
 } from '../core/records.js';
 import { excerpt } from '../core/text.js';
-import { type ColumnTraits, Form, kinds, noTraits, Sign } from './column-traits.js';
+import {
+  type ColumnTraits,
+  Form,
+  fewCurrencies,
+  kinds,
+  noTraits,
+  type Oddity,
+  ruledOutBy,
+  Sign,
+} from './column-traits.js';
+import { Amount, hasMark } from './values/amount.js';
 import { ascii, isDigit, isLetter, spells, trimmedEnd, trimmedStart } from './values/ascii.js';
 import { Decimal } from './values/decimal.js';
 import { Moment } from './values/moment.js';
@@ -18,18 +28,41 @@ import { usualNullWords, Words } from './values/null-words.js';
 import { NumberSpelling, twoWayMark } from './values/number-spelling.js';
 import { highestBigint, secondsScale } from './values/value-type.js';
 
-const { COMMA, DOT, LOWER_CASE, MINUS, NINE, SLASH, SPACE, ZERO } = ascii;
+const { COMMA, DOT, LOWER_CASE, MINUS, NINE, PLUS, SLASH, SPACE, ZERO } = ascii;
 const NULL = FIELD_NULL;
 const TYPED = FIELD_STRING | FIELD_JSON;
 
-/** Places in the tally: `kinds`, then the values that can be read in only one way. */
-const tallied = [...kinds, '.', ',', 'dmy', 'mdy'] as const;
-const [TEXT, NUMBER, MOMENT, BOOLEAN, UUID, JSON_VALUE, POINT_ONLY, COMMA_ONLY, DMY, MDY] =
-  tallied.keys();
+/** Places in the tally: `kinds`, the values that can be read in only one way, and two more. */
+const tallied = [...kinds, '.', ',', 'dmy', 'mdy', 'plus', 'numberInString'] as const;
+const [
+  TEXT,
+  NUMBER,
+  MOMENT,
+  BOOLEAN,
+  UUID,
+  JSON_VALUE,
+  POINT_ONLY,
+  COMMA_ONLY,
+  DMY,
+  MDY,
+  WITH_PLUS,
+  IN_STRING,
+] = tallied.keys();
 const NO_VALUE = -1;
 const exampleLength = 40;
 /** Of the booleans and the usual null words. */
 const longestWord = 6;
+/** Anything longer that has a plus and no mark is a telephone number. */
+const longestSigned = 7;
+/** They often stand for a missing value, but not so surely as the usual null words. */
+const placeholders = new Words(
+  'NaN nan NAN -nan Inf -Inf inf -inf - -- – — . .. ... : ?'.split(' '),
+);
+const shortYears = (['dmy', 'mdy', 'ymd'] as const).map((order) => ({
+  spelling: new MomentSpelling(order),
+  ruledOut: ruledOutBy[order],
+}));
+const everyOrder = Sign.notDmy | Sign.notMdy | Sign.notYmd;
 
 const decimal = new Decimal();
 const moment = new Moment();
@@ -42,6 +75,11 @@ export class TraitReader {
   private readonly nulls: Words | null;
   private readonly momentSpelling: MomentSpelling;
   private readonly mark: number;
+  private readonly amount = new Amount();
+  private readonly currencies = new Set<string>();
+  private examples: ColumnTraits['examples'] = {};
+  /** The latest string was an amount. */
+  private wasAmount = false;
   private forms = 0;
   private signs = 0;
   private wholeDigits = 0;
@@ -55,13 +93,17 @@ export class TraitReader {
 
   read(batch: RecordBatch, column: number): ColumnTraits {
     // The pattern says what the column is, and its dates are no evidence for other columns.
-    if (this.options.format) return { ...noTraits, signs: Sign.untidy };
+    const { format } = this.options;
+    if (format && !isNumberFormat(format)) return { ...noTraits, signs: Sign.untidy };
     const { bytes, starts, ends, flags, flaws, rows } = batch;
     const { nulls } = this;
     const width = batch.columns.length;
     const flawed = flaws.size > 0;
     const examples: ColumnTraits['examples'] = {};
     this.forms = this.signs = this.wholeDigits = this.scale = 0;
+    this.examples = examples;
+    this.currencies.clear();
+    if (format) this.signs = Sign.untidy;
     tally.fill(0);
     let integers = 0;
     let longest = 0;
@@ -96,6 +138,11 @@ export class TraitReader {
     }
 
     tally[NUMBER] += integers;
+    this.noteWhole(longest);
+    if (this.forms & (Form.twoWayPoint | Form.twoWayComma)) {
+      if (batch.delimiter === ',') this.signs |= Sign.commaFile;
+      if (batch.delimiter === ';') this.signs |= Sign.semicolonFile;
+    }
     const counts: ColumnTraits['counts'] = {};
     for (let at = 0; at < tally.length; at++) if (tally[at] > 0) counts[tallied[at]] = tally[at];
     return {
@@ -105,14 +152,22 @@ export class TraitReader {
       scale: this.scale,
       counts,
       examples,
+      ...fewCurrencies(this.currencies),
     };
   }
 
   private typed(bytes: Buffer, start: number, end: number, flag: number): number {
     if (flag & FIELD_JSON) return this.note(Form.json, JSON_VALUE);
     // A string that spells a number is text, but still shows its mark to a column of numbers.
+    this.wasAmount = false;
     const kind = this.untyped(bytes, start, end, flag);
-    return kind === MOMENT || kind === UUID ? kind : TEXT;
+    if (kind === MOMENT || kind === UUID) return kind;
+    if (kind === NO_VALUE) return this.noteOdd('placeholder', NO_VALUE, bytes, start, end);
+    if (kind !== NUMBER) return TEXT;
+    if (this.wasAmount || this.options.format) return NUMBER;
+    tally[IN_STRING]++;
+    if (!(flag & FIELD_CANONICAL)) this.noteWhole(plainDigits(bytes, start, end));
+    return TEXT;
   }
 
   private untyped(bytes: Buffer, start: number, end: number, flag: number): number {
@@ -121,16 +176,23 @@ export class TraitReader {
         return this.note(Form.boolean, BOOLEAN);
       }
       if (end - start > longestWord && !beginsLikeName(bytes, start)) {
-        return isUuid(bytes, start, end) ? this.note(Form.uuid, UUID) : TEXT;
+        if (isUuid(bytes, start, end)) return this.note(Form.uuid, UUID);
+        return mayBeginWithCurrency(bytes, start) ? this.spelledAmount(bytes, start, end) : TEXT;
       }
     } else if (moment.read(bytes, start, end)) {
       return this.noteMoment();
     } else if (decimal.read(bytes, start, end)) {
       if (flag & FIELD_CANONICAL) return this.noteNumber(bytes);
-      if (!decimal.usual) return TEXT;
+      if (!decimal.usual)
+        return bytes[start] === PLUS ? this.spelledAmount(bytes, start, end) : TEXT;
+      if (decimal.bareExponent) {
+        this.noteNumber(bytes, Form.bareExponent);
+        return this.noteOdd('bareExponent', NUMBER, bytes, start, end);
+      }
       if (!decimal.hasPoint || this.mark === DOT) return this.noteNumber(bytes);
       if (this.mark === 0) {
         if (bytes[end - 4] === DOT && twoWayMark(bytes, start, end) !== 0) {
+          if (bytes[end - 1] === ZERO) this.signs |= Sign.endsInZero;
           return this.noteNumber(bytes, Form.twoWayPoint);
         }
         tally[POINT_ONLY]++;
@@ -154,9 +216,45 @@ export class TraitReader {
     if (spells('no', bytes, start, end) || spells('f', bytes, start, end)) {
       return this.note(Form.no, BOOLEAN);
     }
-    if (this.nulls !== null || !usualNullWords.has(bytes, start, end)) return TEXT;
-    this.signs |= Sign.untidy;
-    return NO_VALUE;
+    if (this.nulls === null && usualNullWords.has(bytes, start, end)) {
+      this.signs |= Sign.untidy;
+      return NO_VALUE;
+    }
+    if (placeholders.has(bytes, start, end)) {
+      return this.noteOdd('placeholder', NO_VALUE, bytes, start, end);
+    }
+    kind = this.shortYear(bytes, start, end);
+    return kind === TEXT ? this.spelledAmount(bytes, start, end) : kind;
+  }
+
+  /** A date that only `dateOrder` would read. */
+  private shortYear(bytes: Buffer, start: number, end: number): number {
+    if (this.options.dateOrder) return TEXT;
+    let unfit = 0;
+    for (const { spelling, ruledOut } of shortYears) {
+      const fits =
+        spelling.read(bytes, start, end) && moment.read(iso, 0, spelling.write(bytes, iso));
+      if (!fits) unfit |= ruledOut;
+    }
+    if (unfit === everyOrder) return TEXT;
+    this.signs |= unfit;
+    return this.noteOdd('shortYear', MOMENT, bytes, start, end);
+  }
+
+  private spelledAmount(bytes: Buffer, start: number, end: number): number {
+    const { amount } = this;
+    const hasPlus = bytes[start] === PLUS && isDigit(bytes[end - 1]);
+    if (hasPlus && end - start > longestSigned && !hasMark(bytes, start, end)) return TEXT;
+    if (!amount.read(bytes, start, end)) return TEXT;
+    if (this.spelledNumber(bytes, amount.start, amount.end) === TEXT) return TEXT;
+    this.noteWhole(plainDigits(bytes, amount.start, amount.end));
+    this.wasAmount = true;
+    if (hasPlus) tally[WITH_PLUS]++;
+    const { unit } = amount;
+    if (unit === '') return this.noteOdd('signed', NUMBER, bytes, start, end);
+    if (unit === '%') return this.noteOdd('percent', NUMBER, bytes, start, end);
+    this.currencies.add(unit);
+    return this.noteOdd('currency', NUMBER, bytes, start, end);
   }
 
   private spelledMoment(bytes: Buffer, start: number, end: number): number {
@@ -181,6 +279,7 @@ export class TraitReader {
     }
     if (isNumber(bytes, start, end, COMMA)) {
       const twoWay = twoWayMark(bytes, start, end);
+      if (twoWay === DOT && bytes[end - 1] === ZERO) this.signs |= Sign.endsInZero;
       if (twoWay !== 0)
         return this.note(twoWay === DOT ? Form.twoWayPoint : Form.twoWayComma, NUMBER);
       if (isAddress()) return this.note(Form.address, NUMBER);
@@ -196,6 +295,18 @@ export class TraitReader {
   private note(form: number, kind: number): number {
     this.forms |= form;
     return kind;
+  }
+
+  private noteOdd(oddity: Oddity, kind: number, bytes: Buffer, start: number, end: number): number {
+    this.examples[oddity] ??= example(bytes, start, end);
+    return this.note(Form[oddity], kind);
+  }
+
+  /** Notes the length of a whole number that has no mark. */
+  private noteWhole(digits: number): void {
+    if (digits >= 1) this.signs |= Sign.units;
+    if (digits >= 3) this.signs |= Sign.hundreds;
+    if (digits >= 4) this.signs |= Sign.thousands;
   }
 
   /** Notes the number that `decimal` holds. */
@@ -229,6 +340,11 @@ function plainDigits(bytes: Buffer, start: number, end: number): number {
   if (end - first > 18 || bytes[first] === ZERO) return 0;
   for (let at = first; at < end; at++) if (bytes[at] < ZERO || bytes[at] > NINE) return 0;
   return end - first;
+}
+
+/** Rules out most words at once, but not `R$ 5`, `kr 5` or `USD 5`. */
+function mayBeginWithCurrency(bytes: Buffer, start: number): boolean {
+  return !isLetter(bytes[start + 3]) || !isLetter(bytes[start + 2]) || !isLetter(bytes[start + 1]);
 }
 
 /** Leaves the number in `numberSpelling` and `decimal`. */

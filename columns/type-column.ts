@@ -1,18 +1,19 @@
 import { byteFormats } from '../core/byte-formats.js';
-import type { ColumnOptions } from '../core/columns-spec.js';
+import { type ColumnOptions, isNumberFormat } from '../core/columns-spec.js';
 import { parseDatePattern } from '../core/date-pattern.js';
 import { canonicalType } from '../core/sql-type.js';
 import type { TableColumn } from '../core/table-shape.js';
-import { counted, grouped, quoted } from '../core/text.js';
+import { listed, quoted } from '../core/text.js';
 import type { ValueOptions } from '../core/value-options.js';
 import type { Warning, WarningCode } from '../core/warnings.js';
 import { warning } from '../core/warnings.js';
-import { type ColumnTraits, Form, kinds, mainKind } from './column-traits.js';
-import { areFew, type Decision, decideDateOrder, decideDecimal } from './decide-reading.js';
+import { type ColumnTraits, Form } from './column-traits.js';
+import { type Decision, decideDateOrder, decideDecimal } from './decide-reading.js';
 import { declaredType, declaresClean } from './declared-type.js';
 import { allWhole, inferType, provesClean } from './infer.js';
 import type { Reading } from './values/respell.js';
 import { elementType, type ValueType, valueTypeOf } from './values/value-type.js';
+import { whyText } from './why-text.js';
 import { alterColumn, type Widening, widerType } from './widen.js';
 
 export interface Typing {
@@ -49,6 +50,7 @@ export function typeColumn(typing: Typing, warn: (warning: Warning) => void): Ty
   const numbers = decideDecimal(traits, load);
   const dates = decideDateOrder(traits, load);
   const patterned = own.format ? parseDatePattern(own.format)?.type : undefined;
+  const numberFormat = isNumberFormat(own.format);
   const hasZone = sources.some(({ timeZone }) => timeZone);
 
   const encoded = byteFormats.includes(own.format ?? '') ? 'bytea' : undefined;
@@ -56,7 +58,10 @@ export function typeColumn(typing: Typing, warn: (warning: Warning) => void): Ty
   const given = declaredType(typing);
   const stated =
     existing?.type ??
-    (declared || encoded || (patterned === 'timestamp' && hasZone ? 'timestamptz' : patterned));
+    (declared ||
+      encoded ||
+      (numberFormat && 'numeric') ||
+      (patterned === 'timestamp' && hasZone ? 'timestamptz' : patterned));
   const type =
     stated ??
     given ??
@@ -70,12 +75,23 @@ export function typeColumn(typing: Typing, warn: (warning: Warning) => void): Ty
   if (existing && declared && declared !== existing.baseType) {
     tell('OPTION_IGNORED', `stays ${type}: a type in the spec only creates a column`);
   }
-  const formatSuits = encoded ? ['bytea'] : patterned && ['date', 'timestamp', 'time'];
+  const formatSuits =
+    (encoded && ['bytea']) ||
+    (numberFormat && ['integer', 'numeric', 'float']) ||
+    (patterned && ['date', 'timestamp', 'time']);
   if (formatSuits && !formatSuits.includes(elementType(accepts).kind)) {
     tell('OPTION_IGNORED', `is ${type}, so its format is not used`);
   }
+  const { currencies = [] } = traits;
+  if (isNumber && currencies.length > 1) {
+    tell(
+      'MIXED_CURRENCIES',
+      `has amounts in ${listed(currencies.map(quoted))}, and keeps only their numbers. ` +
+        'To keep the currencies, load it into a column of type text, with no format',
+    );
+  }
   if (assumed) tell('READING_ASSUMED', `is read ${assumed}`);
-  const nearMiss = !stated && !given && type === 'text' && whyText(traits, numbers, dates);
+  const nearMiss = !stated && !given && type === 'text' && whyText(name, traits, numbers, dates);
   if (nearMiss) tell('KEPT_AS_TEXT', `is text, because ${nearMiss}`);
   const hasLocalTimes = patterned
     ? patterned !== 'timestamptz'
@@ -105,31 +121,4 @@ function wideningOf(
       ? `If it is right as it stands, run: ${alterColumn(table, name, from, to)}`
       : `If it is right as it stands, give the column the type ${to}.`;
   return { size: advice(widerType(from, traits, whole)), kind: advice('text') };
-}
-
-const plurals = {
-  text: 'text',
-  number: 'numbers',
-  moment: 'dates',
-  boolean: 'booleans',
-  uuid: 'uuids',
-  json: 'nested JSON',
-};
-
-/** Says what kept a column from a type that it nearly has. */
-function whyText(traits: ColumnTraits, numbers: Decision, dates: Decision): string | undefined {
-  const { kind, count, strays } = mainKind(traits);
-  const oneSlip = strays === 1 && count > 1;
-  if (count === 0 || !(oneSlip || areFew(strays, count))) return undefined;
-  if (strays > 0) {
-    const example = kinds.map((other) => other !== kind && traits.examples[other]).find(Boolean);
-    return (
-      `of ${counted(strays, 'value')} such as ${quoted(example || '')} among ${grouped(count)} ` +
-      `${plurals[kind]}. To settle that, list null words in nulls, or give the column a type`
-    );
-  }
-  if (numbers.mixed) return 'it mixes decimal points and decimal commas';
-  if (dates.mixed) return 'some of its dates have the day first, and some the month';
-  if (kind !== 'moment') return undefined;
-  return 'only some of its times have an offset. Set timeZone to say where the others are';
 }

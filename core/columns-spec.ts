@@ -5,6 +5,11 @@ import { text } from './spec-fields.js';
 import { canonicalType } from './sql-type.js';
 import { nullWords, type ValueOptions } from './value-options.js';
 
+/** Whether a column's `format` is one for numbers. */
+export function isNumberFormat(format: string | undefined): boolean {
+  return format === 'currency' || format === 'percent';
+}
+
 const fromSource = z.strictObject({
   from: text.optional(),
   type: z
@@ -14,7 +19,11 @@ const fromSource = z.strictObject({
   format: z
     .string()
     .max(100)
-    .refine((format) => byteFormats.includes(format) || parseDatePattern(format), patternRule)
+    .refine(
+      (format) =>
+        isNumberFormat(format) || byteFormats.includes(format) || parseDatePattern(format),
+      patternRule,
+    )
     .optional(),
   nulls: nullWords.optional(),
 });

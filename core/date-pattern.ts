@@ -27,7 +27,7 @@ export interface DatePattern {
 }
 
 export const patternRule =
-  'must be hex, base64, escape, epochSeconds, epochMillis or a pattern such as DD.MM.YYYY HH24:MI: a date, a time or both, made of YYYY, YY, MM, ' +
+  'must be currency, percent, hex, base64, escape, epochSeconds, epochMillis or a pattern such as DD.MM.YYYY HH24:MI: a date, a time or both, made of YYYY, YY, MM, ' +
   'MON, MONTH, DD, HH24, HH12 with AM, MI, SS, FF and TZ, with other words in double quotes';
 
 /** Undefined unless the pattern gives a date, a time or both, and no part twice. */

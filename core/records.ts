@@ -57,6 +57,8 @@ export interface RecordBatch {
   lines: Float64Array;
   /** Set where a format has no lines. `lines` then counts the file's rows, from 1. */
   unit?: 'row';
+  /** What divides the fields of a text file. It hints at the decimal mark. */
+  delimiter?: string;
   /** By row. Nearly always empty. */
   flaws: ReadonlyMap<number, Flaw>;
   /** The record as the file has it, without its line end. */

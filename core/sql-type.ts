@@ -7,6 +7,7 @@ const spellings: Record<string, string[]> = {
   integer: ['int', 'int4'],
   bigint: ['int8'],
   'numeric(n)': ['decimal'],
+  money: [],
   real: ['float4'],
   'double precision': ['float8', 'float'],
   boolean: ['bool'],

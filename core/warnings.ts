@@ -32,6 +32,7 @@ export const warningCodes = [
 
   'READING_ASSUMED',
   'KEPT_AS_TEXT',
+  'MIXED_CURRENCIES',
   'ZONE_ASSUMED',
   'NULL_WORD_KEPT',
 

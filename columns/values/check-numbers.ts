@@ -1,7 +1,8 @@
 import { counted, grouped } from '../../core/text.js';
+import { hundredthOf } from './amount.js';
 import { type Check, needsSpelling, needsWiderType } from './check.js';
 import { Decimal } from './decimal.js';
-import type { TypeOf } from './value-type.js';
+import { highestBigint, type TypeOf } from './value-type.js';
 
 const notNumber = needsSpelling('numbers such as 1234.5, all with the same decimal mark');
 
@@ -23,7 +24,8 @@ export function checkInteger({ highest }: TypeOf<'integer'>): Check {
   };
 }
 
-export function checkNumeric({ bounds }: TypeOf<'numeric'>): Check {
+export function checkNumeric({ bounds, money }: TypeOf<'numeric'>): Check {
+  if (money) return checkMoney();
   const decimal = new Decimal();
   if (!bounds) {
     return (bytes, start, end) => (decimal.read(bytes, start, end) ? undefined : notNumber);
@@ -38,6 +40,22 @@ export function checkNumeric({ bounds }: TypeOf<'numeric'>): Check {
     if (decimal.digits === 0) return undefined;
     if (decimal.magnitude > precision - scale) return tooLarge;
     return decimal.scale > scale ? rounded : undefined;
+  };
+}
+
+/** `money` is a bigint of hundredths. PostgreSQL rounds what is finer, and reads no exponent. */
+function checkMoney(): Check {
+  const decimal = new Decimal();
+  const rounded = needsWiderType('it would be rounded to 2 decimal places');
+  const tooLarge = needsWiderType('it is too large');
+  return (bytes, start, end) => {
+    if (!decimal.read(bytes, start, end)) return notNumber;
+    if (decimal.digits === 0) return '0';
+    if (decimal.scale > 2) return rounded;
+    decimal.magnitude += 2;
+    if (!decimal.within(highestBigint, bytes)) return tooLarge;
+    const hundredths = decimal.significand(bytes).padEnd(decimal.magnitude, '0');
+    return (decimal.negative ? '-' : '') + hundredthOf(hundredths);
   };
 }
 

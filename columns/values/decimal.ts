@@ -19,6 +19,8 @@ export class Decimal {
   /** Written with neither a point nor an exponent. */
   integer = false;
   hasPoint = false;
+  /** Like `12E3`: digits on both sides of the letter, and nothing else. */
+  bareExponent = false;
   /** Written as programs write numbers, unlike `007`, `+47` and `1.`, which may be codes. */
   usual = false;
   /** Where the first significant digit is. */
@@ -61,6 +63,7 @@ export class Decimal {
     this.magnitude = first < 0 ? 0 : wholeEnd - first + (first > wholeEnd ? 1 : 0) + exponent;
     this.integer = point < 0 && at === end;
     this.hasPoint = point >= 0;
+    this.bareExponent = at < end && point < 0 && whole === start && isDigit(bytes[at + 1]);
     this.usual =
       sign !== PLUS &&
       (bytes[whole] !== ZERO || wholeEnd - whole === 1) &&

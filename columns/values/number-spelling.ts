@@ -69,7 +69,7 @@ export function twoWayMark(bytes: Buffer, start: number, end: number): number {
   return bytes[mark];
 }
 
-function signLength(bytes: Buffer, at: number): number {
+export function signLength(bytes: Buffer, at: number): number {
   if (bytes[at] === MINUS || bytes[at] === PLUS) return 1;
   const isMinusSign = bytes[at] === 0xe2 && bytes[at + 1] === 0x88 && bytes[at + 2] === 0x92;
   return isMinusSign ? 3 : 0;

@@ -3,19 +3,16 @@ import { parseDatePattern } from '../../core/date-pattern.js';
 import { FIELD_CANONICAL } from '../../core/records.js';
 import { quoted } from '../../core/text.js';
 import type { DateOrder, DecimalMark } from '../../core/value-options.js';
-import { ascii } from './ascii.js';
 import { type Misfit, needsSpelling } from './check.js';
 import { Moment } from './moment.js';
 import { EpochRespeller } from './moment-epoch.js';
 import { longestMoment, type MomentParts } from './moment-parts.js';
 import { MomentPattern } from './moment-pattern.js';
 import { MomentSpelling } from './moment-spelling.js';
-import { NumberSpelling, twoWayMark } from './number-spelling.js';
+import { NumberRespeller } from './respell-number.js';
 import { TimeZone } from './time-zone.js';
 import type { ValueType } from './value-type.js';
 import { endingZoneName } from './zone-names.js';
-
-const { COMMA, DOT } = ascii;
 
 /** How a column's values are read where the spec is silent, as plain JSON. */
 export interface Reading {
@@ -41,7 +38,7 @@ export function respellerFor(
     case 'integer':
     case 'numeric':
     case 'float':
-      return new NumberRespeller(options.decimal ? { decimal: options.decimal } : reading);
+      return new NumberRespeller(reading, options);
     case 'date':
     case 'timestamp':
     case 'time': {
@@ -58,41 +55,11 @@ export function respellerFor(
 
 const orText = 'To keep the values as they are written, give the column the type text.';
 
-const twoWayNumber: Misfit = {
-  ambiguous: true,
-  reason: 'its mark may stand before decimals or before thousands',
-  remedy: `Set decimal to "." or "," in the source (--decimal). ${orText}`,
-};
-
 const twoWayDate: Misfit = {
   ambiguous: true,
   reason: 'its day may come first, or its month',
   remedy: `Set dateOrder to dmy or mdy in the source (--date-order), or give the column a format. ${orText}`,
 };
-
-class NumberRespeller implements Respeller {
-  private readonly spelling = new NumberSpelling();
-  readonly out = this.spelling.out;
-  private readonly mark: number;
-  private readonly hasPoint = needsSpelling('numbers with a decimal comma, such as 1.234,5');
-
-  private readonly doubtsPoint: boolean;
-  private readonly doubtsComma: boolean;
-
-  constructor({ decimal, doubtful = false }: Reading) {
-    this.mark = decimal === ',' ? COMMA : DOT;
-    this.doubtsPoint = doubtful;
-    this.doubtsComma = doubtful || !decimal;
-  }
-
-  respell(bytes: Buffer, start: number, end: number, flag: number): number | Misfit {
-    if (flag & FIELD_CANONICAL) return 0;
-    const twoWay = this.doubtsComma ? twoWayMark(bytes, start, end) : 0;
-    if (twoWay === COMMA || (twoWay === DOT && this.doubtsPoint)) return twoWayNumber;
-    if (this.spelling.read(bytes, start, end, this.mark)) return this.spelling.length;
-    return this.mark === COMMA && bytes.subarray(start, end).includes(DOT) ? this.hasPoint : 0;
-  }
-}
 
 class MomentRespeller implements Respeller {
   readonly out = Buffer.alloc(longestMoment);

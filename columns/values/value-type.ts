@@ -5,7 +5,7 @@ import type { Unit } from './interval-spelling.js';
 export type ValueType =
   | { kind: 'text'; length?: number }
   | { kind: 'integer'; highest: string }
-  | { kind: 'numeric'; bounds?: { precision: number; scale: number } }
+  | { kind: 'numeric'; bounds?: { precision: number; scale: number }; money?: true }
   | { kind: 'float'; single: boolean }
   | { kind: 'timestamp' | 'time'; zoned: boolean; scale: number }
   | { kind: 'json'; binary: boolean }
@@ -61,6 +61,8 @@ export function valueTypeOf(
     case 'numeric':
       if (size === undefined) return { kind: 'numeric' };
       return { kind: 'numeric', bounds: { precision: size, scale: Number(second ?? 0) } };
+    case 'money':
+      return { kind: 'numeric', money: true };
     case 'real':
     case 'double precision':
       return { kind: 'float', single: name === 'real' };

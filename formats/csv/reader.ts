@@ -177,5 +177,6 @@ async function batchOf(
   const foreign = decoder.encoding === 'windows-1252' && (scanner.dialect.dump || !isAscii(span));
   const bytes = foreign ? transcodeFields(scanner, raw, flaws) : raw;
   const rawText = (row: number): string => decoder.text(raw.subarray(rowStarts[row], rowEnds[row]));
-  return { columns, rows, bytes, starts, ends, flags, lines, flaws, rawText };
+  const delimiter = String.fromCharCode(scanner.dialect.delimiter);
+  return { columns, rows, bytes, starts, ends, flags, lines, flaws, rawText, delimiter };
 }

@@ -46,9 +46,13 @@ export async function prepareStaging(
       ? `create unlogged table ${stagingTable(table)} (${['k bigint', ...columnDefinitions(columns)]})
          with (autovacuum_enabled = off)`
       : `lock table ${qualified(table)} in row exclusive mode`;
+  // Amounts arrive with a point. A locale without hundredths must stay: it sets what a unit is worth.
+  const money = columns.some(({ type }) => type.startsWith('money'))
+    ? `select set_config('lc_monetary', 'C', true) where scale(0::money::numeric) = 2;`
+    : '';
   await tx
     .execute(`set local DateStyle = 'ISO, YMD'; set local TimeZone = 'UTC';
-      set local client_encoding = 'UTF8'; ${prepare}`)
+      set local client_encoding = 'UTF8'; ${money} ${prepare}`)
     .catch(ifDropped);
 }
 

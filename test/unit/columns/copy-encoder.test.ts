@@ -55,7 +55,7 @@ test('any text is escaped for COPY, however long', () => {
 test('a bad row is reported, writes nothing and uses no key', () => {
   const rows = [
     ['ash', '1'],
-    ['elm', '12 kr'],
+    ['elm', '12 kg'],
     ['fir', null],
     ['box', ''],
     ['yew', '2'],
@@ -68,13 +68,13 @@ test('a bad row is reported, writes nothing and uses no key', () => {
 
   expect(result).toMatchObject({ text: '1\tash\t1\n2\toak\t3\n', rows: 2 });
   expect(result.bad.map(({ row, error }) => [row, error.code, error.parts.where])).toEqual([
-    [1, 'BAD_VALUE', { file: 'a.csv', line: 3, column: 'Price', value: '12 kr' }],
+    [1, 'BAD_VALUE', { file: 'a.csv', line: 3, column: 'Price', value: '12 kg' }],
     [2, 'BAD_VALUE', { file: 'a.csv', line: 4, column: 'Price', value: '' }],
     [3, 'BAD_VALUE', { file: 'a.csv', line: 5, column: 'Price', value: '' }],
     [4, 'BAD_ROW', { file: 'a.csv', line: 6, column: 'Tree', value: 'yew,2' }],
   ]);
   expect(result.bad[0].error.message).toMatch(
-    /^a.csv, line 3, column "Price":\n"12 kr" is not a valid numeric\(10,2\).\n\nCorrect/,
+    /^a.csv, line 3, column "Price":\n"12 kg" is not a valid numeric\(10,2\).\n\nCorrect/,
   );
 });
 
