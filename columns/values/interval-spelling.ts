@@ -32,11 +32,6 @@ const units = new Map(
 
 const longest = 200;
 const notInterval = needsSpelling('lengths of time such as 1 day 02:03:04 or P1DT2H3M4S');
-const noUnit: Misfit = {
-  reason: 'it has no unit',
-  remedy: 'Write its unit after it, as in 90 minutes, or load it into a column of numbers.',
-  outgrows: 'kind',
-};
 const twoWaySign: Misfit = {
   reason: 'its minus may belong to its first part, or to the whole',
   remedy: 'Give each part its own sign, as in -1 day -02:00:00.',
@@ -108,7 +103,6 @@ function readParts(text: string, fields: readonly Unit[]): Term[] | Misfit {
       add([amount], 'day');
     } else {
       if (parts.length > 1) return notInterval;
-      if (fields.length === 0 && Number(amount) !== 0) return noUnit;
       add([amount], fields.at(-1) ?? 'second');
     }
   }

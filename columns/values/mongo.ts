@@ -5,6 +5,8 @@ const uuidSubtype = 4;
 
 /** The value inside one of MongoDB's Extended JSON wrappers, spelled for a column, if this is one. */
 export function unwrapMongo(json: string, kind: ValueType['kind']): string | undefined {
+  // Text takes the wrapper whole, as jsonb does, so that it matches what the column already holds.
+  if (kind === 'text') return undefined;
   const wrapper = /^\{\s*"\$/.test(json) && parsed(json);
   if (!wrapper) return undefined;
   const keys = Object.keys(wrapper).sort().join();

@@ -18,7 +18,7 @@ test("JSON's arrays and MongoDB's wrappers fill columns of their types", async (
     ['timestamptz', '{"$date": {"$numberLong": "-1500"}}', '1969-12-31 23:59:58.5+00'],
     ['timestamptz[]', '[{"$date": 1000}]', '{"1970-01-01 00:00:01+00"}'],
     ['numeric', '{"$numberDecimal": "1.250"}', '1.250'],
-    ['text', '{"$oid": "5f1d7f3e9c1b2a0012345678"}', '5f1d7f3e9c1b2a0012345678'],
+    ['text', '{"$oid": "5f1d7f3e9c1b2a0012345678"}', '{"$oid": "5f1d7f3e9c1b2a0012345678"}'],
     ['text', '{"$oid": "a", "b": 1}', '{"$oid": "a", "b": 1}'],
     ['jsonb', '{"$oid": "a"}', '{"$oid": "a"}'],
     ['bytea', '{"$binary": {"base64": "3q2+7w==", "subType": "00"}}', '\\xdeadbeef'],
