@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { isTrailerTemplate } from './trailer.js';
 import { valueOptionsSchema } from './value-options.js';
 
 /** As the WHATWG Encoding Standard names them. None of these is detected. */
@@ -34,6 +35,8 @@ export const readOptionsSchema = z.strictObject({
   compression: z.enum(['gzip', 'zstd', 'none']).optional(),
   /** The name of a workbook's sheet. */
   sheet: z.string().min(1).optional(),
+  /** The keys that lead to a JSON document's records, joined by dots. */
+  records: z.string().min(1).max(500).optional(),
   encoding: z
     .enum(['utf-8', 'utf-16', 'utf-16le', 'utf-16be', 'windows-1252', ...otherEncodings])
     .optional(),
@@ -57,6 +60,15 @@ export const readOptionsSchema = z.strictObject({
   headerRows: z.number().int().min(1).max(100).optional(),
   /** The lines to leave out at the end. Empty ones do not count. */
   skipFooter: z.number().int().min(0).max(100).optional(),
+  /** The last line's template, whose figures the rows must agree with. */
+  trailer: z
+    .string()
+    .max(200)
+    .refine(
+      isTrailerTemplate,
+      'must be one line of text with {rows}, {sum:column} and *, and something between any two figures',
+    )
+    .optional(),
   trim: z.boolean().optional(),
   ...valueOptionsSchema.shape,
 });

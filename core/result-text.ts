@@ -3,12 +3,15 @@ import { counted, grouped } from './text.js';
 
 /** What a load did besides adding rows. `safe` makes a column's name fit for where it is shown. */
 export function changeSentences(
-  { rows, dimension, lookups = [] }: LoadResult,
+  { rows, dimension, lookups = [], linesPassedOver }: LoadResult,
   safe: (name: string) => string,
 ): string[] {
   const others = `Rows: ${grouped(rows.updated)} updated, ${grouped(rows.unchanged)} unchanged.`;
   return [
     ...(rows.updated > 0 || rows.unchanged > 0 ? [others] : []),
+    ...(linesPassedOver
+      ? [`Passed over ${counted(linesPassedOver, 'line')} without a record.`]
+      : []),
     ...(dimension ? [dimensionSentence(dimension)] : []),
     ...lookups.map((lookup) => `Lookup ${safe(lookup.column)}: ${lookupCounts(lookup)}.`),
   ];

@@ -60,6 +60,8 @@ export interface LoadResult {
   lastKey: string | null;
   rows: RowCounts;
   files: { loaded: number; skipped: number };
+  /** Lines that are no records, if there were any: titles, rules, units, footers and empty rows. */
+  linesPassedOver?: number;
   /** The old rows that a load deleted, if it replaced the table or a file. */
   rowsRemoved?: number;
   partitions: number;

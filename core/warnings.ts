@@ -19,6 +19,7 @@ export const warningCodes = [
   'TITLES_SKIPPED',
   'SECOND_HEADER',
   'FOOTER_READ',
+  'FOOTER_SKIPPED',
   'EMPTY_ROWS',
   'OTHER_SHEETS',
   'STALE_FORMULAS',

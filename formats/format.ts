@@ -22,6 +22,14 @@ export interface Position {
   line: number;
 }
 
+export interface LastLine {
+  text: string;
+  /** Without quotes and padding. */
+  values: string[];
+  /** Its numbers may have been written by the reader, as a sheet's are. */
+  canonical?: boolean;
+}
+
 export interface PieceSummary {
   columns: readonly SourceColumn[];
   /** Where reading began: `from.byte`, the guess, or 0. */
@@ -30,6 +38,10 @@ export interface PieceSummary {
   next: Position;
   /** Rows with no value at all. They are not records. */
   emptyRows: number;
+  /** Other lines that are no records, apart from those that the dialect puts above the first. */
+  passedOver?: number;
+  /** What `skipFooter` and `trailer` took off the file. Only its last piece has them. */
+  lastLines?: LastLine[];
   warnings: Warning[];
   /** How the file was read, as the options that would say so. A dry run shows them. */
   dialect?: ReadOptions;

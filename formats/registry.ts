@@ -17,8 +17,8 @@ const formats: Record<string, Format> = {
   parquet: warningOfUnused(parquet, 'Parquet files', []),
   xlsx: warningOfUnused(xlsx, 'workbooks', ['sheet', ...tableOptions]),
 
-  jsonl: warningOfUnused(jsonl, 'JSON files', ['encoding']),
-  json: warningOfUnused(json, 'JSON files', ['encoding']),
+  jsonl: warningOfUnused(jsonl, 'JSON files', ['encoding', 'records']),
+  json: warningOfUnused(json, 'JSON files', ['encoding', 'records']),
   csv: warningOfUnused(csv, 'text files', [...textOptions, ...tableOptions]),
 };
 

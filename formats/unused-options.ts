@@ -4,9 +4,16 @@ import type { Format, PieceReader, PieceSummary } from './format.js';
 import { type Batches, readerOf } from './piece-reader.js';
 
 export const textOptions = ['encoding', 'delimiter', 'dialect', 'quote', 'escape'] as const;
-export const tableOptions = ['header', 'headerRows', 'skipRows', 'skipFooter', 'trim'] as const;
+export const tableOptions = [
+  'header',
+  'headerRows',
+  'skipRows',
+  'skipFooter',
+  'trailer',
+  'trim',
+] as const;
 /** The options that only some formats take. */
-const layoutOptions = ['sheet', ...textOptions, ...tableOptions] as const;
+const layoutOptions = ['sheet', 'records', ...textOptions, ...tableOptions] as const;
 type LayoutOption = (typeof layoutOptions)[number];
 
 /** Adds a warning for each option that the format ignores. It is no error: a load may mix formats. */

@@ -20,7 +20,13 @@ import {
 import { checkMayAlter } from '../warehouse/target/check-privileges.js';
 import { describeTable } from '../warehouse/target/describe-table.js';
 import { assertReadable } from '../warehouse/target/take-lock.js';
-import { countedFiles, emptyRowsPassedOver, repeatedContent } from './allocation/counted-files.js';
+import { checkTrailers } from './allocation/check-trailers.js';
+import {
+  countedFiles,
+  emptyRowsPassedOver,
+  linesPassedOver,
+  repeatedContent,
+} from './allocation/counted-files.js';
 import { mapTransformed } from './allocation/map-transformed.js';
 import { pairingOf, profileOfSides } from './allocation/match-sides.js';
 import { type SettledPartition, settleBoundaries } from './allocation/settle-boundaries.js';
@@ -110,6 +116,7 @@ async function decide(
   const { mapping, transform } = spec.transform
     ? mapTransformed(load, spec.transform.name, findTransform(transforms, spec.transform.name))
     : { mapping: mapColumns(load), transform: undefined };
+  checkTrailers(partitions, transform?.reading ?? mapping);
   if (shape && mapping.columns.some(({ added }) => added)) await checkMayAlter(tx, shape);
 
   const counts = partitions.map(({ tally }, at) => (at < sides[0].length ? recordsOf(tally) : 0));
@@ -130,6 +137,7 @@ async function decide(
   return {
     firstKey: String(firstKey),
     counts,
+    linesPassedOver: linesPassedOver(partitions) || undefined,
     rejectsAllowed: RejectBudget.allowance(spec, sum(counts)),
     dialects: distinctDialects(partitions.flatMap(({ tally }) => tally.dialects)),
     mapping,

@@ -10,6 +10,7 @@ export function readFlags(): Option[] {
     ),
     new Option('--compression <codec>', 'gzip, zstd or none (default: detected)'),
     new Option('--sheet <name>', 'the sheet of a workbook (default: the first)'),
+    new Option('--records <path>', 'where a JSON document keeps its records, such as data.items'),
     new Option(
       '--encoding <name>',
       'such as utf-8, windows-1251 or shift_jis (default: UTF-8, UTF-16 or Windows-1252, detected)',
@@ -34,6 +35,10 @@ export function readFlags(): Option[] {
       'the row of names, and those under it to pass over',
     ).argParser(Number),
     new Option('--skip-footer <count>', 'the lines to leave out at the end').argParser(Number),
+    new Option(
+      '--trailer <template>',
+      'the last line, to check: such as TRAILER,{rows},{sum:amount}',
+    ),
     new Option('--trim', 'drop the spaces around text'),
     new Option('--no-trim', 'keep them, even if every separator is padded'),
     new Option('--min-age <duration>', 'pass over files changed more recently, such as 5m'),

@@ -1,108 +1,121 @@
+import { isUtf8 } from 'node:buffer';
+import type { ByteReader } from '../../core/bytes.js';
 import type { ReadOptions } from '../../core/read-options.js';
-import { FIELD_NULL, type RecordBatch } from '../../core/records.js';
-import { quoted } from '../../core/text.js';
-import { fileWarning } from '../../core/warnings.js';
-import type { PieceReader, TextStream } from '../format.js';
-import { type Batches, readerOf } from '../piece-reader.js';
-import { isFigure } from './first-row.js';
+import type { LastLine, Piece, PieceReader, PieceSummary } from '../format.js';
+import type { Batches } from '../piece-reader.js';
+import { readSample } from './sample.js';
 
 const LF = 0x0a;
 const CR = 0x0d;
 const mostFooterBytes = 1024 * 1024;
+const mostTrailerBytes = 64 * 1024;
 
-const total =
-  /^(?:(?:grand |sub-?)?total[est]?|totaal|sum|summ[ae]|gesamt(?:summe|ergebnis)?|insgesamt|suma|razem|итого|всего|合[計计]|[總总][計计])(?: general| général)?\s*(?:[:(].*)?$/i;
-const note =
-  /^(?:[#*©]+ |\(?\d+ (?:rows?|records?)\b|(?:sources?|notes?|quelle|stand) ?:|(?:report )?(?:generated|exported|printed|created) (?:on|at|by|from)\b|(?:generated|exported|printed):|end of |copyright |page \d|total\b.*[:\d])/i;
-const labelBytes = 100;
+/** The lines that `skipFooter` and `trailer` take off a text. Lines without a value do not count. */
+export class Ending {
+  private readonly count: number;
+  private readonly blanks: Buffer;
+  private held: Buffer = Buffer.alloc(0);
 
-/** Passes a piece on, and warns if it ends its file with a total or a note. */
-export function watchFooter(
-  reader: PieceReader,
-  file: Pick<TextStream, 'name' | 'size'>,
-  { skipFooter }: ReadOptions,
-): PieceReader {
-  return skipFooter === 0 ? reader : readerOf(watching(reader, file));
-}
-
-async function* watching(
-  reader: PieceReader,
-  { name, size }: Pick<TextStream, 'name' | 'size'>,
-): Batches {
-  let footer: string | undefined;
-  let rows = 0;
-  let unlabelled = 0;
-  for await (const batch of reader) {
-    rows += batch.rows;
-    unlabelled += countUnlabelled(batch);
-    footer = endsInFooter(batch, rows >= 3 && unlabelled === 1)
-      ? quoted(batch.rawText(batch.rows - 1))
-      : undefined;
-    yield batch;
+  constructor({ skipFooter = 0, trailer, delimiter = ',;|' }: ReadOptions) {
+    this.count = skipFooter + (trailer ? 1 : 0);
+    this.blanks = Buffer.from(` \t\x1a${delimiter}`);
   }
-  const summary = reader.summary();
-  if (!footer || summary.next.byte < size) return summary;
-  const warning = fileWarning(
-    'FOOTER_READ',
-    name,
-    `the last row, ${footer}, looks like a total or a note, and was read as data. Set \`skipFooter\` to the lines to leave out, or to 0.`,
-  );
-  return { ...summary, warnings: [...summary.warnings, warning] };
-}
 
-/** The rows that lack a first value. */
-function countUnlabelled({ rows, columns, flags }: RecordBatch): number {
-  let count = 0;
-  for (let row = 0; row < rows; row++) count += flags[row * columns.length] & FIELD_NULL;
-  return count;
-}
-
-function endsInFooter(
-  { rows, columns, bytes, starts, ends, flags, flaws }: RecordBatch,
-  oneUnlabelled: boolean,
-): boolean {
-  const width = columns.length;
-  if (flaws.has(rows - 1)) return false;
-  const first = (rows - 1) * width;
-  const values: string[] = [];
-  for (let field = first; field < first + width; field++) {
-    const end = Math.min(ends[field], starts[field] + labelBytes);
-    if (end > starts[field]) values.push(bytes.toString('utf8', starts[field], end).trim());
+  /** The text without them. */
+  cutFrom(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+    return this.count === 0 ? chunks : this.cutting(chunks);
   }
-  if (values.length === 0) return false;
-  if (total.test(values[0]) || (values.length === 1 && note.test(values[0]))) return true;
 
-  // Sums without a label: the only row that lacks a first value.
-  return oneUnlabelled && (flags[first] & FIELD_NULL) !== 0 && values.every(isFigure);
-}
-
-/** Drops the last lines of a text. Lines without a value do not count. */
-export async function* withoutLastLines(
-  chunks: AsyncIterable<Buffer>,
-  count: number,
-  delimiters = ',;|',
-): AsyncIterable<Buffer> {
-  const blanks = Buffer.from(` \t${delimiters}`);
-  let held = Buffer.alloc(0);
-  for await (const chunk of chunks) {
-    held = Buffer.concat([held, chunk]);
+  /** Takes the text's next bytes. Returns those that are now known to lie above the ending. */
+  take(chunk: Buffer): Buffer {
+    const bytes = Buffer.concat([this.held, chunk]);
     // No footer is this long, and a file without line ends must not be held whole.
-    const start = Math.max(startOfLastLines(held, count, blanks), held.length - mostFooterBytes);
-    if (start > 0) yield held.subarray(0, start);
-    held = held.subarray(start);
+    const start = Math.max(this.startIn(bytes), bytes.length - mostFooterBytes);
+    this.held = bytes.subarray(start);
+    return bytes.subarray(0, start);
   }
-}
 
-function startOfLastLines(bytes: Buffer, count: number, blanks: Buffer): number {
-  let left = count;
-  let filled = false;
-  for (let at = bytes.length - 1; at >= 0; at--) {
-    if (bytes[at] !== LF && bytes[at] !== CR) {
-      filled ||= !blanks.includes(bytes[at]);
-    } else if (filled) {
-      if (--left === 0) return at + 1;
-      filled = false;
+  /** The summary of the text above, with what was taken off. */
+  addTo(summary: PieceSummary): PieceSummary {
+    if (this.count === 0) return summary;
+    const { held, blanks } = this;
+    const text = new TextDecoder(isUtf8(held) ? 'utf-8' : 'windows-1252').decode(held);
+    const lines = text.split(/\r\n?|\n/);
+    if (lines.at(-1) === '') lines.pop();
+    const lastLines = lines
+      .filter((line) => Buffer.from(line).some((byte) => !blanks.includes(byte)))
+      .map((line) => lastLine(line.replaceAll('\x1a', ''), summary.dialect));
+    return { ...summary, lastLines, passedOver: (summary.passedOver ?? 0) + lines.length };
+  }
+
+  private async *cutting(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+    for await (const chunk of chunks) {
+      const above = this.take(chunk);
+      if (above.length > 0) yield above;
     }
   }
-  return 0;
+
+  private startIn(bytes: Buffer): number {
+    let left = this.count;
+    let filled = false;
+    for (let at = bytes.length - 1; at >= 0; at--) {
+      if (bytes[at] !== LF && bytes[at] !== CR) {
+        filled ||= !this.blanks.includes(bytes[at]);
+      } else if (filled) {
+        if (--left === 0) return at + 1;
+        filled = false;
+      }
+    }
+    return 0;
+  }
+}
+
+/** Reads a piece as if its file ended above the trailer, which belongs to the last piece. */
+export async function* aboveTrailer(
+  file: ByteReader,
+  piece: Piece,
+  options: ReadOptions,
+  read: (file: ByteReader, piece: Piece, options: ReadOptions) => PieceReader,
+): Batches {
+  const ending = new Ending(options);
+  const tail = await readSample(file, Math.max(0, file.size - mostTrailerBytes), file.size);
+  const size = tail.start + ending.take(tail.bytes).length;
+  const reader = read(
+    { name: file.name, size, read: (start, end) => file.read(start, Math.min(end, size)) },
+    { ...piece, start: Math.min(piece.start, size), end: Math.min(piece.end, size) },
+    { ...options, trailer: undefined },
+  );
+  yield* reader;
+  const summary = reader.summary();
+  if (piece.end < file.size) return summary;
+  return ending.addTo({ ...summary, next: { ...summary.next, byte: file.size } });
+}
+
+/** A footer need not keep the table's rules, so a quote that does not close is data. */
+function lastLine(text: string, { delimiter = ',', quote = '"' }: ReadOptions = {}): LastLine {
+  const values: string[] = [];
+  const parts = text.split(delimiter);
+  const closes = (part: string): boolean => part.trimEnd().endsWith(quote);
+  let canClose = quote !== '';
+  for (let at = 0; at < parts.length; at++) {
+    const first = parts[at].trim();
+    let end = at;
+    const opens: boolean = canClose && first.startsWith(quote);
+    if (opens && !closes(first.slice(1))) {
+      for (end++; end < parts.length && !closes(parts[end]); ) end++;
+      canClose = end < parts.length;
+    }
+    if (opens && canClose) {
+      const inside = parts
+        .slice(at, end + 1)
+        .join(delimiter)
+        .trim()
+        .slice(1, -1);
+      values.push(inside.replaceAll(quote + quote, quote).trim());
+      at = end;
+    } else {
+      values.push(first);
+    }
+  }
+  return { text: text.trim(), values };
 }

@@ -20,7 +20,7 @@ import {
   watchEncoding,
 } from './encoding.js';
 import { findFlaws } from './flaws.js';
-import { withoutLastLines } from './footer.js';
+import { Ending } from './footer.js';
 import { type Header, readHeader } from './header.js';
 import { type Layout, optionsOf, readLayout } from './layout.js';
 import { rowCapacity, Scanner } from './scanner.js';
@@ -85,10 +85,10 @@ async function* streamBatches({ name, size, chunks }: TextStream, options: ReadO
     const start = (await source.peek(signatureBytes)).bytes;
     const foreign = streamEncodingOf(start, options.encoding);
     const decoder = new Decoder(foreign ? 'utf-8' : statedEncoding(start, options));
-    const { skipFooter } = options;
+    const ending = new Ending(options);
     let text = foreign ? toUtf8(source.rest(), foreign, name) : source.rest();
     // Line ends can be told only once the text is decoded.
-    if (skipFooter) text = withoutLastLines(text, skipFooter, options.delimiter);
+    text = ending.cutFrom(text);
     if (!decoder.encoding) {
       text = watchEncoding(text, (guess) => {
         decoder.guess = guess;
@@ -110,14 +110,14 @@ async function* streamBatches({ name, size, chunks }: TextStream, options: ReadO
         ),
       );
     }
-    return {
+    return ending.addTo({
       columns: header.columns,
       firstByte: 0,
       next: { byte: size, line: cursor.window.line },
       emptyRows: emptyRows + header.emptyRows,
       warnings,
       dialect: optionsUsed(layout, options, encoding),
-    };
+    });
   } finally {
     await source.close();
   }

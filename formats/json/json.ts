@@ -8,7 +8,8 @@ import { layoutOf } from './recognise.js';
 export const jsonl: Format = {
   recognises: (head, name) => layoutOf(head, name) === 'lines',
   async cut(file, options, targetBytes) {
-    const cuttable = file.size > targetBytes && (await isUtf8File(file, options));
+    const cuttable =
+      file.size > targetBytes && !options.records && (await isUtf8File(file, options));
     return cuttable ? equalRanges(file.size, targetBytes) : [{ start: 0, end: file.size }];
   },
   read: (file, piece, options) => readerOf(linesOfPiece(file, piece, options)),

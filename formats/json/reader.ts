@@ -15,10 +15,10 @@ import {
 import { readSample } from '../csv/sample.js';
 import type { Piece, TextStream } from '../format.js';
 import type { Batches } from '../piece-reader.js';
-import { wrapper } from './faults.js';
+import { recordsAdvice, wrapper } from './faults.js';
 import { isNamedAsLines } from './recognise.js';
 import { type Layout, Scanner } from './scanner.js';
-import { wrappingKey } from './wrapper.js';
+import { pathOfRecords, wrappingKey } from './wrapper.js';
 
 const fileStart = { byte: 0, line: 1 };
 const bom = Buffer.from('\ufeff');
@@ -98,17 +98,19 @@ async function* records(
   const firstByte = window.position.byte;
   const head = (await cursor.peek(bom.length)).bytes;
   if (firstByte === 0 && head.equals(bom)) window.index += bom.length;
-  const scanner = new Scanner(name, layout, window, bytes);
+  const path = isRows ? undefined : options.records;
+  const scanner = new Scanner(name, path ? 'document' : layout, window, bytes, path);
   const { rows } = scanner;
-  const mayWrap = firstByte === 0 && !isRows && !isNamedAsLines(name);
-  let suspect: { key?: string; line: number } | undefined;
+  const mayWrap = firstByte === 0 && !isRows && !path && !isNamedAsLines(name);
+  let suspect: { key: string; line: number; text: string } | undefined;
   let total = 0;
 
   for (let outcome = scanner.scan(end); ; outcome = scanner.scan(end)) {
     if (rows.count > 0) {
       const batch = rows.batch();
       total += batch.rows;
-      if (total === 1 && mayWrap) suspect = { key: wrappingKey(batch), line: batch.lines[0] };
+      const key = total === 1 && mayWrap ? wrappingKey(batch) : undefined;
+      suspect = key === undefined ? key : { key, line: batch.lines[0], text: batch.rawText(0) };
       yield batch;
     }
     if (outcome === 'done') break;
@@ -118,12 +120,13 @@ async function* records(
   }
 
   const warnings: Warning[] = [];
-  if (suspect?.key !== undefined && total === 1 && window.unscanned === 0 && !scanner.sawArray) {
-    if (!options.format) throw wrapper(name, suspect.line, suspect.key);
+  if (suspect && window.unscanned === 0 && !scanner.sawArray) {
+    const found = pathOfRecords(suspect.text);
+    if (!options.format) throw wrapper(name, suspect.line, suspect.key, found);
     warnings.push(
       warning(
         'SINGLE_OBJECT',
-        `${name} is a single object, so ${quoted(suspect.key)} is one value of one row.`,
+        `${name} is a single object, so ${quoted(suspect.key)} is one value of one row.${found ? ` ${recordsAdvice(found)}` : ''}`,
         { file: name },
       ),
     );
@@ -134,6 +137,8 @@ async function* records(
     next: window.position,
     emptyRows: rows.emptyRows,
     warnings,
-    dialect: { format: layout === 'lines' ? 'jsonl' : 'json' },
+    dialect: path
+      ? { format: 'json', records: path }
+      : { format: layout === 'lines' ? 'jsonl' : 'json' },
   };
 }

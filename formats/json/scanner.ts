@@ -1,5 +1,6 @@
 import { limits } from '../../core/limits.js';
 import type { Window } from '../csv/window.js';
+import { Envelope } from './envelope.js';
 import * as faults from './faults.js';
 import { NEW_KEY, Rows, TOO_MANY_KEYS } from './rows.js';
 import { punctuation, Tokens } from './tokens.js';
@@ -21,6 +22,7 @@ export class Scanner {
   readonly rows: Rows;
   sawArray = false;
   private readonly tokens = new Tokens();
+  private readonly envelope?: Envelope;
   private due: Due = 'top';
 
   constructor(
@@ -28,7 +30,9 @@ export class Scanner {
     private readonly layout: Layout,
     private readonly window: Window,
     bytes: number,
+    records?: string,
   ) {
+    if (records) this.envelope = new Envelope(file, records, this.tokens);
     this.rows = new Rows(this.tokens, bytes);
   }
 
@@ -44,7 +48,7 @@ export class Scanner {
       window.line += tokens.lineFeeds;
       tokens.lineFeeds = 0;
       if (window.index === window.length) {
-        if (window.final && this.due !== 'top') throw this.cutOff();
+        if (window.final && (this.due !== 'top' || this.envelope?.isOpen)) throw this.cutOff();
         return window.final ? 'done' : 'starved';
       }
       if (window.origin + window.index >= end) return 'done';
@@ -78,6 +82,7 @@ export class Scanner {
 
   private documentPart(): Outcome | undefined {
     const { window, tokens, due } = this;
+    if (due === 'top' && this.envelope) return this.envelopePart(this.envelope);
     const byte = window.bytes[window.index];
     if (due === 'top' && byte === OPEN_ARRAY) {
       this.sawArray = true;
@@ -93,6 +98,19 @@ export class Scanner {
       throw this.broken();
     }
     window.index++;
+    return undefined;
+  }
+
+  private envelopePart(envelope: Envelope): Outcome | undefined {
+    const { window, tokens } = this;
+    const end = envelope.endOfToken(window.index);
+    const reach = end < 0 ? tokens.failedAt : end;
+    if (reach - window.index > limits.recordBytes)
+      throw faults.recordTooLong(this.file, window.line);
+    if (reach >= window.length && !window.final) return 'starved';
+    if (end < 0) throw reach === window.length ? this.cutOff() : this.broken();
+    if (envelope.take(window.index, end, window.line)) this.due = 'firstElement';
+    window.index = end;
     return undefined;
   }
 

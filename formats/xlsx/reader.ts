@@ -7,6 +7,7 @@ import type { Batches } from '../piece-reader.js';
 import { Archive } from './archive.js';
 import { type Cell, cellName } from './cells.js';
 import { chooseSheet, warnOfOtherSheets } from './choose-sheet.js';
+import { SheetEnding } from './footer.js';
 import { type SheetRow, sheetRows } from './sheet-rows.js';
 import { findTable, type Table } from './table.js';
 import { readWorkbook } from './workbook.js';
@@ -18,7 +19,8 @@ const sampleLength = 8 * 1024 * 1024;
 export async function* readSheet(file: ByteReader, options: ReadOptions): Batches {
   const workbook = await readWorkbook(await Archive.open(file));
   const sheet = chooseSheet(workbook, options.sheet);
-  const groups = withoutLast(sheetRows(workbook, sheet), options.skipFooter ?? 0);
+  const ending = new SheetEnding(options);
+  const groups = ending.cutFrom(sheetRows(workbook, sheet));
   try {
     const { sample, rest } = await takeSample(groups, options.skipRows ?? 0);
     const table = findTable(file.name, sample, options);
@@ -54,6 +56,7 @@ export async function* readSheet(file: ByteReader, options: ReadOptions): Batche
       firstByte: 0,
       next: { byte: file.size, line: last + 1 },
       emptyRows,
+      ...ending.summary(last, table.left, columns.length),
       warnings,
       dialect: {
         format: 'xlsx',
@@ -85,17 +88,6 @@ async function takeSample(
     }
   }
   return { sample, rest: [] };
-}
-
-async function* withoutLast(
-  groups: AsyncIterable<SheetRow[]>,
-  count: number,
-): AsyncGenerator<SheetRow[]> {
-  let held: SheetRow[] = [];
-  for await (const rows of groups) {
-    held = held.concat(rows);
-    yield held.splice(0, held.length - count);
-  }
 }
 
 async function* prepend<T>(first: T, rest: AsyncIterable<T>): AsyncGenerator<T> {

@@ -1,6 +1,6 @@
-import { watchFooter } from '../csv/footer.js';
 import type { Format } from '../format.js';
 import { laterReader, readerOf } from '../piece-reader.js';
+import { watchFooter } from '../table/footer.js';
 
 export const xlsx: Format = {
   /** Any zip file: only its directory, at the far end, shows whether it is a workbook. */
@@ -11,6 +11,6 @@ export const xlsx: Format = {
   read: (file, _piece, options) =>
     laterReader(async () => {
       const { readSheet } = await import('./reader.js');
-      return watchFooter(readerOf(readSheet(file, options)), file, options);
+      return watchFooter(readerOf(readSheet(file, options)), file.name, options);
     }),
 };

@@ -70,3 +70,10 @@ export function emptyRowsPassedOver(partitions: SettledPartition[]): Warning[] {
         ),
       ];
 }
+
+/** Titles, rules, units, footers, trailers and empty rows, in all the files. */
+export function linesPassedOver(partitions: SettledPartition[]): number {
+  return partitions
+    .flatMap(({ tally }) => tally.pieces)
+    .reduce((total, { emptyRows, passedOver = 0 }) => total + emptyRows + passedOver, 0);
+}

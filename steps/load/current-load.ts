@@ -21,6 +21,7 @@ export interface Allocation {
   firstKey: string;
   /** Records in each partition. */
   counts: number[];
+  linesPassedOver?: number;
   rejectsAllowed: number;
   dialects: Preview['dialects'];
   mapping: Mapping;

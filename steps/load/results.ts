@@ -64,6 +64,7 @@ export function writtenResult(
     },
     files: { loaded: plan.files.toLoad, skipped: plan.files.skipped },
     ...reportWarnings([...warnings, ...plan.warnings, ...allocation.warnings]),
+    ...(allocation.linesPassedOver && { linesPassedOver: allocation.linesPassedOver }),
     ...(rowsRemoved !== undefined && { rowsRemoved }),
     ...(dimension && { dimension }),
     ...(lookups && { lookups }),

@@ -12,7 +12,10 @@ import { openFile } from '../input/open-file.js';
 import { readBatches } from './read-batches.js';
 import { checksumOfHead } from './reread.js';
 import type { ScanJob } from './scan-job.js';
-import { distinctDialects, type PieceTally, type Tally } from './tally.js';
+import { distinctDialects, type PieceTally, passedOverIn, type Tally } from './tally.js';
+import { TrailerTallier } from './tally-trailer.js';
+
+type Found = Counted & Pick<PieceTally, 'trailer'>;
 
 /** Counts a partition's records, checksums its bytes and profiles its columns, in one pass. */
 export async function countPartition(job: ScanJob, signal: AbortSignal): Promise<Tally> {
@@ -26,13 +29,10 @@ export async function countPartition(job: ScanJob, signal: AbortSignal): Promise
     const unpacked = new StreamDigest();
     file.onUnpacked = (chunk) => unpacked.add(chunk);
     try {
-      const {
-        columns,
-        dialect,
-        warnings: noticed,
-        ...found
-      } = (await countPiece(file, piece, job.options[source])) ??
-      (await countByReading(file, piece, job, profiler, signal));
+      const found: Found =
+        (await countPiece(file, piece, job.options[source])) ??
+        (await countByReading(file, piece, job, profiler, signal));
+      const { columns, dialect, warnings: noticed } = found;
       profiler.addColumns(columns, path, source);
       warnings.push(...noticed);
       if (dialect) dialects = distinctDialects([...dialects, { file: path, options: dialect }]);
@@ -43,6 +43,8 @@ export async function countPartition(job: ScanJob, signal: AbortSignal): Promise
       pieces.push({
         records,
         emptyRows,
+        passedOver: passedOverIn(found, piece.start) || undefined,
+        trailer: found.trailer,
         firstByte,
         next,
         checksum,
@@ -63,9 +65,11 @@ async function countByReading(
   job: ScanJob,
   profiler: Profiler,
   signal: AbortSignal,
-): Promise<Counted> {
+): Promise<Found> {
   const { path, source } = piece.file;
   const reader = readBatches(file, piece, job);
+  const { trailer } = job.options[source];
+  const tallier = trailer ? new TrailerTallier(trailer, piece, job) : undefined;
   let records = 0;
   for await (const batch of reader) {
     signal.throwIfAborted();
@@ -73,7 +77,9 @@ async function countByReading(
       throw tooManyRejects(0, flawError(batch, batch.flaws.keys().next().value ?? 0, path));
     }
     profiler.add(batch, path, source);
+    tallier?.add(batch);
     records += batch.rows;
   }
-  return { ...reader.summary(), records };
+  const summary = reader.summary();
+  return { ...summary, records, trailer: tallier?.finish(summary) };
 }

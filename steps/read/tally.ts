@@ -1,12 +1,16 @@
 import type { Profile } from '../../columns/profile.js';
 import type { Preview } from '../../core/result.js';
+import type { DecimalMark } from '../../core/value-options.js';
 import type { Warning } from '../../core/warnings.js';
-import type { Position } from '../../formats/format.js';
+import type { PieceSummary, Position } from '../../formats/format.js';
 
 /** What counting a piece found. */
 export interface PieceTally {
   records: number;
   emptyRows: number;
+  /** Other lines that are neither records nor the names. */
+  passedOver?: number;
+  trailer?: TrailerTally;
   firstByte: number;
   /** Its line counts from 1 at `firstByte` if the piece's start was guessed. */
   next: Position;
@@ -20,12 +24,39 @@ export interface PieceTally {
   unpackedDigest?: string;
 }
 
+/** What is needed to check a file against its trailer. */
+export interface TrailerTally {
+  sums: SumTally[];
+  /** In the file's last piece: the trailer, and the counts that it states. */
+  line?: string;
+  rows?: string[];
+}
+
+export interface SumTally {
+  column: string;
+  id: string;
+  /** For each decimal mark: the exact sum, and how many values are then no numbers. */
+  ways: { mark: DecimalMark; total: string; unread: number }[];
+  /** The trailer's figure, and for each way, the numbers that it may mean. */
+  stated?: { text: string; values: string[][] };
+}
+
 /** What counting a partition found. Stored in the ledger, so running loads depend on it. */
 export interface Tally {
   pieces: PieceTally[];
   profile: Profile;
   dialects: Preview['dialects'];
   warnings: Warning[];
+}
+
+/** The first piece answers for the titles, and for the header's rows under the names. */
+export function passedOverIn(
+  { passedOver = 0, dialect = {}, next }: PieceSummary,
+  start: number,
+): number {
+  const { skipRows = 0, headerRows = 1 } = dialect;
+  const underNames = 'joinHeaders' in dialect && dialect.joinHeaders ? 0 : headerRows - 1;
+  return passedOver + (start === 0 ? Math.min(skipRows + underNames, next.line - 1) : 0);
 }
 
 export function recordsOf({ pieces }: Tally): number {

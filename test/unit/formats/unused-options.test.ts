@@ -13,7 +13,7 @@ test.each<[string, string | Buffer, ReadOptions, string[]]>([
   ['JSON Lines', '{"n":1}\n{"n":2}\n', { skipFooter: 1, encoding: 'utf-8' }, ['skipFooter']],
   ['gzipped JSON', gzipSync('[{"n":1}]'), { skipRows: 1, trim: true }, ['skipRows', 'trim']],
   ['Parquet', parquet, { headerRows: 2, skipFooter: 0, decimal: ',' }, ['headerRows']],
-  ['a workbook', book, { delimiter: ';', skipFooter: 1 }, ['delimiter']],
+  ['a workbook', book, { delimiter: ';', trim: true }, ['delimiter']],
   ['text', 'n\n1\n', { sheet: 'One', skipFooter: 1 }, ['sheet']],
   ['text without a header', '1\n2\n', { header: false, headerRows: 2 }, ['headerRows']],
 ])('an option that does nothing for %s is named', async (_, content, options, names) => {
