@@ -2,10 +2,12 @@ import type { ColumnOptions, ColumnSpec } from '../core/columns-spec.js';
 import type { ParsedSpec } from '../core/parse-spec.js';
 import type { ValueOptions } from '../core/value-options.js';
 import { groupBy } from './group-by.js';
-import { foldName, type NamedColumn } from './names.js';
+import { foldName, type NamedColumn, signsIn } from './names.js';
 
 /** What a spec says about columns. */
-export type ColumnRules = Partial<Pick<ParsedSpec, 'columns' | 'exclude' | 'newColumns'>>;
+export type ColumnRules = Partial<
+  Pick<ParsedSpec, 'columns' | 'exclude' | 'newColumns' | 'missingColumns'>
+>;
 
 type Findable = Pick<NamedColumn, 'spelling' | 'name'>;
 
@@ -32,7 +34,10 @@ export function columnFinder<Column extends Findable>(
     const exact = bySpelling.get(text.trim()) ?? byName.get(text);
     if (exact) return exact[0];
     byFold ??= groupBy(columns, ({ spelling }) => foldName(spelling));
-    const alike = byFold.get(foldName(text));
+    const signs = signsIn(text);
+    const alike = byFold
+      .get(foldName(text))
+      ?.filter(({ spelling }) => !signs || [signs, ''].includes(signsIn(spelling)));
     return alike?.length === 1 ? alike[0] : undefined;
   };
 }

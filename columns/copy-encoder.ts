@@ -6,8 +6,10 @@ import { type BadRow, flawError, misfitError, nullError } from './bad-row.js';
 import { BinaryRows } from './copy/binary-rows.js';
 import { type RowWriter, viewOf } from './copy/row-writer.js';
 import { TextRows } from './copy/text-rows.js';
+import { type CodeCheck, checkNoCode } from './feed/codes.js';
 import { perHeader } from './header.js';
 import type { MappedColumn, Mapping, StagedOrigin } from './mapping.js';
+import { foldName, likenessOf } from './names.js';
 import { ascii } from './values/ascii.js';
 import { type Converter, converterFor } from './values/converter.js';
 import type { Widening } from './widen.js';
@@ -31,6 +33,8 @@ export interface CopyEncoderOptions {
 export interface BatchPlace {
   /** The entry of the spec's source that named its file. */
   source: number;
+  /** How that file is written. */
+  style?: string;
   /** Of its first record, among those of the file, from 1. */
   firstRow: number;
   /** The same among the records of the load, from 0. */
@@ -63,6 +67,7 @@ interface Slot {
   /** Null if the column is clean. */
   converter: Converter | null;
   widening?: Widening;
+  checkNoCode?: CodeCheck;
 }
 
 const longestWhole = 16;
@@ -74,6 +79,7 @@ class Encoder implements CopyEncoder {
     columns: RecordBatch['columns'],
     file: string,
     source: number,
+    style?: string,
   ) => Slot[];
   private readonly origins: StagedOrigin[];
   private originParts: OriginPart[] = [];
@@ -81,7 +87,7 @@ class Encoder implements CopyEncoder {
   private readonly digits = Buffer.alloc(longestWhole);
 
   constructor(
-    { columns }: Mapping,
+    { columns, lessons }: Mapping,
     private readonly options: CopyEncoderOptions,
   ) {
     const { binary, firstKey } = options;
@@ -89,7 +95,9 @@ class Encoder implements CopyEncoder {
     this.origins = columns.flatMap(({ origin }) => origin ?? []);
     const read = columns.filter(({ origin }) => !origin);
     const lacking = read.map((column) => slotFor(column, -1, null));
-    this.slotsFor = perHeader((header, file, source) => {
+    // A mapping of ledger format 1 has no lessons, and its ids leave out signs such as %.
+    const identify = lessons ? likenessOf : foldName;
+    this.slotsFor = perHeader((header, file, source, style) => {
       const positions = new Map(header.map(({ id }, position) => [id, position]));
       return read.map((column, at) => {
         const id = column.sources.find((one) => positions.has(one));
@@ -99,14 +107,19 @@ class Encoder implements CopyEncoder {
           return lacking[at];
         }
         const ofSource = options.sources?.[header[position].source ?? source];
-        return slotFor(column, position, converterFor(column, { ...ofSource, ...column.own }));
+        const reading = column.readings?.[header[position].style ?? style ?? ''] ?? column.reading;
+        return slotFor(
+          column,
+          position,
+          converterFor({ ...column, reading }, { ...ofSource, ...column.own }),
+        );
       });
-    });
+    }, identify);
   }
 
   encode(batch: RecordBatch, file: string, place = this.place): Buffer {
     if (batch.rows === 0) return Buffer.alloc(0);
-    const slots = this.slotsFor(batch.columns, file, place.source);
+    const slots = this.slotsFor(batch.columns, file, place.source, place.style);
     this.place = place;
     if (this.origins.length > 0)
       this.originParts = originParts(this.origins, { ...this.options.load, file });
@@ -145,7 +158,9 @@ class Encoder implements CopyEncoder {
 
       const { converter } = slot;
       if (converter !== null && !isNull) {
-        const misfit = converter.convert(bytes, start, end, flag);
+        const misfit =
+          converter.convert(bytes, start, end, flag) ??
+          (converter.isNull ? undefined : slot.checkNoCode?.(bytes, start, end));
         if (misfit) {
           const error = misfitError({ batch, file, row, column: slot.position }, slot, misfit);
           if (misfit.ambiguous) throw error;
@@ -206,8 +221,9 @@ function writeWhole(value: number, out: Buffer): number {
 }
 
 function slotFor(column: MappedColumn, position: number, converter: Converter | null): Slot {
-  const { name, type, notNull, widening } = column;
-  return { name, position, type, notNull, widening, converter };
+  const { name, type, notNull, widening, accepts, codeAdvice } = column;
+  const check = codeAdvice ? checkNoCode(accepts, codeAdvice) : undefined;
+  return { name, position, type, notNull, widening, converter, checkNoCode: check };
 }
 
 function headerChanged(file: string): GapfreeError {

@@ -6,34 +6,55 @@ import { type NamedColumn, nameColumns } from './names.js';
  * naming its columns again would cost more than reading its rows.
  */
 export function perHeader<T>(
-  derive: (columns: NamedColumn[], file: string, source: number) => T,
-): (columns: readonly SourceColumn[], file: string, source: number) => T {
-  let latest: { columns: readonly SourceColumn[]; source: number; derived: T } | undefined;
-  return (columns, file, source) => {
-    if (!latest || latest.source !== source || !sameHeader(latest.columns, columns)) {
-      latest = { columns, source, derived: derive(named(columns), file, source) };
+  derive: (columns: NamedColumn[], file: string, source: number, style?: string) => T,
+  identify?: (spelling: string) => string,
+): (columns: readonly SourceColumn[], file: string, source: number, style?: string) => T {
+  let latest:
+    | { columns: readonly SourceColumn[]; source: number; style?: string; derived: T }
+    | undefined;
+  return (columns, file, source, style) => {
+    if (
+      !latest ||
+      latest.source !== source ||
+      latest.style !== style ||
+      !sameHeader(latest.columns, columns)
+    ) {
+      latest = {
+        columns,
+        source,
+        style,
+        derived: derive(named(columns, identify), file, source, style),
+      };
     }
     return latest.derived;
   };
 }
 
-function named(columns: readonly SourceColumn[]): NamedColumn[] {
-  return nameColumns(columns.map(({ name }) => name)).map((column, at) => {
-    const { name, optional, type, source } = columns[at];
+function named(
+  columns: readonly SourceColumn[],
+  identify?: (spelling: string) => string,
+): NamedColumn[] {
+  return nameColumns(
+    columns.map(({ name }) => name),
+    identify,
+  ).map((column, at) => {
+    const { name, optional, type, source, style } = columns[at];
     return {
       ...column,
       ...(optional && { id: `=${name}`, optional }),
       ...(type && { declared: type }),
       ...(source !== undefined && { source }),
+      ...(style !== undefined && { style }),
     };
   });
 }
 
 function sameHeader(a: readonly SourceColumn[], b: readonly SourceColumn[]): boolean {
-  const same = ({ name, optional, type, source }: SourceColumn, at: number): boolean =>
+  const same = ({ name, optional, type, source, style }: SourceColumn, at: number): boolean =>
     name === b[at].name &&
     optional === b[at].optional &&
     type === b[at].type &&
-    source === b[at].source;
+    source === b[at].source &&
+    style === b[at].style;
   return a === b || (a.length === b.length && a.every(same));
 }

@@ -84,6 +84,32 @@ export function unknownColumns(
   );
 }
 
+export function filledFromOther(
+  file: string,
+  label: string,
+  name: string,
+  other: string,
+): GapfreeError {
+  return mismatch(
+    file,
+    `${quoted(label)} has no column: earlier loads filled ${quoted(name)} from ${quoted(other)}.`,
+    'To give it its own, set newColumns (--new-columns) to "add". ' +
+      `If the two are the same, set columns: {${quoted(name)}: {from: ${quoted(label)}}}.`,
+  );
+}
+
+export function missingColumns(
+  file: string,
+  table: string,
+  labels: readonly string[],
+): GapfreeError {
+  return mismatch(
+    file,
+    `The file lacks ${listed(labels.map(quoted))}, which earlier loads of ${table} had.`,
+    'Correct the file, or set missingColumns (--missing-columns) to "warn" or "ignore".',
+  );
+}
+
 export function namedLikeKey(
   file: string,
   table: string,

@@ -19,6 +19,7 @@ export interface NamedColumn {
   declared?: string;
   /** As in `SourceColumn`. */
   source?: number;
+  style?: string;
 }
 
 const systemColumns = new Set(['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid']);
@@ -44,11 +45,31 @@ export function foldName(spelling: string): string {
   return snakeCase(spelling.toLowerCase().toUpperCase()).replace(/(?<!\p{N})_|_(?!\p{N})/gu, '');
 }
 
+/** The signs that change what a name means, as in `Margin %` and `Margin $`. */
+export function signsIn(spelling: string): string {
+  return (spelling.normalize('NFKC').match(/[\p{Sc}\p{Sm}%‰#°]/gu) ?? []).sort().join('');
+}
+
+/** Equal for two spellings of one source column. */
+export function likenessOf(spelling: string): string {
+  return foldName(spelling) + signsIn(spelling);
+}
+
+/** The name itself, or else with the first number that makes it free. */
+export function freeName(name: string, taken: ReadonlySet<string>): string {
+  let free = name;
+  for (let suffix = 2; taken.has(free); suffix++) free = withSuffix(name, `_${suffix}`);
+  return free;
+}
+
 /**
  * Gives each column of a header a distinct name. Only columns that are spelled exactly alike, or
  * not at all, depend on their position, so a file in another order never swaps two columns.
  */
-export function nameColumns(spellings: readonly string[]): NamedColumn[] {
+export function nameColumns(
+  spellings: readonly string[],
+  identify: (spelling: string) => string = likenessOf,
+): NamedColumn[] {
   const drafts = spellings.map(draft);
   const wanted = new Set(drafts.map(({ name }) => name));
   const given = new Set<string>();
@@ -66,7 +87,7 @@ export function nameColumns(spellings: readonly string[]): NamedColumn[] {
     }
     given.add(name);
 
-    const fold = shortened(foldName(spelling));
+    const fold = shortened(identify(spelling));
     const repeat = (repeats.get(fold) ?? 0) + 1;
     repeats.set(fold, repeat);
 

@@ -1,4 +1,5 @@
 import type { TableColumn } from '../core/table-shape.js';
+import type { InferredColumn } from './feed/codes.js';
 
 /** A source column that publish reads, whether or not the table gets it. */
 export interface Need {
@@ -7,6 +8,8 @@ export interface Need {
   from: string;
   /** It must be staged with this column's type. By default, any will do. */
   like?: TableColumn;
+  /** Set if gapfree chose the type of that column. */
+  inferred?: InferredColumn;
   /** A row without a value there is a bad row. */
   required?: boolean;
   /** Whether the table gets it too, unless the spec's `columns` or `exclude` say. */

@@ -24,6 +24,8 @@ export interface ProfiledColumn extends NamedColumn {
   lackedBy?: string;
   /** Of the values in files that give it no type. */
   traits: ColumnTraits;
+  /** The same, apart for each style of file. A column that is given up needs none. */
+  byStyle?: Record<string, ColumnTraits>;
   /** The types that the other files give it. */
   types: string[];
   /** See `cuesOf`. */
@@ -41,14 +43,16 @@ export interface Profile {
 export interface Profiler {
   /** `source` is the entry of the spec that named the file. */
   add(batch: RecordBatch, file: string, source?: number): void;
-  /** Lets a file without rows contribute its header. */
-  addColumns(columns: readonly SourceColumn[], file: string, source?: number): void;
+  /** Ends a file, whose style is known by now. One without rows contributes its header. */
+  addColumns(columns: readonly SourceColumn[], file: string, source?: number, style?: string): void;
   finish(): Profile;
 }
 
 /** `sources` has the value options of each entry of the spec. */
 export function createProfiler(rules: ColumnRules = {}, sources: ValueOptions[] = []): Profiler {
   const profile: Profile = { columns: [] };
+  /** Of the file that is being read. */
+  const latest = new Map<ProfiledColumn, ColumnTraits>();
   const locate = perHeader((header, file, source) => {
     const columns = header.map(({ declared, ...column }) => ({
       ...column,
@@ -70,7 +74,10 @@ export function createProfiler(rules: ColumnRules = {}, sources: ValueOptions[] 
       locate(batch.columns, file, source).forEach(({ column, reader }, position) => {
         if (batch.columns[position].type) return;
         if (!isGivenUp(column.traits)) {
-          column.traits = combineTraits(column.traits, reader.read(batch, position));
+          const traits = reader.read(batch, position);
+          const earlier = latest.get(column);
+          latest.set(column, earlier ? combineTraits(earlier, traits) : traits);
+          column.traits = combineTraits(column.traits, traits);
         } else if (column.optional && holdsNested(batch, position)) {
           column.traits = givenUp(Form.json);
         }
@@ -79,8 +86,12 @@ export function createProfiler(rules: ColumnRules = {}, sources: ValueOptions[] 
         column.cues = cuesOf(column, batch, position);
       });
     },
-    addColumns(columns, file, source = 0) {
+    addColumns(columns, file, source = 0, style) {
       locate(columns, file, source);
+      if (style !== undefined) {
+        for (const [column, traits] of latest) addStyles(column, { [style]: traits });
+      }
+      latest.clear();
     },
     finish: () => profile,
   };
@@ -101,6 +112,7 @@ function absorb(profile: Profile, later: Profile): ProfiledColumn[] {
     unmet.delete(column.id);
     if (known) {
       known.traits = combineTraits(known.traits, column.traits);
+      addStyles(known, column.byStyle);
       known.types = [...new Set([...known.types, ...column.types])];
       known.lackedBy ??= column.lackedBy;
       if (column.cues) known.cues = (known.cues ?? 0) | column.cues;
@@ -113,6 +125,20 @@ function absorb(profile: Profile, later: Profile): ProfiledColumn[] {
   for (const column of unmet.values()) column.lackedBy ??= later.firstHeader;
   profile.firstHeader ??= later.firstHeader;
   return merged;
+}
+
+/** Call once the column's `traits` hold these values too. */
+export function addStyles(column: ProfiledColumn, added: ProfiledColumn['byStyle'] = {}): void {
+  if (isGivenUp(column.traits)) column.byStyle &&= undefined;
+  else {
+    for (const [style, traits] of Object.entries(added)) {
+      const known = column.byStyle?.[style];
+      column.byStyle = {
+        ...column.byStyle,
+        [style]: known ? combineTraits(known, traits) : traits,
+      };
+    }
+  }
 }
 
 function tooManyColumns(file: string): GapfreeError {

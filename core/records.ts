@@ -25,6 +25,8 @@ export interface SourceColumn {
   type?: string;
   /** The entry of the spec's source whose options apply to it, if not that of its batch. */
   source?: number;
+  /** Likewise, how its file is written. */
+  style?: string;
 }
 
 /** Why a record cannot be loaded, whatever the table: it is ragged, or has bad bytes. */

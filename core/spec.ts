@@ -39,6 +39,7 @@ export const specSchema = z.strictObject({
   columns: columnsSchema.optional(),
   exclude: z.array(text).optional(),
   newColumns: z.enum(['fail', 'add', 'ignore']).default('fail'),
+  missingColumns: z.enum(['warn', 'fail', 'ignore']).default('warn'),
   maxRejects: allowance.default(0),
   onChangedFile: z.enum(['fail', 'skip', 'append', 'replace']).default('fail'),
   onSameContent: z.enum(['load', 'skip', 'fail']).default('load'),

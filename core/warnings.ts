@@ -30,6 +30,7 @@ export const warningCodes = [
   'COLUMNS_ADDED',
   'COLUMNS_IGNORED',
   'COLUMN_MISSING',
+  'COLUMN_GUESSED',
 
   'READING_ASSUMED',
   'KEPT_AS_TEXT',

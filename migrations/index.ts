@@ -4,6 +4,7 @@ import * as tableIdentity from './002-table-identity.js';
 import * as reissuedMarks from './003-reissued-marks.js';
 import * as movedFiles from './004-moved-files.js';
 import * as anyText from './005-any-text.js';
+import * as feeds from './007-feeds.js';
 
 export interface Migration {
   name: string;
@@ -17,4 +18,5 @@ export const migrations: readonly Migration[] = [
   { name: '003-reissued-marks', up: reissuedMarks.up },
   { name: '004-moved-files', up: movedFiles.up },
   { name: '005-any-text', up: anyText.up },
+  { name: '007-feeds', up: feeds.up },
 ];

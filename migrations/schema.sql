@@ -35,6 +35,20 @@ CREATE FUNCTION gapfree.storable(spelling text) RETURNS text
 
 COMMENT ON FUNCTION gapfree.storable(spelling text) IS 'The text that utf8:HEX spells, or that spelling if the database''s encoding cannot hold the text.';
 
+CREATE TABLE gapfree.feeds (
+    target_id bigint NOT NULL,
+    publication bigint NOT NULL,
+    load_id uuid NOT NULL,
+    relation oid NOT NULL,
+    home text DEFAULT gapfree.home() NOT NULL,
+    numbers smallint[] NOT NULL,
+    feed json NOT NULL
+);
+
+COMMENT ON TABLE gapfree.feeds IS 'How a table is fed, after each load that changed this. The latest whose load is not undone holds.';
+
+COMMENT ON COLUMN gapfree.feeds.numbers IS 'The attnum of each column of the feed, which follows it through renames while relation and home hold.';
+
 CREATE TABLE gapfree.files (
     load_id uuid NOT NULL,
     "position" integer NOT NULL,
@@ -238,6 +252,9 @@ ALTER TABLE ONLY gapfree.migrations ALTER COLUMN id SET DEFAULT nextval('gapfree
 
 ALTER TABLE ONLY gapfree.migrations_lock ALTER COLUMN index SET DEFAULT nextval('gapfree.migrations_lock_index_seq'::regclass);
 
+ALTER TABLE ONLY gapfree.feeds
+    ADD CONSTRAINT feeds_pkey PRIMARY KEY (target_id, publication);
+
 ALTER TABLE ONLY gapfree.files
     ADD CONSTRAINT files_pkey PRIMARY KEY (load_id, "position");
 
@@ -277,6 +294,8 @@ ALTER TABLE ONLY gapfree.samples
 ALTER TABLE ONLY gapfree.targets
     ADD CONSTRAINT targets_pkey PRIMARY KEY (id);
 
+CREATE INDEX feeds_load_id_idx ON gapfree.feeds USING btree (load_id);
+
 CREATE INDEX files_digest_idx ON gapfree.files USING btree (digest);
 
 CREATE INDEX files_path_idx ON gapfree.files USING hash (path);
@@ -298,6 +317,12 @@ CREATE INDEX loads_workflow_id_idx ON gapfree.loads USING btree (workflow_id);
 CREATE INDEX rejects_load_id_generation_ordinal_idx ON gapfree.rejects USING btree (load_id, generation, ordinal);
 
 CREATE INDEX targets_relation_idx ON gapfree.targets USING btree (relation);
+
+ALTER TABLE ONLY gapfree.feeds
+    ADD CONSTRAINT feeds_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id) ON DELETE CASCADE;
+
+ALTER TABLE ONLY gapfree.feeds
+    ADD CONSTRAINT feeds_target_id_fkey FOREIGN KEY (target_id) REFERENCES gapfree.targets(id);
 
 ALTER TABLE ONLY gapfree.files
     ADD CONSTRAINT files_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id) ON DELETE CASCADE;

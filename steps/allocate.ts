@@ -1,11 +1,11 @@
-import type { ColumnTraits } from '../columns/column-traits.js';
-import { type MappingInput, mapColumns } from '../columns/mapping.js';
 import { digestsOf, isRemembered } from '../core/bytes.js';
 import { GapfreeError } from '../core/errors.js';
+import { noFeed } from '../core/feed.js';
 import { runningOffsets, sum } from '../core/keys.js';
 import type { CountedFile, Plan } from '../core/plan.js';
 import type { Allocated, PlanRef } from '../core/steps.js';
 import { mergeWarnings } from '../core/warnings.js';
+import { recallFeed } from '../warehouse/ledger/feeds.js';
 import { recallContents } from '../warehouse/ledger/file-memory.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
 import type { PartitionRow } from '../warehouse/ledger/partitions.js';
@@ -27,8 +27,8 @@ import {
   linesPassedOver,
   repeatedContent,
 } from './allocation/counted-files.js';
-import { mapTransformed } from './allocation/map-transformed.js';
-import { pairingOf, profileOfSides } from './allocation/match-sides.js';
+import { digestOfFeed, mapLoad } from './allocation/map-load.js';
+import { pairingOf } from './allocation/match-sides.js';
 import { type SettledPartition, settleBoundaries } from './allocation/settle-boundaries.js';
 import { earlyPublishLanes, suitsAdoption } from './allocation/shortcuts.js';
 import type { StepContext } from './load/context.js';
@@ -41,12 +41,11 @@ import {
 } from './load/current-load.js';
 import { RejectBudget } from './load/reject-budget.js';
 import { assertNoRefusedWarning } from './load/results.js';
-import { modeOf, publishNeeds } from './modes/index.js';
+import { modeOf } from './modes/index.js';
 import { countPartition } from './read/count-partition.js';
 import { scanJob } from './read/scan-job.js';
 import { bySide } from './read/sides.js';
 import { distinctDialects, recordsOf, type Tally } from './read/tally.js';
-import { findTransform } from './read/transform/registry.js';
 import { foreseeFirstKey } from './target/rehearsal.js';
 
 /** Freezes counts, boundaries and types, and plans each partition's keys. Reserves nothing. */
@@ -56,7 +55,7 @@ export async function allocate(context: StepContext, ref: PlanRef): Promise<Allo
   if (earlier) return summarise(plan, earlier);
 
   const partitions = await settleBoundaries(
-    (await readPartitions<Tally>(db, ref)).map(withCurrentNames),
+    (await readPartitions<Tally>(db, ref)).map(withoutOldTally),
     async (pieces, partition) => {
       await probe('allocate.recounted', { ...ref, partition });
       return countPartition(scanJob(plan.spec, pieces, context), signal);
@@ -94,28 +93,18 @@ export async function allocate(context: StepContext, ref: PlanRef): Promise<Allo
 
 async function decide(
   tx: Session,
-  { transforms }: StepContext,
+  context: StepContext,
   plan: Plan,
   partitions: SettledPartition[],
   files: CountedFile[],
 ): Promise<Allocation> {
-  const { spec, table, shape, key } = plan;
+  const { spec, table, shape } = plan;
   const mode = modeOf(spec);
   await assertReadable(tx, table);
   assertSameTable(plan, await describeTable(tx, table));
   const sides = bySide(spec, partitions);
-  const load: MappingInput = {
-    profile: profileOfSides(sides),
-    table: shape,
-    tableName: table,
-    keyColumn: key.name,
-    rules: spec,
-    ...publishNeeds(plan),
-    sources: spec.sources.map(({ options }) => options),
-  };
-  const { mapping, transform } = spec.transform
-    ? mapTransformed(load, spec.transform.name, findTransform(transforms, spec.transform.name))
-    : { mapping: mapColumns(load), transform: undefined };
+  const feed = shape ? (await recallFeed(tx, shape.oid)).feed : noFeed;
+  const { mapping, transform } = await mapLoad(tx, context, plan, partitions, feed);
   checkTrailers(partitions, transform?.reading ?? mapping);
   if (shape && mapping.columns.some(({ added }) => added)) await checkMayAlter(tx, shape);
 
@@ -141,6 +130,7 @@ async function decide(
     rejectsAllowed: RejectBudget.allowance(spec, sum(counts)),
     dialects: distinctDialects(partitions.flatMap(({ tally }) => tally.dialects)),
     mapping,
+    feedSeen: digestOfFeed(feed),
     transform,
     pairing: pairingOf(sides, transform?.reading ?? mapping),
     loadedAt: new Date().toISOString(),
@@ -165,10 +155,7 @@ function summarise(plan: Plan, { firstKey, counts, mapping }: Allocation): Alloc
   };
 }
 
-/** Ledger format 1 calls a column's traits its `facts`. */
-function withCurrentNames(row: PartitionRow<Tally>): PartitionRow<Tally> {
-  for (const column of row.tally?.profile.columns ?? []) {
-    if ('facts' in column) column.traits = column.facts as ColumnTraits;
-  }
-  return row;
+/** A tally of ledger format 1 does not tell styles apart, so its partition is counted again. */
+function withoutOldTally(row: PartitionRow<Tally>): PartitionRow<Tally> {
+  return row.tally?.pieces[0].style === undefined ? { ...row, tally: null } : row;
 }

@@ -9,6 +9,7 @@ import type { Session } from '../warehouse/session.js';
 import { findLostPartitions, withoutReceipt } from '../warehouse/staging/lost-partitions.js';
 import { PendingRejects } from '../warehouse/staging/pending-rejects.js';
 import { lockPublishing } from '../warehouse/target/lock-table.js';
+import { keepFeed, nothingRecalled, recheckFeed } from './allocation/keep-feed.js';
 import type { StepContext } from './load/context.js';
 import type { PublishJob } from './load/current-load.js';
 import { allocatedLoad, assertCountsFit, visibleColumns } from './load/current-load.js';
@@ -84,6 +85,7 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
   const mode = modeOf(plan.spec);
   const target = plan.spec.dryRun ? new Rehearsal(job, move) : await LiveTarget.lock(job, move);
   await target.unlessRehearsing((tableOid) => mode.recheck(job, tableOid));
+  const recalled = target.rehearses ? nothingRecalled : await recheckFeed(job);
 
   const receipts = await target.receive();
   const budget = new RejectBudget(job, receipts);
@@ -112,6 +114,7 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
     warnings: [...(confirmed?.warnings ?? []), ...rows.warnings, ...written.warnings],
   });
   assertNoRefusedWarning(plan, result.warningDetails ?? []);
+  await target.unlessRehearsing((tableOid) => keepFeed(job, tableOid, recalled, result.rows));
   return target.record(result, mode.kind, budget);
 }
 

@@ -27,6 +27,10 @@ export function addSpecFlags(command: Command): Command {
     .option('--exclude <column>', 'a source column to leave out; repeat for more', repeated)
     .option('--new-columns <action>', 'if the table lacks a column: fail (default), add, ignore')
     .option(
+      '--missing-columns <action>',
+      'if the source lacks a column that earlier loads filled: warn (default), fail, ignore',
+    )
+    .option(
       '--max-rejects <count>',
       'bad rows to set aside: a count, or a share such as 1%',
       countOrShare,

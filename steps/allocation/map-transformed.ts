@@ -23,6 +23,8 @@ export function mapTransformed(
     keyColumn: '',
     rules: { ...load.rules, columns: read },
     sources: load.sources,
+    feed: { columns: [], habits: load.feed?.habits ?? [] },
+    stated: load.stated,
   });
   const shape = { reading, input, columns };
   if (reading.columns.length === 0) return { mapping: reading, transform: shape };
@@ -35,7 +37,11 @@ export function mapTransformed(
   const output = mapColumns({
     ...load,
     profile: profiler.finish(),
-    rules: { columns: origins, newColumns: load.rules?.newColumns },
+    rules: {
+      columns: origins,
+      newColumns: load.rules?.newColumns,
+      missingColumns: load.rules?.missingColumns,
+    },
     sources: [],
   });
   const mapping = {
@@ -43,6 +49,7 @@ export function mapTransformed(
     // A declared type is only a promise, so every value is checked.
     columns: output.columns.map((c) => (c.sources.length > 0 ? { ...c, clean: false } : c)),
     warnings: [...reading.warnings, ...output.warnings],
+    lessons: { columns: output.lessons?.columns ?? [], habits: reading.lessons?.habits ?? [] },
   };
   return { mapping, transform: shape };
 }

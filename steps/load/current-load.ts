@@ -25,6 +25,8 @@ export interface Allocation {
   rejectsAllowed: number;
   dialects: Preview['dialects'];
   mapping: Mapping;
+  /** The digest of the table's memory that the mapping rests on. */
+  feedSeen?: string;
   transform?: TransformShape;
   pairing?: Pairing;
   /** Set if all partitions go into this one table, which publish may adopt. */

@@ -1,6 +1,7 @@
 import { flawError } from '../../columns/bad-row.js';
 import { createProfiler, type Profiler } from '../../columns/profile.js';
 import type { FilePiece } from '../../core/plan.js';
+import type { ReadOptions } from '../../core/read-options.js';
 import { tooManyRejects } from '../../core/rejects.js';
 import type { Warning } from '../../core/warnings.js';
 import { mergeWarnings } from '../../core/warnings.js';
@@ -33,7 +34,8 @@ export async function countPartition(job: ScanJob, signal: AbortSignal): Promise
         (await countPiece(file, piece, job.options[source])) ??
         (await countByReading(file, piece, job, profiler, signal));
       const { columns, dialect, warnings: noticed } = found;
-      profiler.addColumns(columns, path, source);
+      const style = styleOf(dialect);
+      profiler.addColumns(columns, path, source, style);
       warnings.push(...noticed);
       if (dialect) dialects = distinctDialects([...dialects, { file: path, options: dialect }]);
       const { records, emptyRows, firstByte, next } = found;
@@ -51,12 +53,18 @@ export async function countPartition(job: ScanJob, signal: AbortSignal): Promise
         headChecksum,
         digestPart,
         unpackedDigest: unpacked.finish(),
+        style,
       });
     } finally {
       await file.close();
     }
   }
   return { pieces, profile: profiler.finish(), dialects, warnings: mergeWarnings(warnings) };
+}
+
+/** Only what a program writes the same way every day: quotes and encodings vary with the values. */
+function styleOf({ format, delimiter = '' }: ReadOptions = {}): string {
+  return `${format === 'jsonl' ? 'json' : (format ?? 'typed')}${delimiter}`;
 }
 
 async function countByReading(

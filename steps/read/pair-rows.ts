@@ -31,9 +31,14 @@ export async function* pairRows(
         }
         const rows = Math.min(left.batch.rows - done, right.batch.rows - used);
         const [a, b] = [sliceBatch(left.batch, done, rows), sliceBatch(right.batch, used, rows)];
-        const { file, source, firstRow } = right;
+        const { file, source, style, firstRow } = right;
         if (header?.left !== a.columns || header.right !== b.columns || header.source !== source) {
-          const own = b.columns.map((c) => ({ ...c, name: shiftedName(c.name, shift), source }));
+          const own = b.columns.map((c) => ({
+            ...c,
+            name: shiftedName(c.name, shift),
+            source,
+            style,
+          }));
           const columns = [...a.columns, ...own];
           header = { left: a.columns, right: b.columns, source, columns };
         }

@@ -43,7 +43,13 @@ async function* rereadPieces(
       for await (const batch of readBatches(file, piece, job)) {
         const firstRow = (piece.recordsBefore ?? 0) + records + 1;
         records += batch.rows;
-        yield { batch, file: piece.file.path, source: piece.file.source, firstRow };
+        yield {
+          batch,
+          file: piece.file.path,
+          source: piece.file.source,
+          style: counted[at].style,
+          firstRow,
+        };
         if (records >= wanted) break;
       }
       const expected = counted[at].records;

@@ -22,6 +22,8 @@ export interface PieceTally {
   digestPart: string;
   /** Of what a compressed file holds. Such a file is one piece. */
   unpackedDigest?: string;
+  /** The same for files that are written alike. Ledger format 1 has none. */
+  style?: string;
 }
 
 /** What is needed to check a file against its trailer. */
