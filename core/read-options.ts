@@ -69,6 +69,8 @@ export const readOptionsSchema = z.strictObject({
       'must be one line of text with {rows}, {sum:column} and *, and something between any two figures',
     )
     .optional(),
+  /** What becomes of a row that lacks its last fields. By default it is a bad row. */
+  shortRows: z.enum(['reject', 'pad']).optional(),
   trim: z.boolean().optional(),
   ...valueOptionsSchema.shape,
 });

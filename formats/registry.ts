@@ -30,7 +30,10 @@ export const headBytes = 4096;
 export function chooseFormat(head: Buffer, name: string, options: ReadOptions): Format {
   refuseArchive(name, head);
   if (options.format) return formats[options.format];
-  return Object.values(formats).find((format) => format.recognises(head, name)) ?? formats.csv;
+  // A dump whose first column is JSON begins as a JSON file does.
+  const { parquet, xlsx } = formats;
+  const candidates = options.dialect ? [parquet, xlsx] : Object.values(formats);
+  return candidates.find((format) => format.recognises(head, name)) ?? formats.csv;
 }
 
 async function formatOf(file: ByteReader, options: ReadOptions): Promise<Format> {

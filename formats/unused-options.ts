@@ -3,7 +3,14 @@ import { warning } from '../core/warnings.js';
 import type { Format, PieceReader, PieceSummary } from './format.js';
 import { type Batches, readerOf } from './piece-reader.js';
 
-export const textOptions = ['encoding', 'delimiter', 'dialect', 'quote', 'escape'] as const;
+export const textOptions = [
+  'encoding',
+  'delimiter',
+  'dialect',
+  'quote',
+  'escape',
+  'shortRows',
+] as const;
 export const tableOptions = [
   'header',
   'headerRows',

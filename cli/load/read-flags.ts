@@ -39,6 +39,10 @@ export function readFlags(): Option[] {
       '--trailer <template>',
       'the last line, to check: such as TRAILER,{rows},{sum:amount}',
     ),
+    new Option(
+      '--short-rows <policy>',
+      'a row that lacks its last fields: reject, or pad with NULL (default: reject)',
+    ),
     new Option('--trim', 'drop the spaces around text'),
     new Option('--no-trim', 'keep them, even if every separator is padded'),
     new Option('--min-age <duration>', 'pass over files changed more recently, such as 5m'),

@@ -2,7 +2,7 @@ import type { ByteReader } from '../../core/bytes.js';
 import { NO_QUOTE } from './dialect.js';
 import type { Header } from './header.js';
 import { readSample, type Sample, tally, windowOn } from './sample.js';
-import { rowCapacity, Scanner } from './scanner.js';
+import { recordScanner } from './scanner.js';
 
 /** How far to look on each side of a cut. The longer reaches are for very long records. */
 const reaches = [32 * 1024, 512 * 1024, 4 * 1024 * 1024];
@@ -48,7 +48,7 @@ export async function guessBoundary(
 function read(sample: Sample, header: Header, cut: number, prefix: number[]): Reading {
   const width = header.columns.length;
   const window = windowOn(sample, prefix);
-  const scanner = new Scanner(header.dialect, width, rowCapacity(width, window.length));
+  const scanner = recordScanner(header.dialect, width, window.length);
 
   // The sample begins within a record, which therefore may lack fields.
   scanner.scan(window, 1);

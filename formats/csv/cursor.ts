@@ -2,7 +2,7 @@ import { GapfreeError } from '../../core/errors.js';
 import { limits } from '../../core/limits.js';
 import type { Position } from '../format.js';
 import type { Sample } from './sample.js';
-import type { Scanner } from './scanner.js';
+import { decisiveBytes, type Scanner } from './scanner.js';
 import { Window } from './window.js';
 
 const LF = 0x0a;
@@ -10,8 +10,6 @@ const CR = 0x0d;
 
 /** Bounds the work between two turns of the event loop. */
 const bytesPerBatch = 1024 * 1024;
-/** With this much in hand, a record has either ended or is too long, even if it ends in CRLF. */
-const decisiveBytes = limits.recordBytes + 2;
 
 const quoteRemedy =
   'Close the quote. Inside a quoted value, write a quote twice (""). If the file quotes in another way, set `quote` or `escape`.';

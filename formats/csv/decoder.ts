@@ -45,8 +45,10 @@ export class Decoder {
     ];
   }
 
-  text(bytes: Buffer): string {
-    return this.encoding === 'windows-1252' ? decodeWindows1252(bytes) : bytes.toString();
+  text(bytes: Buffer, start = 0, end = bytes.length): string {
+    return this.encoding === 'windows-1252'
+      ? decodeWindows1252(bytes.subarray(start, end))
+      : bytes.toString('utf8', start, end);
   }
 
   /** False only if no value within these bytes has a flaw. */

@@ -21,6 +21,8 @@ export interface Dialect {
   trim: 'none' | 'padding' | 'all';
   /** The separators that a row may have after its last field. */
   trailing: number;
+  /** Whether a row may lack its last fields, which are then NULL. */
+  padsShortRows?: boolean;
   /** Set where the first rows did not show whether a backslash escapes a quote. */
   escapeInDoubt?: boolean;
   /** The header as the file has it, if a row just like it is to be a bad row. */

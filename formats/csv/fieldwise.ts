@@ -3,7 +3,7 @@ import { FIELD_NEEDS_ESCAPE, FIELD_NULL, FIELD_QUOTED } from '../../core/records
 import { type Dialect, NO_QUOTE } from './dialect.js';
 import { undoDumpEscapes, undoEscapes } from './escapes.js';
 import { FieldFinder } from './field-finder.js';
-import type { ScanEnd, Scanner } from './scanner.js';
+import type { LoopEnd, Scanner } from './scanner.js';
 import type { Window } from './window.js';
 
 const END_OF_FILE = 0x1a;
@@ -13,7 +13,7 @@ const CAPITAL_N = 0x4e;
 const BACKSLASH = 0x5c;
 
 /** Scans the dialects that the hot loop is spared: long delimiters and database dumps. */
-export function scanFieldwise(scanner: Scanner, window: Window, stop: number): ScanEnd {
+export function scanFieldwise(scanner: Scanner, window: Window, stop: number): LoopEnd {
   const { bytes, length, final } = window;
   const { dialect, width, capacity } = scanner;
   const field = new FieldFinder(dialect);
@@ -33,6 +33,7 @@ export function scanFieldwise(scanner: Scanner, window: Window, stop: number): S
         scanner.quoteLine = window.line + lineBreaks;
         return 'inQuotes';
       }
+      if (field.strayText && field.lineBreaks > 0 && scanner.recovers) return 'strayQuote';
       if (field.strayText && strayTextField < 0) strayTextField = fields;
       lineBreaks += field.lineBreaks;
       blank &&= !field.quoted && isBlank(bytes, field, dialect.trim !== 'none' || width > 1);
@@ -56,6 +57,7 @@ export function scanFieldwise(scanner: Scanner, window: Window, stop: number): S
       scanner.emptyRows++;
     } else {
       if (fields < width || fields > width + dialect.trailing || overflows || strayTextField >= 0) {
+        if (lineBreaks > 0 && scanner.isSpoilt(bytes, rowStart, at)) return 'strayQuote';
         scanner.misfits.push({ row, fields, strayTextField });
       }
       scanner.addRow(window.line, rowStart, at);

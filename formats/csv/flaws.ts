@@ -1,8 +1,9 @@
 import { limits } from '../../core/limits.js';
-import { FIELD_NEEDS_ESCAPE, type Flaw } from '../../core/records.js';
+import { FIELD_NEEDS_ESCAPE, FIELD_NULL, type Flaw } from '../../core/records.js';
 import { counted, grouped } from '../../core/text.js';
 import type { Decoder } from './decoder.js';
 import type { Dialect } from './dialect.js';
+import type { LaterHeaders } from './later-headers.js';
 import type { Misfit, Scanner } from './scanner.js';
 import { tryDialect } from './trial.js';
 
@@ -10,50 +11,84 @@ const SPACE = 0x20;
 const APOSTROPHE = 0x27;
 const BACKSLASH = 0x5c;
 
-/** What is wrong with the rows of the last scan, in row order. */
+/** What is wrong with the rows of the last scan, in row order. It pads those that may be short. */
 export function findFlaws(
   scanner: Scanner,
   bytes: Buffer,
   decoder: Decoder,
+  laterHeaders: LaterHeaders | undefined,
 ): ReadonlyMap<number, Flaw> {
-  const { rows, rowStarts, rowEnds, misfits, width } = scanner;
+  const { rows, rowStarts, rowEnds, misfits, width, dialect } = scanner;
   const span = bytes.subarray(rowStarts[0], rowEnds[rows - 1]);
   const found = new Map<number, Flaw>();
+  // A wrongly guessed piece can be millions of short rows, so theirs is kept cheap.
+  const problems: string[] = [];
   for (const misfit of misfits) {
-    const raw = bytes.subarray(rowStarts[misfit.row], rowEnds[misfit.row]);
-    found.set(misfit.row, shapeFlaw(misfit, scanner, raw));
+    const { row, fields, strayTextField } = misfit;
+    if (strayTextField >= 0) {
+      found.set(row, quoteFlaw(misfit, width));
+    } else if (fields < width && dialect.padsShortRows) {
+      pad(scanner, misfit);
+    } else {
+      problems[fields] ??=
+        `The row has ${counted(fields, 'field')}, but the header has ${grouped(width)}.`;
+      found.set(row, { problem: problems[fields], remedy: shapeRemedy(misfit, scanner, bytes) });
+    }
   }
+  const misshapen = found.size;
   const check = (flawOf: (row: number) => Flaw | undefined): void => {
     for (let row = 0; row < rows; row++) {
       const flaw = found.has(row) ? undefined : flawOf(row);
       if (flaw) found.set(row, flaw);
     }
   };
-  if (isSuspect(span, scanner.dialect, decoder))
-    check((row) => fieldFlaw(scanner, bytes, row, decoder));
-  const { escapeInDoubt, quote } = scanner.dialect;
-  if (escapeInDoubt && span.includes(Buffer.of(BACKSLASH, quote))) {
+  if (isSuspect(span, dialect, decoder)) check((row) => fieldFlaw(scanner, bytes, row, decoder));
+  if (dialect.escapeInDoubt && span.includes(Buffer.of(BACKSLASH, dialect.quote))) {
     check((row) => lateEscape(scanner, bytes, row));
   }
-  for (const row of repeatedHeaders(scanner, bytes)) {
-    found.set(row, {
-      problem: 'The row repeats the header, as where files have been joined.',
-      remedy: 'Remove it, or let `maxRejects` set it aside. If it is data, set `header` to true.',
-    });
-  }
+  laterHeaders?.check(scanner, bytes, found);
 
-  const flaws = new Map([...found].sort(([a], [b]) => a - b));
+  const flaws = found.size > misshapen ? new Map([...found].sort(([a], [b]) => a - b)) : found;
+  let next = 0;
   for (const [row, flaw] of flaws) {
-    const record = { start: 0, bytes: bytes.subarray(rowStarts[row], rowEnds[row]), final: true };
-    const [{ values = [], broken = false } = {}] = tryDialect(record, scanner.dialect, 1);
-    // Text after a closing quote belongs to no field, so such a row has only its raw text.
-    // So does one with more fields than a trial reads.
-    if (broken || values.length > limits.columns) continue;
-    flaw.fields = values
-      .filter((value, at) => at < width || at >= width + scanner.dialect.trailing || value !== null)
-      .map((value) => value && decoder.text(Buffer.from(value, 'latin1')));
+    while (next < misfits.length && misfits[next].row < row) next++;
+    const misfit = misfits[next]?.row === row ? misfits[next] : undefined;
+    // After a stray quote no field can be told from the next, so such a row has only its raw text.
+    if (misfit && misfit.strayTextField >= 0) continue;
+    flaw.fields = fieldsOf(scanner, bytes, row, misfit?.fields ?? width, decoder);
   }
   return flaws;
+}
+
+function pad({ starts, ends, flags, width }: Scanner, { row, fields }: Misfit): void {
+  for (let entry = row * width + fields; entry < (row + 1) * width; entry++) {
+    starts[entry] = ends[entry] = 0;
+    flags[entry] = FIELD_NULL;
+  }
+}
+
+function fieldsOf(
+  { starts, ends, flags, rowStarts, rowEnds, width, dialect }: Scanner,
+  bytes: Buffer,
+  row: number,
+  fields: number,
+  decoder: Decoder,
+): Flaw['fields'] {
+  if (fields > limits.columns) return undefined;
+  if (fields <= width) {
+    const values: (string | null)[] = [];
+    for (let entry = row * width; values.length < fields; entry++) {
+      values.push(
+        flags[entry] & FIELD_NULL ? null : decoder.text(bytes, starts[entry], ends[entry]),
+      );
+    }
+    return values;
+  }
+  const record = { start: 0, bytes: bytes.subarray(rowStarts[row], rowEnds[row]), final: true };
+  const [{ values = [] } = {}] = tryDialect(record, dialect, 1);
+  return values
+    .filter((value, at) => at < width || at >= width + dialect.trailing || value !== null)
+    .map((value) => value && decoder.text(Buffer.from(value, 'latin1')));
 }
 
 /** A dump's escapes can stand for any byte. */
@@ -96,38 +131,29 @@ function lateEscape(scanner: Scanner, bytes: Buffer, row: number): Flaw | undefi
   return undefined;
 }
 
-function repeatedHeaders({ rows, rowStarts, rowEnds, dialect }: Scanner, bytes: Buffer): number[] {
-  const { headerText } = dialect;
-  const repeats: number[] = [];
-  for (let row = 0; headerText && row < rows; row++) {
-    const start = rowEnds[row] - headerText.length;
-    // The file that was joined on may have brought its BOM.
-    const marked = start === rowStarts[row] + 3 && bytes[start - 3] === 0xef;
-    if (start !== rowStarts[row] && !marked) continue;
-    let at = 0;
-    while (at < headerText.length && bytes[start + at] === headerText[at]) at++;
-    if (at === headerText.length) repeats.push(row);
-  }
-  return repeats;
+function quoteFlaw({ strayTextField, spoiltLines }: Misfit, width: number): Flaw {
+  const extent =
+    spoiltLines && spoiltLines > 1 ? ` The bad row takes up ${grouped(spoiltLines)} lines.` : '';
+  return {
+    problem: spoiltLines
+      ? `A quote opens a value, and is not closed where the value ends.${extent}`
+      : 'Text follows the closing quote of a value.',
+    remedy:
+      'Check that each quote is closed. Inside a quoted value, write a quote twice (""), or set `escape`. If the file\'s quotes are all data, set `quote` to "".',
+    column: strayTextField < width ? strayTextField : undefined,
+  };
 }
 
-function shapeFlaw({ fields, strayTextField }: Misfit, scanner: Scanner, raw: Buffer): Flaw {
-  const { width, dialect } = scanner;
-  if (strayTextField >= 0) {
-    return {
-      problem: 'Text follows the closing quote of a value.',
-      remedy:
-        'Check that each quote is closed. Inside a quoted value, write a quote twice (""), or set `escape`.',
-      column: strayTextField < width ? strayTextField : undefined,
-    };
+function shapeRemedy({ row, fields }: Misfit, scanner: Scanner, bytes: Buffer): string {
+  const { width, dialect, rowStarts, rowEnds } = scanner;
+  if (!dialect.dump && bytes[rowEnds[row] - 1] === BACKSLASH) {
+    return 'If the backslash at its end escapes a line break, as MySQL writes one, set `dialect` to mysql.';
   }
-  return {
-    problem: `The row has ${counted(fields, 'field')}, but the header has ${grouped(width)}.`,
-    remedy:
-      fields > width
-        ? `Put quotes around a value that holds the separator, or remove the extra fields.${optionFor(raw, dialect)}`
-        : 'Add the missing fields, or put quotes around a value that holds a line break. For a footer, set `skipFooter`, and for a single column, `delimiter`.',
-  };
+  if (fields < width) {
+    return 'Add the missing fields, or put quotes around a value that holds a line break. If rows may lack their last fields, set `shortRows` to pad. For a footer, set `skipFooter`, and for a single column, `delimiter`.';
+  }
+  const option = optionFor(bytes.subarray(rowStarts[row], rowEnds[row]), dialect);
+  return `Put quotes around a value that holds the separator, or remove the extra fields.${option}`;
 }
 
 /** Names the option under which a row with too many fields might fit. */

@@ -22,11 +22,13 @@ import {
 import { findFlaws } from './flaws.js';
 import { Ending } from './footer.js';
 import { type Header, readHeader } from './header.js';
+import { LaterHeaders } from './later-headers.js';
 import { type Layout, optionsOf, readLayout } from './layout.js';
-import { rowCapacity, Scanner } from './scanner.js';
+import { recordScanner, type Scanner } from './scanner.js';
 import { transcodeFields } from './windows-1252.js';
 
 const fileStart = { byte: 0, line: 1 };
+const firstRecordsBytes = 8 * 1024;
 
 export function readCsvPiece(file: ByteReader, piece: Piece, options: ReadOptions): PieceReader {
   return readerOf(pieceBatches(file, piece, options));
@@ -57,6 +59,7 @@ async function* pieceBatches(file: ByteReader, piece: Piece, options: ReadOption
     );
     const layout = await layoutOf(cursor, options);
     const header = await readHeader(cursor, layout, decoder);
+    const later = await watchHeaders(cursor, header);
     let firstByte = 0;
     if (!isFirst) {
       await cursor.close();
@@ -64,14 +67,18 @@ async function* pieceBatches(file: ByteReader, piece: Piece, options: ReadOption
       cursor = new Cursor(name, file.read(from.byte, size), from, size);
       firstByte = from.byte;
     }
-    const emptyRows = yield* records(cursor, header, piece.end, decoder);
+    const emptyRows = yield* records(cursor, header, piece.end, decoder, later);
     const { encoding } = decoder;
     return {
       columns: header.columns,
       firstByte,
       next: cursor.window.position,
       emptyRows: emptyRows + (isFirst ? header.emptyRows : 0),
-      warnings: [...(isFirst ? layout.warnings : []), ...decoder.warnings(name)],
+      warnings: [
+        ...(isFirst ? layout.warnings : []),
+        ...decoder.warnings(name),
+        ...(later?.warnings(name, decoder) ?? []),
+      ],
       dialect: optionsUsed(layout, options, encoding),
     };
   } finally {
@@ -97,9 +104,14 @@ async function* streamBatches({ name, size, chunks }: TextStream, options: ReadO
     const cursor = new Cursor(name, text, fileStart);
     const layout = await layoutOf(cursor, options);
     const header = await readHeader(cursor, layout, decoder);
-    const emptyRows = yield* records(cursor, header, Number.POSITIVE_INFINITY, decoder);
+    const later = await watchHeaders(cursor, header);
+    const emptyRows = yield* records(cursor, header, Number.POSITIVE_INFINITY, decoder, later);
     const encoding = foreign ?? decoder.encoding;
-    const warnings = [...layout.warnings, ...decoder.warnings(name)];
+    const warnings = [
+      ...layout.warnings,
+      ...decoder.warnings(name),
+      ...(later?.warnings(name, decoder) ?? []),
+    ];
     // Without a BOM, stray NUL bytes can make other text pass for UTF-16. It is then one long name.
     if (foreign && !options.encoding && start[0] < 0xfe && header.columns.length === 1) {
       warnings.push(
@@ -123,9 +135,20 @@ async function* streamBatches({ name, size, chunks }: TextStream, options: ReadO
   }
 }
 
-function layoutOf(cursor: Cursor, options: ReadOptions): Promise<Layout> {
-  const { dialect } = options;
-  return dialect ? readDumpLayout(cursor, dialect, options) : readLayout(cursor, options);
+async function layoutOf(cursor: Cursor, options: ReadOptions): Promise<Layout> {
+  const { dialect: dump, shortRows } = options;
+  const layout = await (dump ? readDumpLayout(cursor, dump, options) : readLayout(cursor, options));
+  return { ...layout, dialect: { ...layout.dialect, padsShortRows: shortRows === 'pad' } };
+}
+
+/** The cursor must be at the first record. */
+async function watchHeaders(
+  cursor: Cursor,
+  { dialect, columns }: Header,
+): Promise<LaterHeaders | undefined> {
+  if (!dialect.headerText) return undefined;
+  const start = await cursor.peek(firstRecordsBytes);
+  return new LaterHeaders(dialect.headerText, start, dialect, columns.length);
 }
 
 function optionsUsed(
@@ -133,10 +156,11 @@ function optionsUsed(
   given: ReadOptions,
   encoding: ReadOptions['encoding'],
 ): ReadOptions {
-  const { dialect } = given;
+  const { dialect, shortRows } = given;
   return {
     ...optionsOf(layout, given),
     ...(dialect && { dialect }),
+    ...(shortRows && { shortRows }),
     ...(encoding && { encoding }),
   };
 }
@@ -152,14 +176,15 @@ async function* records(
   { columns, dialect }: Header,
   end: number,
   decoder: Decoder,
+  later: LaterHeaders | undefined,
 ): AsyncGenerator<RecordBatch, number> {
   if (columns.length === 0) return 0;
-  const capacity = rowCapacity(columns.length, end - cursor.window.position.byte);
-  const scanner = new Scanner(dialect, columns.length, capacity);
+  const scanner = recordScanner(dialect, columns.length, end - cursor.window.position.byte);
   let emptyRows = 0;
   while (await cursor.advance(scanner, end)) {
     emptyRows += scanner.emptyRows;
-    if (scanner.rows > 0) yield await batchOf(scanner, cursor.window.bytes, columns, decoder);
+    if (scanner.rows > 0)
+      yield await batchOf(scanner, cursor.window.bytes, columns, decoder, later);
   }
   return emptyRows;
 }
@@ -169,11 +194,12 @@ async function batchOf(
   raw: Buffer,
   columns: SourceColumn[],
   decoder: Decoder,
+  later: LaterHeaders | undefined,
 ): Promise<RecordBatch> {
   const { rows, starts, ends, flags, lines, rowStarts, rowEnds } = scanner;
   const span = raw.subarray(rowStarts[0], rowEnds[rows - 1]);
   await decoder.prepare(span);
-  const flaws = findFlaws(scanner, raw, decoder);
+  const flaws = findFlaws(scanner, raw, decoder, later);
   const foreign = decoder.encoding === 'windows-1252' && (scanner.dialect.dump || !isAscii(span));
   const bytes = foreign ? transcodeFields(scanner, raw, flaws) : raw;
   const rawText = (row: number): string => decoder.text(raw.subarray(rowStarts[row], rowEnds[row]));

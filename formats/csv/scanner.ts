@@ -3,6 +3,7 @@ import { FIELD_NEEDS_ESCAPE, FIELD_NULL, FIELD_QUOTED } from '../../core/records
 import { type Dialect, NO_QUOTE } from './dialect.js';
 import { isEscape, undoEscapes } from './escapes.js';
 import { scanFieldwise } from './fieldwise.js';
+import { findSpoiltRow, joinsRecords } from './stray-quotes.js';
 import type { Window } from './window.js';
 
 const TAB = 0x09;
@@ -25,6 +26,8 @@ export interface Misfit {
   fields: number;
   /** The first field with text after its closing quote, or -1. */
   strayTextField: number;
+  /** Set if that field's quote is not closed at all: the lines that the row takes up. */
+  spoiltLines?: number;
 }
 
 /**
@@ -32,6 +35,11 @@ export interface Misfit {
  * taken: it is `oversized`, or the window ends `inRecord`, or more exactly `inQuotes`.
  */
 export type ScanEnd = 'paused' | 'oversized' | 'inRecord' | 'inQuotes';
+/** Within a scan, a loop also stops at a record in which a quote has swallowed lines. */
+export type LoopEnd = ScanEnd | 'strayQuote';
+
+/** With this much in hand, a record has either ended or is too long, even if it ends in CRLF. */
+export const decisiveBytes = limits.recordBytes + 2;
 
 /** The rows to make room for when scanning about so many bytes. */
 export function rowCapacity(width: number, bytes: number): number {
@@ -56,6 +64,8 @@ export class Scanner {
     readonly dialect: Dialect,
     readonly width: number,
     readonly capacity: number,
+    /** Whether to read on after a stray quote. For that, `width` must be the table's own. */
+    readonly recovers = false,
   ) {
     this.starts = new Int32Array(width * capacity);
     this.ends = new Int32Array(width * capacity);
@@ -70,7 +80,20 @@ export class Scanner {
     this.rows = 0;
     this.emptyRows = 0;
     this.misfits = [];
-    return this.scanOn(window, stop);
+    for (;;) {
+      const end = this.scanOn(window, stop);
+      if (end === 'paused') return end;
+      const decided = window.final || window.unscanned >= decisiveBytes;
+      if (this.recovers && (decided || end === 'strayQuote') && this.takeSpoiltRow(window))
+        continue;
+      if (end !== 'strayQuote') return end;
+      return decided ? 'oversized' : 'inRecord';
+    }
+  }
+
+  /** Whether a misfit of several lines is rather to be taken apart. */
+  isSpoilt(bytes: Buffer, start: number, end: number): boolean {
+    return this.recovers && joinsRecords(bytes, start, end, this);
   }
 
   addRow(line: number, start: number, end: number): void {
@@ -79,13 +102,29 @@ export class Scanner {
     this.rowEnds[this.rows++] = end;
   }
 
-  private scanOn(window: Window, stop: number): ScanEnd {
+  private takeSpoiltRow(window: Window): boolean {
+    const spoilt = findSpoiltRow(window, this);
+    if (!spoilt) return false;
+    const { field, end, next, lines } = spoilt;
+    this.misfits.push({
+      row: this.rows,
+      fields: field + 1,
+      strayTextField: field,
+      spoiltLines: lines,
+    });
+    this.addRow(window.line, window.index, end);
+    window.index = next;
+    window.line += lines;
+    return true;
+  }
+
+  private scanOn(window: Window, stop: number): LoopEnd {
     const { longDelimiter, dump } = this.dialect;
     return longDelimiter || dump ? scanFieldwise(this, window, stop) : this.scanPlain(window, stop);
   }
 
   /** The hot path: it is one function so that its state stays in registers. */
-  private scanPlain(window: Window, stop: number): ScanEnd {
+  private scanPlain(window: Window, stop: number): LoopEnd {
     const { bytes, words, length, final } = window;
     const { starts, ends, flags, width, capacity } = this;
     const { delimiter, quote, backslash, trailing } = this.dialect;
@@ -93,7 +132,8 @@ export class Scanner {
     const delimiters = Math.imul(delimiter, EVERY_BYTE);
     const quotes = Math.imul(quote, EVERY_BYTE);
     const last = Math.min(stop, length);
-    let spare = window.spareIndex;
+    // Earlier rows of this scan have used no more of the spare room than their own length.
+    let spare = window.spareIndex + window.index;
     let at = window.index;
 
     while (at < last && this.rows < capacity) {
@@ -149,7 +189,10 @@ export class Scanner {
           }
           byte = bytes[++at];
           while (byte !== delimiter && byte !== LF && byte !== CR) {
-            if (strayTextField < 0 && byte !== SPACE) strayTextField = fields;
+            if (byte !== SPACE) {
+              if (lineBreaks > breaksBefore && this.recovers) return 'strayQuote';
+              if (strayTextField < 0) strayTextField = fields;
+            }
             byte = bytes[++at];
           }
         } else {
@@ -202,6 +245,7 @@ export class Scanner {
         this.emptyRows++;
       } else {
         if (fields < width || fields > width + trailing || overflows || strayTextField >= 0) {
+          if (lineBreaks > 0 && this.isSpoilt(bytes, rowStart, rowEnd)) return 'strayQuote';
           this.misfits.push({ row, fields, strayTextField });
         }
         this.lines[row] = window.line;
@@ -236,4 +280,9 @@ function isBlank(bytes: Buffer, start: number, end: number, delimiter: number): 
     if (bytes[at] !== SPACE && bytes[at] !== delimiter) return false;
   }
   return true;
+}
+
+/** A scanner for a table's records. A server writes no stray quotes, so a dump is spared the search. */
+export function recordScanner(dialect: Dialect, width: number, bytes: number): Scanner {
+  return new Scanner(dialect, width, rowCapacity(width, bytes), !dialect.dump);
 }

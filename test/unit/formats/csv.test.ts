@@ -106,8 +106,6 @@ test('a stray NUL is a bad row, or gives a warning if a tiny file passes for UTF
 
 describe('files that are refused', () => {
   test.each([
-    ['tree,qty\nash,1\n"elm,2\noak,3\n', 3],
-    ['a,b\n"1\n2","3\n4', 3],
     ['"a,b\n1,2\n', 1],
     ['"a"b,c\n1,2\n', 1],
   ])('a broken quote in %j', async (text, line) => {
@@ -144,8 +142,8 @@ describe('limits', () => {
     expect(await failure(`a\n${record}x\ny`)).toMatchObject({ code: 'LIMIT_EXCEEDED', line: 2 });
   });
 
-  test('an open quote in a huge file is refused at the limit', async () => {
-    const filler = Buffer.alloc(64 * 1024, 'some,text\n');
+  test('an endless value in a huge file is refused at the limit', async () => {
+    const filler = Buffer.alloc(64 * 1024, 'some text\n');
     let given = 0;
     const file = {
       name: 'huge.csv',

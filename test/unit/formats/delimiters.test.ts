@@ -31,6 +31,7 @@ test.each([
   ['mysql', '1,"up\\\ndown"\n2,"C:\\\\tmp"\n3,\\N\n', ['up\ndown', 'C:\\tmp', null]],
   ['mysql', '1\t"up\\\n\r\n2\t\\\\N\\\t\n3\t\n', ['"up\n\r', '\\N\t', '']],
   ['mysql', '1\ta\nb\\\r\r\n2\ta\\0\r\n', ['a\nb\r', expect.stringContaining('NUL')]],
+  ['postgres', '{"a": 1}\tx\n\\N\t\\N\n', ['x', null]],
   ['postgres', 'id\tmemo\n1\t"a\\nb\\v\n2\t\\N\n3\t\n\\.\n', ['"a\nb\v', null, '']],
   ['postgres', '1\t\\303\\xa9\\x\r\n2\t\\377\r\n', ['éx', expect.stringContaining('UTF-8')]],
 ])('%s: %j', async (dialect, text, memos) => {
