@@ -29,6 +29,20 @@ export interface SourceFile {
   content?: string;
   /** The staging table that holds the bytes, for input that cannot be read twice. */
   spool?: string;
+  /** For a file inside an archive, whose `version` and `spool` it has. */
+  member?: Member;
+}
+
+/** Where an archive keeps one of its files. */
+export interface Member {
+  /** `unpackedSize` is that of the tar inside a tar.gz. */
+  archive: { path: string; size: number; unpackedSize?: number };
+  kind: 'zip' | 'tar' | 'tar.gz';
+  /** Of its header in a zip, and of its content in a tar. */
+  offset: number;
+  crc32: number;
+  /** If a zip holds it compressed. */
+  deflatedSize?: number;
 }
 
 export interface Digests {

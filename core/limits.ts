@@ -19,6 +19,16 @@ export const limits = {
   recordBytes: 32 * MiB,
   /** A zstd window is held in memory. Level 19 needs 8 MiB. */
   zstdWindowBytes: 32 * MiB,
+  /** Entries of one archive, folders included. Their list is held in memory. */
+  archiveMembers: 100_000,
+  /** How many times its size an archive may unpack to. Exports reach about 20, and Deflate 1,032. */
+  archiveExpansion: 200,
+  /** Any archive may unpack to this much, which costs little however well it was packed. */
+  freeExpansionBytes: 256 * MiB,
+  /** A tar.gz or a zipped member of up to this size is held unpacked, and so read in any order. */
+  heldArchiveBytes: 64 * MiB,
+  /** Partitions' worth that a tar.gz counts as. Each of them unpacks it from its start. */
+  partitionsPerTarGz: 4,
   /** A workbook is held in memory, still packed. */
   workbookBytes: 64 * MiB,
   /** A sheet's XML. It is streamed, so this bounds only the time that a small file can cost. */

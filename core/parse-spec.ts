@@ -14,6 +14,8 @@ export interface FileSource {
   options: ReadOptions;
   /** Files that were modified less than this long ago are left for a later load. */
   minAgeMs?: number;
+  /** A glob over the files in each archive. */
+  members?: string;
   /** In place of files. */
   rows?: InlineRow[];
   query?: QuerySource;
@@ -77,7 +79,12 @@ function parseSources(source: Checked['source']): FileSource[] {
     }
     if ('rows' in entry) return { files: [], options: {}, rows: entry.rows };
     if ('query' in entry) return { files: [], options: {}, query: entry };
-    const { files, minAge, ...options } = entry;
-    return { files: [files].flat(), options, ...(minAge && { minAgeMs: parseDuration(minAge) }) };
+    const { files, minAge, members, ...options } = entry;
+    return {
+      files: [files].flat(),
+      options,
+      ...(minAge && { minAgeMs: parseDuration(minAge) }),
+      ...(members && { members }),
+    };
   });
 }

@@ -6,6 +6,7 @@ import { counted, excerpt, listed } from './text.js';
 export const warningCodes = [
   'PATHS_PASSED_OVER',
   'FILES_TOO_YOUNG',
+  'ARCHIVE_ORDER',
   'ALREADY_LOADED',
   'TABLE_EMPTIED',
   'CHANGED_FILE',

@@ -45,3 +45,14 @@ export class StreamDigest {
     this.filled = 0;
   }
 }
+
+export async function* inBlocks(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let pending = Buffer.alloc(0);
+  for await (const chunk of chunks) {
+    pending = Buffer.concat([pending, chunk]);
+    for (; pending.length >= blockBytes; pending = pending.subarray(blockBytes)) {
+      yield pending.subarray(0, blockBytes);
+    }
+  }
+  if (pending.length > 0) yield pending;
+}

@@ -55,3 +55,44 @@ export function alternatives(pattern: string): string[] {
 export function isHiddenOrTemporary(name: string): boolean {
   return /^(\.|_|~\$)|\.(tmp|part)$/i.test(name);
 }
+
+/** Tests a whole path against a glob's names, for places that list all of their files at once. */
+export function namesMatcher(names: string[]): (path: string) => boolean {
+  const steps = names.map((name) => (name === '**' ? undefined : wildcard(name)));
+  return (path) => follows(path.split('/'), steps);
+}
+
+export function pathMatcher(pattern: string): (path: string) => boolean {
+  const matchers = alternatives(pattern).map((glob) =>
+    namesMatcher((glob.endsWith('/') ? `${glob}**` : glob).split('/')),
+  );
+  return (path) => matchers.some((matches) => matches(path));
+}
+
+type Step = (name: string) => boolean;
+
+/** A step that is `undefined` is `**`. A folder at the end of the steps stands for all it holds. */
+function follows(path: string[], steps: (Step | undefined)[]): boolean {
+  let reached = new Set([0]);
+  for (const name of path) {
+    const next = new Set<number>();
+    for (const at of reached) {
+      const step = steps[at];
+      if (step) {
+        if (step(name)) next.add(at + 1);
+        continue;
+      }
+      if (!isHiddenOrTemporary(name)) next.add(at);
+      if (at < steps.length) reached.add(at + 1);
+    }
+    reached = next;
+  }
+  return reached.has(steps.length);
+}
+
+/** A hidden name matches only where it is written out. */
+export function wildcard(glob: string): Step {
+  if (!isGlob(glob)) return (name) => name === glob;
+  const matches = nameMatcher(glob);
+  return (name) => name === glob || (!isHiddenOrTemporary(name) && matches(name));
+}

@@ -40,10 +40,6 @@ export class Matches {
     return this;
   }
 
-  get isEmpty(): boolean {
-    return this.byShownPath.size === 0 && this.young.length === 0;
-  }
-
   /** A link is ordered by its own name, which is what the user sees, and not by its target's. */
   inByteOrder(): SourceFile[] {
     return Array.from(this.byShownPath, ([shown, file]) => ({ key: Buffer.from(shown), file }))

@@ -21,8 +21,7 @@ export interface Source {
   open(file: SourceFile, context: OpenContext): Promise<ByteStore>;
 }
 
-export interface ListContext {
-  access: SourceAccess;
+export interface ListContext extends OpenContext {
   signal: AbortSignal;
   /** The databases that a query may read, by lower-case name. */
   sourceConnections?: ReadonlyMap<string, string>;

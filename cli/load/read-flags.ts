@@ -45,6 +45,7 @@ export function readFlags(): Option[] {
     ),
     new Option('--trim', 'drop the spaces around text'),
     new Option('--no-trim', 'keep them, even if every separator is padded'),
+    new Option('--members <glob>', 'the files to load from each zip or tar archive (default: all)'),
     new Option('--min-age <duration>', 'pass over files changed more recently, such as 5m'),
 
     new Option('--nulls <word>', 'a word that means NULL; repeat for more').argParser(repeated),

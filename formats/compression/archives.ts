@@ -1,7 +1,11 @@
 import { GapfreeError } from '../../core/errors.js';
 
 const recompress = 'Decompress it, or compress it with gzip or zstd.';
-export const unpack = 'Unpack it, and load the files that it holds.';
+const repack = 'Unpack it, or pack its files as zip, tar or tar.gz.';
+/** For a zip or tar that was not opened as a folder. */
+export const unpack =
+  'To load its files, end its name in .zip, .tar or .tar.gz, as fits. ' +
+  'Unpack it if it is inside another archive, or compressed in another way.';
 
 const archives = [
   {
@@ -12,8 +16,8 @@ const archives = [
   },
   { at: 0, magic: /^fd377a585a00/, what: 'compressed with xz', remedy: recompress },
   { at: 0, magic: /^04224d18/, what: 'compressed with LZ4', remedy: recompress },
-  { at: 0, magic: /^377abcaf271c/, what: 'a 7z archive', remedy: unpack },
-  { at: 0, magic: /^526172211a07/, what: 'a RAR archive', remedy: unpack },
+  { at: 0, magic: /^377abcaf271c/, what: 'a 7z archive', remedy: repack },
+  { at: 0, magic: /^526172211a07/, what: 'a RAR archive', remedy: repack },
   { at: 257, magic: /^7573746172(?:00|202000)/, what: 'a tar archive', remedy: unpack },
   {
     at: 0,

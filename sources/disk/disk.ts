@@ -2,6 +2,7 @@ import type { SourceAccess } from '../access.js';
 import { mapInBatches } from '../batches.js';
 import { isGlob } from '../globs.js';
 import { type Found, Matches } from '../matches.js';
+import { memberPath, splitsOf } from '../member-paths.js';
 import type { Source } from '../source.js';
 import { openOnDisk } from './disk-store.js';
 import { type Gate, under } from './gate.js';
@@ -46,9 +47,18 @@ export async function whereNow(
   const places = new Map<string, string | undefined>();
   if (files.length === 0) return places;
   const gate = await gateFor(access);
-  const follow = ({ path }: { path: string }) => gate.locate(path).catch(() => ({ path }));
-  for await (const [{ path }, now] of mapInBatches(files, follow)) places.set(path, now?.path);
+  const follow = ({ path }: { path: string }) => placeOf(gate, path).catch(() => path);
+  for await (const [{ path }, now] of mapInBatches(files, follow)) places.set(path, now);
   return places;
+}
+
+/** A member is wherever its archive is. */
+async function placeOf(gate: Gate, path: string): Promise<string | undefined> {
+  for (const { archive, name } of splitsOf(path)) {
+    const located = await gate.locate(archive);
+    if (located?.stats.isFile()) return memberPath(located.path, name);
+  }
+  return (await gate.locate(path))?.path;
 }
 
 async function gateFor(access: SourceAccess): Promise<Gate> {

@@ -1,6 +1,6 @@
 import { GapfreeError } from '../../core/errors.js';
 import type { SourceAccess } from '../access.js';
-import { alternatives, isGlob, isHiddenOrTemporary, nameMatcher } from '../globs.js';
+import { alternatives, isGlob, namesMatcher, wildcard } from '../globs.js';
 import { Bucket, type S3Object } from './bucket.js';
 import { allow, asFolder } from './reach.js';
 
@@ -79,36 +79,8 @@ async function* matching(bucket: Bucket, folder: string, names: string[]): Objec
 
 /** One listing of everything in the folder, held against the names. */
 async function* below(bucket: Bucket, folder: string, names: string[]): Objects {
-  const steps = names.map((name) => (name === '**' ? undefined : wildcard(name)));
+  const matches = namesMatcher(names);
   for await (const { objects } of bucket.list(folder, 'deep')) {
-    yield* objects.filter(({ key }) => follows(key.slice(folder.length).split('/'), steps));
+    yield* objects.filter(({ key }) => matches(key.slice(folder.length)));
   }
-}
-
-type Step = (name: string) => boolean;
-
-/** A step that is `undefined` is `**`. A folder at the end of the steps stands for all it holds. */
-function follows(path: string[], steps: (Step | undefined)[]): boolean {
-  let reached = new Set([0]);
-  for (const name of path) {
-    const next = new Set<number>();
-    for (const at of reached) {
-      const step = steps[at];
-      if (step) {
-        if (step(name)) next.add(at + 1);
-        continue;
-      }
-      if (!isHiddenOrTemporary(name)) next.add(at);
-      if (at < steps.length) reached.add(at + 1);
-    }
-    reached = next;
-  }
-  return reached.has(steps.length);
-}
-
-/** A hidden name matches only where it is written out. */
-function wildcard(glob: string): Step {
-  if (!isGlob(glob)) return (name) => name === glob;
-  const matches = nameMatcher(glob);
-  return (name) => name === glob || (!isHiddenOrTemporary(name) && matches(name));
 }

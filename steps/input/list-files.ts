@@ -5,7 +5,9 @@ import type { Warning, WarningCode } from '../../core/warnings.js';
 import { warning } from '../../core/warnings.js';
 import type { SourceAccess } from '../../sources/access.js';
 import { assertFewEnough, type Request } from '../../sources/matches.js';
+import { hasArchiveName, memberPath, splitsOf } from '../../sources/member-paths.js';
 import type { ListContext, Source } from '../../sources/source.js';
+import { withMembers } from './archives/list-members.js';
 import { sourceOf } from './registry.js';
 
 export interface Listing {
@@ -29,14 +31,19 @@ export async function listFiles(entries: FileSource[], context: ListContext): Pr
   const repeated = new Set<string>();
   const young = new Set<string>();
   const loops = new Set<string>();
+  const links = new Set<string>();
   const unmatched: string[] = [];
+  const ofArchives: Warning[] = [];
 
   for (const { source, requests } of runsOf(entries, context.access)) {
     for await (const matches of source.list(requests, context)) {
-      if (matches.isEmpty) unmatched.push(matches.request.pattern);
+      const found = await withMembers(source, matches, context);
+      if (found.files.length + matches.young.length === 0) unmatched.push(shown(matches.request));
+      ofArchives.push(...found.warnings);
+      for (const path of found.links) links.add(path);
       for (const path of matches.young) young.add(path);
       for (const path of matches.loops) loops.add(path);
-      for (const file of matches.inByteOrder()) {
+      for (const file of found.files) {
         if (files.has(file.path)) repeated.add(file.path);
         else files.set(file.path, source.remembered ? file : { ...file, version: noVersion });
       }
@@ -58,6 +65,8 @@ export async function listFiles(entries: FileSource[], context: ListContext): Pr
       'path',
       'passed over, for leading in a circle or to a folder already read',
     ),
+    ...warnOf('PATHS_PASSED_OVER', links, 'member', 'passed over, for being a link or a device'),
+    ...ofArchives,
   ];
   const left = [...young].filter((path) => !files.has(path));
   return { files: [...files.values()], warnings, unmatched, young: left };
@@ -70,10 +79,25 @@ function runsOf(entries: FileSource[], access: SourceAccess): Run[] {
       const source = sourceOf(entry, pattern, access);
       if (!source) continue;
       if (runs.at(-1)?.source !== source) runs.push({ source, requests: [] });
-      runs[runs.length - 1].requests.push({ entry, index, pattern: pattern ?? '' });
+      runs[runs.length - 1].requests.push(requestOf(entry, index, pattern));
     }
   });
   return runs;
+}
+
+/** `a.zip!/sales.csv` asks for `a.zip`, with `sales.csv` as its `members`. */
+function requestOf(entry: FileSource, index: number, pattern = ''): Request {
+  const split = splitsOf(pattern).find(({ archive }) => hasArchiveName(archive));
+  if (!split) return { entry, index, pattern };
+  return {
+    entry: { ...entry, members: split.name || entry.members },
+    index,
+    pattern: split.archive,
+  };
+}
+
+function shown({ entry: { members }, pattern }: Request): string {
+  return members ? memberPath(pattern, members) : pattern;
 }
 
 function warnOf(code: WarningCode, paths: Set<string>, noun: string, what: string): Warning[] {

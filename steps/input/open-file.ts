@@ -2,7 +2,9 @@ import type { SourceFile } from '../../core/bytes.js';
 import type { FileSource } from '../../core/parse-spec.js';
 import type { SourceAccess } from '../../sources/access.js';
 import { HashedReader, type OpenFile } from '../../sources/hashed-reader.js';
+import type { OpenContext } from '../../sources/source.js';
 import type { Queryable } from '../../warehouse/session.js';
+import { openMember } from './archives/open-member.js';
 import { sourceOf } from './registry.js';
 
 /** Where a load's input is. Only what was spooled needs `db`. */
@@ -17,12 +19,16 @@ export async function openFile(
   entries: FileSource[],
   { access, db }: Reach,
 ): Promise<OpenFile> {
-  const source = sourceOf(entries[file.source], file.path, access);
+  const { member } = file;
+  const source = sourceOf(entries[file.source], (member?.archive ?? file).path, access);
   if (!source) throw new Error(`No source serves ${file.path}.`);
-  const store = await source.open(file, {
+  const context: OpenContext = {
     access,
     // Imported here, so that a scanning thread never loads the database's driver.
     openSpool: async (spooled) => (await import('./spool.js')).spoolStore(spooled, db),
-  });
+  };
+  const store = await (member
+    ? openMember(source, file, member, context)
+    : source.open(file, context));
   return new HashedReader(store, source.format);
 }

@@ -1,6 +1,6 @@
 import type { SourceFile } from '../../core/bytes.js';
 import type { PlanRef } from '../../core/steps.js';
-import { blockBytes } from '../../sources/digest.js';
+import { blockBytes, inBlocks } from '../../sources/digest.js';
 import type { ByteStore } from '../../sources/hashed-reader.js';
 import type { ListContext } from '../../sources/source.js';
 import type { Queryable } from '../../warehouse/session.js';
@@ -17,6 +17,7 @@ export function listContext(
     access,
     signal,
     sourceConnections,
+    openSpool: async (file) => spoolStore(file, db),
     async spool(chunks) {
       const spooled = { spool: newStagingName(ref, 'query'), size: 0 };
       async function* blocks(): AsyncIterable<Buffer> {
@@ -39,15 +40,4 @@ export function spoolStore({ path, size, spool }: SourceFile, db?: Queryable): B
     fetch: (start) => readSpoolBlock(db, spool, start / blockBytes),
     close: async () => {},
   };
-}
-
-async function* inBlocks(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
-  let pending = Buffer.alloc(0);
-  for await (const chunk of chunks) {
-    pending = Buffer.concat([pending, chunk]);
-    for (; pending.length >= blockBytes; pending = pending.subarray(blockBytes)) {
-      yield pending.subarray(0, blockBytes);
-    }
-  }
-  if (pending.length > 0) yield pending;
 }

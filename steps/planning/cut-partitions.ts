@@ -13,7 +13,8 @@ export type Cutter = (
 
 /**
  * Cuts large files and gathers small ones, in source order. A partition is one piece of a large
- * file, or a run of whole files. Partitions grow until there are few enough.
+ * file, or a run of whole files. A member of an archive is never cut, since its checksum covers
+ * all of it. Partitions grow until there are few enough.
  */
 export async function cutPartitions(
   files: SourceFile[],
@@ -36,15 +37,16 @@ async function cutAt(
   most: number,
 ): Promise<FilePiece[][] | undefined> {
   const partitions: FilePiece[][] = [];
+  const weightOf = weigher(files, target);
   let room = 0;
   for (const file of files) {
     if (file.content !== undefined) {
       partitions.push([{ file, start: 0, end: file.size }]);
-    } else if (file.size > target) {
+    } else if (file.size > target && !file.member) {
       for (const piece of await cut(file, target)) partitions.push([{ file, ...piece }]);
       room = 0;
     } else {
-      const weight = Math.max(file.size, target / limits.filesPerPartition);
+      const weight = weightOf(file);
       if (weight > room) {
         partitions.push([]);
         room = target;
@@ -55,6 +57,19 @@ async function cutAt(
     if (partitions.length > most) return undefined;
   }
   return partitions;
+}
+
+/** How much of a partition a whole file takes. The members of a tar.gz shrink to fit a few. */
+function weigher(files: SourceFile[], target: number): (file: SourceFile) => number {
+  const own = ({ size }: SourceFile): number => Math.max(size, target / limits.filesPerPartition);
+  const totals = new Map<string | undefined, number>();
+  for (const file of files) {
+    if (file.member?.kind !== 'tar.gz') continue;
+    const { path } = file.member.archive;
+    totals.set(path, (totals.get(path) ?? 0) + own(file));
+  }
+  const most = target * limits.partitionsPerTarGz;
+  return (file) => own(file) * Math.min(1, most / (totals.get(file.member?.archive.path) ?? most));
 }
 
 export function describePartition(pieces: FilePiece[]): Plan['partitions'][number] {

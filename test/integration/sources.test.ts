@@ -10,6 +10,7 @@ import { openFile } from '../../steps/input/open-file.js';
 import { sourceOf, sources } from '../../steps/input/registry.js';
 import { listContext } from '../../steps/input/spool.js';
 import { openDatabase } from '../../warehouse/database.js';
+import { packers } from '../support/archives.js';
 import { createDatabase } from '../support/database.js';
 import { useS3 } from '../support/s3-server.js';
 import { tree } from '../unit/sources/support.js';
@@ -87,4 +88,20 @@ test.each(Object.keys(sources))('the source %s conforms', async (name) => {
   const later = await listOne(await store(randomBytes(blockBytes).toString('hex'), top));
   expect(later.file).toMatchObject({ path: file.path, size: file.size });
   expect(later.file.version !== file.version).toBe(remembered);
+});
+
+test.each(Object.keys(packers))('a member of a %s in S3 is read by ranges', async (kind) => {
+  const content = randomBytes(3 * blockBytes);
+  const url = await s3.put(`a.${kind}`, await packers[kind]({ 'a.txt': 'a', 'b.csv': content }));
+  const { entries, file } = await listOne({ files: url, members: '*.csv' });
+  expect(file).toMatchObject({ path: `${url}!/b.csv`, size: content.length });
+  const opened = await openFile(file, entries, context);
+  for (const start of [2 * blockBytes + 9, 5]) {
+    expect((await bytesOf(opened, start, file.size)).equals(content.subarray(start))).toBe(true);
+  }
+  await opened.close();
+  const elsewhere = { access: { kind: 'roots', roots: ['s3://drop/other/'] } };
+  await expect(openFile(file, entries, elsewhere)).rejects.toMatchObject({
+    code: 'SOURCE_FORBIDDEN',
+  });
 });
