@@ -23,7 +23,7 @@ export function checkTrailers(partitions: SettledPartition[], mapping: Mapping):
           .map((stated) => `expected ${counted(stated, 'row')}, but found ${grouped(records)}`),
         ...sums.flatMap((last, index) => {
           const parts = ofFile.flatMap(({ trailer }) => trailer?.sums[index] ?? []);
-          return faultOfSum(last, parts, mapping) ?? [];
+          return faultOfSum(last, parts, mapping, tally.pieces[at].style) ?? [];
         }),
       ];
       if (faults.length > 0) throw disagrees(file.path, line, faults);
@@ -31,7 +31,12 @@ export function checkTrailers(partitions: SettledPartition[], mapping: Mapping):
   }
 }
 
-function faultOfSum(last: SumTally, parts: SumTally[], { columns }: Mapping): string | undefined {
+function faultOfSum(
+  last: SumTally,
+  parts: SumTally[],
+  { columns }: Mapping,
+  style = '',
+): string | undefined {
   const ways = last.ways.map(({ mark }, way) => ({
     mark,
     total: exactSum(parts.map(({ ways }) => ways[way].total)),
@@ -41,7 +46,8 @@ function faultOfSum(last: SumTally, parts: SumTally[], { columns }: Mapping): st
   // The file's own values show the mark, or else the column's reading does.
   const fewest = Math.min(...ways.map(({ unread }) => unread));
   const likely = ways.filter(({ unread }) => unread === fewest);
-  const decided = columns.find(({ sources }) => sources.includes(last.id))?.reading?.decimal;
+  const column = columns.find(({ sources }) => sources.includes(last.id));
+  const decided = (column?.readings?.[style] ?? column?.reading)?.decimal;
   const chosen = likely.find(({ mark }) => mark === decided);
   const candidates = chosen ? [chosen] : likely;
   if (candidates.some(({ total, stated }) => stated.includes(total))) return undefined;

@@ -53,6 +53,12 @@ describe('a type that gapfree chose', () => {
     expect((await values('zip')).at(-1)).toBe('31');
   });
 
+  test('is found by name once a restore has numbered the columns anew', async () => {
+    await load('id,zip / 1,7');
+    await bench.db.query("update gapfree.feeds set home = 'elsewhere', numbers = '{8,9}'");
+    expect((await failure('id,zip / 2,007')).code).toBe('BAD_VALUE');
+  });
+
   test('keeps a lookup from taking 007 for member 7', async () => {
     await load('code,name / 7,ash', { table: 'd' });
     const lookups = [
@@ -96,6 +102,16 @@ describe('marks and date orders', () => {
     const stated = { files: file('id,at / 6,07/08/2031'), dateOrder: 'dmy' };
     expect(codesOf(await bench.load({ source: stated, table: 't' }))).toEqual([]);
     expect((await values("to_char(at, 'MMDD')")).join()).toBe('0201,0403,0425,0506,0708,0807');
+  });
+
+  test('are remembered for the right side of pairs, and for a value that only a lookup reads', async () => {
+    await load('size;name / 1234;ash / 2,5;elm', { table: 'd' });
+    const lookups = [{ column: 'd_sk', dimension: 'd', match: { size: 'size' } }];
+    for (const size of ['2,5', '1.234']) {
+      const sideBySide = [file('id,n / 1,2'), file(`size;note / ${size};x`)];
+      await bench.load({ source: { sideBySide }, table: 't', lookups, exclude: ['size'] });
+    }
+    expect(await values('d_sk')).toEqual(['2', '1']);
   });
 
   test('are not learnt from a dry run, a failure or a load that is undone', async () => {
@@ -162,3 +178,9 @@ async function undo(loadId) {
   const warehouses = new Warehouses(bench.connections, 2);
   await undoLoad(await warehouses.get('default'), loadId).finally(() => warehouses.close());
 }
+
+test('a load that shows nothing new leaves the memory alone', async () => {
+  for (const id of [1, 2, 3]) await load(`id;amt;at / ${id};2,5;25.04.2031`);
+  const snapshots = "select count(*)::int from gapfree.feeds where relation = 't'::regclass";
+  expect(await bench.db.value(snapshots)).toBe(1);
+});
