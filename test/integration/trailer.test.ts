@@ -70,3 +70,11 @@ test('the result counts the lines that were passed over', async () => {
   expect(result).toMatchObject({ rows: { read: 2 }, linesPassedOver: 5 });
   expect(resultText(result)).toContain('Passed over 5 lines');
 });
+
+test('a control line that looks like a record is settled by `trailer`', async () => {
+  const text = 'id,amount\n1,5\n2,6\n2,11\n';
+  const skipping = specOf(text, { trailer: undefined, skipFooter: 1 }, { failOnWarning: true });
+  expect((await loader.failure(skipping)).message).toMatch(/FOOTER_SKIPPED.*`trailer`/);
+  const checking = specOf(text, { trailer: '{rows},{sum:amount}' }, { failOnWarning: true });
+  expect((await loader.load(checking)).rows.inserted).toBe(2);
+});

@@ -42,3 +42,10 @@ test.each([`{"links":[{},{},{}],"features":${list}}`, `{"ok":true,"hits":{"hits"
     }
   },
 );
+
+test('a document that is too long for one record loads with the advice', async () => {
+  const text = `{"data":[${Array(33).fill(`{"a":"${'x'.repeat(2 ** 20)}"}`)}]}`;
+  const file = memoryFile(text, text.length);
+  await expect(read(file)).rejects.toThrow('`records`');
+  expect((await read(file, undefined, { records: 'data' })).rows).toHaveLength(33);
+});
