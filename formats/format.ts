@@ -23,6 +23,8 @@ export interface Position {
 }
 
 export interface LastLine {
+  /** Counted as the batches' lines are. */
+  line: number;
   text: string;
   /** Without quotes and padding. */
   values: string[];

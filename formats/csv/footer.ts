@@ -42,9 +42,17 @@ export class Ending {
     const text = new TextDecoder(isUtf8(held) ? 'utf-8' : 'windows-1252').decode(held);
     const lines = text.split(/\r\n?|\n/);
     if (lines.at(-1) === '') lines.pop();
-    const lastLines = lines
-      .filter((line) => Buffer.from(line).some((byte) => !blanks.includes(byte)))
-      .map((line) => lastLine(line.replaceAll('\x1a', ''), summary.dialect));
+    const lastLines = lines.flatMap((written, at): LastLine[] => {
+      if (Buffer.from(written).every((byte) => blanks.includes(byte))) return [];
+      const bare = written.replaceAll('\x1a', '');
+      return [
+        {
+          line: summary.next.line + at,
+          text: bare.trim(),
+          values: valuesOf(bare, summary.dialect),
+        },
+      ];
+    });
     return { ...summary, lastLines, passedOver: (summary.passedOver ?? 0) + lines.length };
   }
 
@@ -92,7 +100,7 @@ export async function* aboveTrailer(
 }
 
 /** A footer need not keep the table's rules, so a quote that does not close is data. */
-function lastLine(text: string, { delimiter = ',', quote = '"' }: ReadOptions = {}): LastLine {
+function valuesOf(text: string, { delimiter = ',', quote = '"' }: ReadOptions = {}): string[] {
   const values: string[] = [];
   const parts = text.split(delimiter);
   const closes = (part: string): boolean => part.trimEnd().endsWith(quote);
@@ -117,5 +125,5 @@ function lastLine(text: string, { delimiter = ',', quote = '"' }: ReadOptions = 
       values.push(first);
     }
   }
-  return { text: text.trim(), values };
+  return values;
 }

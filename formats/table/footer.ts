@@ -12,7 +12,11 @@ const total =
 const note =
   /^(?:[#*©]+ |\(?\d+ (?:rows?|records?)\b|(?:sources?|notes?|quelle|stand) ?:|(?:report )?(?:generated|exported|printed|created) (?:on|at|by|from)\b|(?:generated|exported|printed):|end of |copyright |page \d|total\b.*[:\d])/i;
 const closing = /^(?:TRAILER|TRL|FOOTER|EOF|END)$|^(?:[Cc]losing|[Ee]nding) [Bb]alance\b/;
-const prose = /\S \S.*[.!]$|(?:\S+ ){5}/;
+/** These could be values too, so they count only in a row that is odd in another way. */
+const aside =
+  /^(?:average|avg|mean|median|minimum|maximum|count|net|balance|saldo)$|^(?:printed|generated|exported|created|downloaded|updated|prepared|as (?:of|at))\b/i;
+/** A sentence, or words before a figure. */
+const prose = /\S \S.*[.!]$|(?:\S+ ){4}|\p{L}:? \d/u;
 
 /**
  * Passes on the piece that ends a table. Warns if a total or a note was read as data, or if
@@ -88,7 +92,9 @@ function startOfFooter(rows: LastRow[]): number {
       if (isNamed(row)) return !row.label.endsWith(':') || !body.some(isNamed);
       const isWord = row.column === 0 && isPresent(row.label) && !isFigure(row.label);
       if (ofFigures && isWord) return afterGap || isSparse(row);
-      const hasId = ofFigures && row.column === 0;
+      if (aside.test(row.label) && (afterGap || isSparse(row))) return true;
+      const standsAlone = afterGap && row.filled === 1 && fewest > 2;
+      const hasId = ofFigures && row.column === 0 && !standsAlone;
       if (hasId || !isSparse(row)) return false;
       if (afterGap || note.test(row.label)) return true;
       if (row.filled === 1 && prose.test(row.label))
@@ -120,7 +126,11 @@ function recordSkipped(
   { trailer }: ReadOptions,
 ): Warning[] {
   const footer = trailer ? lastLines.slice(0, -1) : lastLines;
-  const at = footer.findLastIndex(({ values }) => isRecord(values, rows, columns.length));
+  // What would be told as a footer if it were read must not be told as a record when it is not.
+  const skipped = footer.map(({ line, values }) => ({ ...rowOfValues(values), line }));
+  const start = skipped.length > 0 ? startOfFooter([...rows, ...skipped]) : -1;
+  const doubtful = start < 0 ? footer : footer.slice(0, Math.max(0, start - rows.length));
+  const at = doubtful.findLastIndex(({ values }) => isRecord(values, rows, columns.length));
   if (at < 0) return [];
   const below = footer.length - 1 - at;
   const text = `\`skipFooter\` left out ${quoted(footer[at].text)}, which looks like a record. If it is one, set \`skipFooter\` to ${below}. If the last line is a control line, describe it with \`trailer\` instead.`;

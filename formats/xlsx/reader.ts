@@ -56,7 +56,7 @@ export async function* readSheet(file: ByteReader, options: ReadOptions): Batche
       firstByte: 0,
       next: { byte: file.size, line: last + 1 },
       emptyRows,
-      ...ending.summary(last, table.left, columns.length),
+      ...ending.summary(table, last),
       warnings,
       dialect: {
         format: 'xlsx',

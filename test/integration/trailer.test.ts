@@ -78,3 +78,9 @@ test('a control line that looks like a record is settled by `trailer`', async ()
   const checking = specOf(text, { trailer: '{rows},{sum:amount}' }, { failOnWarning: true });
   expect((await loader.load(checking)).rows.inserted).toBe(2);
 });
+
+test('the result counts the rows of a sheet that were passed over', async () => {
+  const rows = [[], ['id', 'amount'], [1, 5], [], [2, 6], [], ['Total', 11]];
+  const spec = specOf(workbook({ sheets: { One: rows } }), { trailer: 'Total,{sum:amount}' });
+  expect(await loader.load(spec)).toMatchObject({ rows: { read: 2 }, linesPassedOver: 4 });
+});

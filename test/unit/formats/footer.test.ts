@@ -13,6 +13,10 @@ test.each([
   'what,amt / ash,4 / elm,5 / Exported by:,Ann',
   'what;amt / ash;4 / elm;5 / ; / "two / lines";',
   'what,amt / ash,4 / elm,5 / (2 rows)',
+  'what,amt / ash,4 / elm,5 / Made 2031-04-01,',
+  'what,amt / ash,4 / elm,5 /  / Printed 2031,Page 1',
+  'what,kind,amt / ash,x,4 / elm,y,5 / Average,,4.5',
+  'date,what,amt / 2031-03-30,ash,4 / 2031-03-31,elm,5 /  / 2031-04-01,,',
 ])('the footer of %j is told wherever it is cut, and the advice leaves it out', async (text) => {
   const file = fileOf(text);
   const whole = await read(file);
@@ -30,6 +34,8 @@ test.each([
 test.each([
   'name,city / Ann,Oslo / Bo,Riga / Cy,',
   'id,amt / 1,10 / 2,20 / 3,',
+  'room,n / Hall 1,4 / Hall 2,5 / Hall 3,',
+  'name,age / Ann,4 / Bo,5 / Max,',
   'what,n / Truck,1 / Trailer,2',
 ])('%j has no footer', async (text) => expect((await read(fileOf(text))).codes).toEqual([]));
 
