@@ -47,6 +47,7 @@ export class LaterHeaders {
   /** The first column with a name, and the first bytes and lengths that a name can have there. */
   private readonly named: number;
   private readonly mayBeName = new Uint8Array(256 * lengths);
+  private readonly initials = new Uint8Array(256);
   private suspect: Buffer | undefined;
 
   /** `start` begins with the first record, so that every piece judges alike. */
@@ -63,6 +64,7 @@ export class LaterHeaders {
     for (const name of this.known) {
       const initial = name.charCodeAt(0);
       const capital = name[0].toUpperCase().charCodeAt(0) & 0xff;
+      for (const byte of [initial, capital, ...wrappers]) this.initials[byte] = 1;
       for (const byte of [initial, capital]) this.mayBeName[slot(byte, name.length)] = 1;
       for (let extra = 1; extra <= wrapperBytes; extra++) {
         for (const byte of wrappers) this.mayBeName[slot(byte, name.length + extra)] = 1;
@@ -70,27 +72,44 @@ export class LaterHeaders {
     }
   }
 
-  /** Adds a flaw for each such row of the last scan. Most rows cost two looks at a byte. */
+  /** Adds a flaw for each such row of the last scan. */
   check(scanner: Scanner, bytes: Buffer, flaws: Map<number, Flaw>): void {
-    const { rows, width, starts, ends, misfits } = scanner;
-    const { named, mayBeName } = this;
-    const [numeric = -1] = this.figures;
-    for (let row = 0, misfit = 0; row < rows; row++) {
-      const isMisfit = misfit < misfits.length && misfits[misfit].row === row;
-      const fields = isMisfit ? misfits[misfit].fields : width;
-      if ((isMisfit && misfits[misfit++].strayTextField >= 0) || fields < 2) continue;
+    const { rows, width, misfits } = scanner;
+    let next = 0;
+    for (
+      let row = this.find(scanner, bytes, 0);
+      row < rows;
+      row = this.find(scanner, bytes, row + 1)
+    ) {
+      while (next < misfits.length && misfits[next].row < row) next++;
+      const misfit = misfits[next]?.row === row ? misfits[next] : undefined;
+      const fields = misfit?.fields ?? width;
+      if (fields < 2 || (misfit && misfit.strayTextField >= 0)) continue;
+      // `find` may have seen what an earlier scan left in a field that this row lacks.
       const first = row * width;
-      const start = starts[first + named];
-      if (
-        (named < fields && mayBeName[slot(bytes[start], ends[first + named] - start)] === 1) ||
-        (numeric >= 0 &&
-          numeric < fields &&
-          bytes[starts[first + numeric]] > NINE &&
-          areWords(scanner, bytes, first, fields))
-      ) {
+      const isNamed = this.named < fields && this.hasName(scanner, bytes, first + this.named);
+      if (isNamed || (this.figures[0] < fields && areWords(scanner, bytes, first, fields))) {
         this.judge(scanner, bytes, row, fields, flaws);
       }
     }
+  }
+
+  /** The next row that may be a header. Every row passes here, so it looks at a byte or two. */
+  private find(scanner: Scanner, bytes: Buffer, from: number): number {
+    const { rows, width, starts } = scanner;
+    const { named, initials } = this;
+    const numeric = this.figures[0] ?? -1;
+    let row = from;
+    for (let first = from * width; row < rows; row++, first += width) {
+      if (numeric >= 0 && bytes[starts[first + numeric]] > NINE) break;
+      const initial = bytes[starts[first + named]];
+      if (initials[initial] === 1 && this.hasName(scanner, bytes, first + named)) break;
+    }
+    return row;
+  }
+
+  private hasName({ starts, ends }: Scanner, bytes: Buffer, entry: number): boolean {
+    return this.mayBeName[slot(bytes[starts[entry]], ends[entry] - starts[entry])] === 1;
   }
 
   warnings(file: string, decoder: Decoder): Warning[] {
