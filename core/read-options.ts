@@ -58,6 +58,8 @@ export const readOptionsSchema = z.strictObject({
   skipRows: z.number().int().min(0).optional(),
   /** The row of names and those under it, such as units, which are passed over. */
   headerRows: z.number().int().min(1).max(100).optional(),
+  /** Names each column from all the rows that `headerRows` counts. */
+  joinHeaders: z.boolean().optional(),
   /** The lines to leave out at the end. Empty ones do not count. */
   skipFooter: z.number().int().min(0).max(100).optional(),
   /** The last line's template, whose figures the rows must agree with. */

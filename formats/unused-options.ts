@@ -14,6 +14,7 @@ export const textOptions = [
 export const tableOptions = [
   'header',
   'headerRows',
+  'joinHeaders',
   'skipRows',
   'skipFooter',
   'trailer',

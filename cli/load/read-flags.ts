@@ -34,6 +34,7 @@ export function readFlags(): Option[] {
       '--header-rows <count>',
       'the row of names, and those under it to pass over',
     ).argParser(Number),
+    new Option('--join-headers', 'name each column from all the header rows'),
     new Option('--skip-footer <count>', 'the lines to leave out at the end').argParser(Number),
     new Option(
       '--trailer <template>',

@@ -21,6 +21,10 @@ export interface Dialect {
   trim: 'none' | 'padding' | 'all';
   /** The separators that a row may have after its last field. */
   trailing: number;
+  /** Whether rules of dashes underline or frame the table. They count as empty rows. */
+  ruled?: boolean;
+  /** Whether each row opens with a delimiter, which is the left side of a frame. */
+  boxed?: boolean;
   /** Whether a row may lack its last fields, which are then NULL. */
   padsShortRows?: boolean;
   /** Set where the first rows did not show whether a backslash escapes a quote. */

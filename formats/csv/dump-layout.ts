@@ -1,11 +1,12 @@
 import type { ReadOptions } from '../../core/read-options.js';
 import { warning } from '../../core/warnings.js';
+import type { SampleRow } from '../table/rows.js';
 import type { Cursor } from './cursor.js';
 import { type Dialect, type Dump, NO_QUOTE, separatedBy } from './dialect.js';
 import { hasUtf8Bom } from './encoding.js';
 import type { Layout } from './layout.js';
 import type { Sample } from './sample.js';
-import { type TrialRow, tryDialect } from './trial.js';
+import { tryDialect } from './sample.js';
 
 const QUOTE = 0x22;
 const sampleBytes = 64 * 1024;
@@ -38,7 +39,15 @@ export async function readDumpLayout(
   if (options.escape !== undefined && options.escape !== '\\') {
     warnings.push(warning('OPTION_IGNORED', '`escape` was ignored, because `dialect` is set.'));
   }
-  return { dialect, header, headerRows: header ? (headerRows ?? 1) : 1, skipRows, warnings };
+  const joinHeaders = header && headerRows !== undefined && options.joinHeaders;
+  return {
+    dialect,
+    header,
+    headerRows: header ? (headerRows ?? 1) : 1,
+    joinHeaders,
+    skipRows,
+    warnings,
+  };
 }
 
 function dialectWith(delimiter: string, sample: Sample, dump: Dump, options: ReadOptions): Dialect {
@@ -69,12 +78,12 @@ function lineEndOf({ bytes, final }: Sample): Dialect['lineEnd'] {
 }
 
 /** `ENCLOSED BY` quotes every value of a column. Without it, a quote is data wherever it stands. */
-function isEnclosed(rows: TrialRow[]): boolean {
+function isEnclosed(rows: SampleRow[]): boolean {
   // The first row may be a header, which is text in every column.
   const body = rows.length > 2 && rows[0].quoted.every(Boolean) ? rows.slice(1) : rows;
   const isQuoted = (field: number): boolean => body.some(({ quoted }) => quoted[field]);
   const columns = rows[0]?.values.map((_, field) => isQuoted(field)) ?? [];
-  const agrees = ({ values, quoted }: TrialRow): boolean =>
+  const agrees = ({ values, quoted }: SampleRow): boolean =>
     values.every((value, field) => value === null || quoted[field] === (columns[field] ?? false));
   return (
     columns.includes(true) &&
@@ -83,12 +92,12 @@ function isEnclosed(rows: TrialRow[]): boolean {
   );
 }
 
-const splits = (rows: TrialRow[]): boolean => rows[0]?.values.length > 1;
+const splits = (rows: SampleRow[]): boolean => rows[0]?.values.length > 1;
 
-const isEven = (rows: TrialRow[]): boolean =>
+const isEven = (rows: SampleRow[]): boolean =>
   rows.every(({ values }) => values.length === rows[0].values.length);
 
-function hasNamesAboveNumbers([first, ...body]: TrialRow[]): boolean {
+function hasNamesAboveNumbers([first, ...body]: SampleRow[]): boolean {
   const holdsNumbers = (field: number): boolean => {
     const column = body.flatMap(({ values }) => values[field] ?? []);
     return column.length > 0 && column.every((value) => /^-?\d[\d.: +-]*$/.test(value));

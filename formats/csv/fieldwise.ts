@@ -1,5 +1,6 @@
 import { limits } from '../../core/limits.js';
 import { FIELD_NEEDS_ESCAPE, FIELD_NULL, FIELD_QUOTED } from '../../core/records.js';
+import { isRule } from '../table/rows.js';
 import { type Dialect, NO_QUOTE } from './dialect.js';
 import { undoDumpEscapes, undoEscapes } from './escapes.js';
 import { FieldFinder } from './field-finder.js';
@@ -12,7 +13,7 @@ const DOT = 0x2e;
 const CAPITAL_N = 0x4e;
 const BACKSLASH = 0x5c;
 
-/** Scans the dialects that the hot loop is spared: long delimiters and database dumps. */
+/** Scans the dialects that the hot loop is spared: long delimiters, database dumps and ruled lists. */
 export function scanFieldwise(scanner: Scanner, window: Window, stop: number): LoopEnd {
   const { bytes, length, final } = window;
   const { dialect, width, capacity } = scanner;
@@ -21,7 +22,7 @@ export function scanFieldwise(scanner: Scanner, window: Window, stop: number): L
   while (window.index < Math.min(stop, length) && scanner.rows < capacity) {
     const row = scanner.rows;
     const rowStart = window.index;
-    let at = rowStart;
+    let at = rowStart + (dialect.boxed ? field.delimiterAt(bytes, rowStart) : 0);
     let fields = 0;
     let lineBreaks = 0;
     let strayTextField = -1;
@@ -103,8 +104,9 @@ function isEmptyRow(
   start: number,
   end: number,
   blank: boolean,
-  { dialect: { dump }, width }: Scanner,
+  { dialect: { dump, ruled }, width }: Scanner,
 ): boolean {
+  if (ruled && isRule(bytes.toString('latin1', start, end))) return true;
   if (!dump) return blank || (end - start === 1 && bytes[start] === END_OF_FILE);
   return (start === end && width > 1) || (dump === 'postgres' && isEscaped(DOT, bytes, start, end));
 }

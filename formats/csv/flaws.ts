@@ -4,8 +4,8 @@ import { counted, grouped } from '../../core/text.js';
 import type { Decoder } from './decoder.js';
 import type { Dialect } from './dialect.js';
 import type { LaterHeaders } from './later-headers.js';
+import { tryDialect } from './sample.js';
 import type { Misfit, Scanner } from './scanner.js';
-import { tryDialect } from './trial.js';
 
 const SPACE = 0x20;
 const APOSTROPHE = 0x27;

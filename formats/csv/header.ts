@@ -3,6 +3,7 @@ import { limits } from '../../core/limits.js';
 import type { SourceColumn } from '../../core/records.js';
 import { grouped } from '../../core/text.js';
 import type { Position } from '../format.js';
+import { joinNames } from '../table/header-rows.js';
 import type { Cursor } from './cursor.js';
 import type { Decoder } from './decoder.js';
 import type { Dialect } from './dialect.js';
@@ -35,7 +36,7 @@ export async function readHeader(
   }
   if (scanner.rows === 0) return { dialect, columns: [], next: window.position, emptyRows };
 
-  const { fields = scanner.width, strayTextField = -1 } = scanner.misfits[0] ?? {};
+  const { fields = scanner.width } = scanner.misfits[0] ?? {};
   const length = layout.width ?? fields;
   const where = { file: cursor.name, line: scanner.lines[0] };
   if (length > limits.columns) {
@@ -52,6 +53,31 @@ export async function readHeader(
     return { dialect, columns, next: window.position, emptyRows };
   }
 
+  const named = [await namesOf(scanner, cursor, decoder, length - (layout.rowNames ? 1 : 0))];
+  if (layout.headerRows > 1) {
+    // A rule within the header is one of its rows.
+    const lower = new Scanner({ ...dialect, trailing: 0, ruled: false }, room, 1);
+    for (let left = layout.headerRows - 1; left > 0; left -= lower.rows) {
+      if (!(await cursor.advance(lower, Number.POSITIVE_INFINITY))) break;
+      emptyRows += lower.emptyRows;
+      if (layout.joinHeaders && lower.rows > 0)
+        named.push(await namesOf(lower, cursor, decoder, length));
+    }
+  }
+  const names = layout.joinHeaders ? joinNames(named) : named[0];
+  const columns = [...(layout.rowNames ? [''] : []), ...names].map((name) => ({ name }));
+  return { dialect, columns, next: window.position, emptyRows };
+}
+
+/** The names in the row that was scanned last. */
+async function namesOf(
+  scanner: Scanner,
+  { window, name: file }: Cursor,
+  decoder: Decoder,
+  length: number,
+): Promise<string[]> {
+  const { fields = scanner.width, strayTextField = -1 } = scanner.misfits[0] ?? {};
+  const where = { file, line: scanner.lines[0] };
   if (strayTextField >= 0) {
     throw new GapfreeError('BAD_FILE', 'Text follows the closing quote of a name in the header.', {
       where,
@@ -65,12 +91,9 @@ export async function readHeader(
     const problem = `A name in the header cannot be read. ${flaw.problem}`;
     throw new GapfreeError('BAD_FILE', problem, { where, remedy: flaw.remedy });
   }
-  const columns = Array.from({ length }, (_, column) => ({
-    name: decoder.text(window.bytes.subarray(scanner.starts[column], scanner.ends[column])).trim(),
-  }));
-  for (let left = layout.headerRows - 1; left > 0; left -= scanner.rows) {
-    if (!(await cursor.advance(scanner, Number.POSITIVE_INFINITY))) break;
-    emptyRows += scanner.emptyRows;
-  }
-  return { dialect, columns, next: window.position, emptyRows };
+  return Array.from({ length }, (_, column) =>
+    column < fields
+      ? decoder.text(window.bytes.subarray(scanner.starts[column], scanner.ends[column])).trim()
+      : '',
+  );
 }

@@ -4,8 +4,8 @@ import { fileWarning, type Warning } from '../../core/warnings.js';
 import type { Decoder } from './decoder.js';
 import type { Dialect } from './dialect.js';
 import type { Sample } from './sample.js';
+import { tryDialect } from './sample.js';
 import type { Scanner } from './scanner.js';
-import { tryDialect } from './trial.js';
 
 const NINE = 0x39;
 /** What may come before a name: quotes of either kind, a space, and the BOM of a joined file. */

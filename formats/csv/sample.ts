@@ -1,5 +1,9 @@
 import type { ByteReader } from '../../core/bytes.js';
-import type { Scanner } from './scanner.js';
+import { limits } from '../../core/limits.js';
+import { FIELD_NULL, FIELD_QUOTED } from '../../core/records.js';
+import type { SampleRow } from '../table/rows.js';
+import type { Dialect } from './dialect.js';
+import { Scanner } from './scanner.js';
 import { Window } from './window.js';
 
 /** Some bytes of a file, held to be scanned on trial in more than one way. */
@@ -40,4 +44,39 @@ export function tally(scanner: Scanner, window: Window, stop: number): Tally {
     total.misfits += scanner.misfits.length;
   }
   return total;
+}
+
+const mostRows = 1000;
+
+/** The first rows of a sample that are not empty, however many fields each has. */
+export function tryDialect(sample: Sample, dialect: Dialect, most = mostRows): SampleRow[] {
+  const window = windowOn(sample);
+  const scanner = new Scanner(dialect, Math.min(limits.columns, window.length) + 1, 1);
+  // Slicing one string is several times quicker. A field with escapes lies beyond it, in the spare room.
+  const whole = sample.bytes.toString('latin1');
+  const text = (start: number, end: number): string =>
+    end <= whole.length ? whole.slice(start, end) : window.bytes.toString('latin1', start, end);
+  const rows: SampleRow[] = [];
+  while (rows.length < most && window.unscanned > 0) {
+    scanner.scan(window, window.length);
+    if (scanner.rows === 0) break;
+    const { fields = scanner.width, strayTextField = -1 } = scanner.misfits[0] ?? {};
+    const row: SampleRow = {
+      line: scanner.lines[0],
+      raw: text(scanner.rowStarts[0], scanner.rowEnds[0]),
+      values: [],
+      quoted: [],
+      used: 0,
+      broken: strayTextField >= 0,
+      afterGap: scanner.emptyRows > 0,
+    };
+    for (let field = 0; field < Math.min(fields, scanner.width); field++) {
+      const isNull = scanner.flags[field] & FIELD_NULL;
+      row.values.push(isNull ? null : text(scanner.starts[field], scanner.ends[field]));
+      row.quoted.push(Boolean(scanner.flags[field] & FIELD_QUOTED));
+      if (!isNull) row.used = field + 1;
+    }
+    rows.push(row);
+  }
+  return rows;
 }

@@ -119,8 +119,10 @@ export class Scanner {
   }
 
   private scanOn(window: Window, stop: number): LoopEnd {
-    const { longDelimiter, dump } = this.dialect;
-    return longDelimiter || dump ? scanFieldwise(this, window, stop) : this.scanPlain(window, stop);
+    const { longDelimiter, dump, ruled, boxed } = this.dialect;
+    return longDelimiter || dump || ruled || boxed
+      ? scanFieldwise(this, window, stop)
+      : this.scanPlain(window, stop);
   }
 
   /** The hot path: it is one function so that its state stays in registers. */

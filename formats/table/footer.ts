@@ -2,10 +2,10 @@ import { GapfreeError } from '../../core/errors.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import { quoted } from '../../core/text.js';
 import { fileWarning, type Warning } from '../../core/warnings.js';
-import { isFigure, isPresent } from '../csv/first-row.js';
 import type { PieceReader, PieceSummary } from '../format.js';
 import { type Batches, readerOf } from '../piece-reader.js';
 import { type LastRow, rowOfValues, rowsKept, withLastRows } from './last-rows.js';
+import { isFigure, isPresent } from './rows.js';
 
 const total =
   /^(?:(?:grand |sub-?)?total[est]?|totaal|sum|summ[ae]|gesamt(?:summe|ergebnis)?|insgesamt|suma|razem|итого|всего|合[計计]|[總总][計计])(?: general| général)?\s*(?:[:(].*)?$/i;

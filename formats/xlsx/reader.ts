@@ -9,7 +9,7 @@ import { type Cell, cellName } from './cells.js';
 import { chooseSheet, warnOfOtherSheets } from './choose-sheet.js';
 import { SheetEnding } from './footer.js';
 import { type SheetRow, sheetRows } from './sheet-rows.js';
-import { findTable, type Table } from './table.js';
+import { findTable, isFiller, isWritten, type Table } from './table.js';
 import { readWorkbook } from './workbook.js';
 
 /** The first rows show where the table is. Long rows make the sample shorter. */
@@ -36,6 +36,10 @@ export async function* readSheet(file: ByteReader, options: ReadOptions): Batche
         if (row.number <= table.above) continue;
         emptyRows += row.number - last - 1;
         last = row.number;
+        if (isFiller(row, table)) {
+          emptyRows++;
+          continue;
+        }
         if (row.zeroFormula) firstZero ??= row.number;
         addRow(builder, row, table, options.trim);
         if (builder.full) yield builder.take();
@@ -64,6 +68,7 @@ export async function* readSheet(file: ByteReader, options: ReadOptions): Batche
         header,
         skipRows,
         ...((headerRows > 1 || options.headerRows) && { headerRows }),
+        ...(options.joinHeaders && { joinHeaders: true }),
         ...(options.skipFooter && { skipFooter: options.skipFooter }),
       },
     };
@@ -99,7 +104,9 @@ function addRow(builder: BatchBuilder, row: SheetRow, table: Table, trim = false
   const { cells, number } = row;
   const { left, columns } = table;
   const right = left + columns.length;
-  const outside = cells.find(({ column }) => column < left || column >= right);
+  const outside = cells.find(
+    (cell) => (cell.column < left || cell.column >= right) && isWritten(cell),
+  );
   if (outside) builder.flaw(outsideFlaw(outside, row, left));
   let next = 0;
   while (cells[next]?.column < left) next++;

@@ -2,14 +2,13 @@ import { GapfreeError } from '../../core/errors.js';
 import { limits } from '../../core/limits.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import { FIELD_STRING, type SourceColumn } from '../../core/records.js';
-import { counted, grouped } from '../../core/text.js';
+import { grouped } from '../../core/text.js';
 import type { Warning } from '../../core/warnings.js';
-import { fileWarning } from '../../core/warnings.js';
-import { judgeRow } from '../csv/first-row.js';
-import { findHeaderRows } from '../csv/header-rows.js';
-import { findTitles } from '../csv/titles.js';
-import type { TrialRow } from '../csv/trial.js';
-import { cellName } from './cells.js';
+import { joinNames } from '../table/header-rows.js';
+import { locateTable } from '../table/locate.js';
+import { isBlank, isRule, type SampleRow } from '../table/rows.js';
+import { judgeTable } from '../table/table.js';
+import { type Cell, cellName } from './cells.js';
 import type { SheetRow } from './sheet-rows.js';
 
 export interface Table {
@@ -21,58 +20,59 @@ export interface Table {
   skipRows: number;
   /** The number of the last row that is a title or the header. */
   above: number;
+  /** Whether rules of dashes underline or frame it. */
+  ruled: boolean;
   warnings: Warning[];
 }
 
-/** Titles and the header are told from data by the rules for delimited text. */
+/** Titles and the header are told from data as they are in delimited text. */
 export function findTable(file: string, sample: SheetRow[], options: ReadOptions): Table {
-  const warnings: Warning[] = [];
-  let skipRows = options.skipRows ?? 0;
-  let rows = sample;
-  if (rows.length === 0)
-    return {
-      columns: [],
-      left: 0,
-      header: true,
-      headerRows: 1,
-      skipRows,
-      above: skipRows,
-      warnings,
-    };
-  const titles =
-    options.skipRows === undefined
-      ? findTitles(asText(file, rows), options.header === false).count
-      : 0;
-  if (titles > 0) {
-    rows = rows.slice(titles);
-    skipRows = rows[0].number - 1;
-    warnings.push(
-      fileWarning(
-        'TITLES_SKIPPED',
-        file,
-        `passed over ${counted(skipRows, 'row')} of titles above the table. Set \`skipRows\` to say how many there are.`,
-      ),
-    );
-  }
-  const text = asText(file, rows);
-  const stated = options.header !== undefined || options.headerRows !== undefined;
-  const verdict = stated ? 'names' : judgeRow(text, 0);
-  const header = options.header ?? (verdict !== 'data' && verdict !== 'likelyData');
-  if (verdict === 'likelyNames' || verdict === 'likelyData') {
-    warnings.push(
-      fileWarning(
-        'HEADER_GUESSED',
-        file,
-        `it is not clear whether row ${rows[0].number} is a header, and it was read as ${header ? 'one' : 'data'}. Set \`header\` to say which, or \`skipRows\` if it is a title.`,
-      ),
-    );
-  }
+  const written = sample
+    .map((row) => ({ ...row, cells: row.cells.filter(isWritten) }))
+    .filter(({ cells }) => cells.length > 0);
+  const located = locateTable(asText(file, written), options);
+  const lines = new Set(located.rows.map(({ line }) => line));
+  const rows = written.filter(({ number }) => lines.has(number));
+  const { header, head, headerRows, titleLines, warnings } = judgeTable(
+    file,
+    'row',
+    { ...located, rows: asText(file, rows) },
+    options,
+  );
+  const skipRows = titleLines ?? options.skipRows ?? 0;
   const { left, width } = extentOf(file, rows);
+  const named = rows
+    .slice(0, options.joinHeaders && options.headerRows ? head.length : 1)
+    .map((row) => (header ? namesIn(file, row, left, width) : []));
+  const names = named.length > 1 ? joinNames(named) : named[0];
   const columns = Array.from({ length: width }, (_, index) => ({
-    name: header ? '' : `column_${index + 1}`,
+    name: header ? names[index] : `column_${index + 1}`,
   }));
-  const [{ cells, number }] = rows;
-  for (const { column, text, fault } of header ? cells : []) {
+  const above = head.at(-1)?.line ?? skipRows;
+  return {
+    columns,
+    left,
+    header,
+    headerRows,
+    skipRows,
+    above,
+    ruled: located.rules.length > 0,
+    warnings,
+  };
+}
+
+/** A cell of spaces looks empty, and so says nothing of where the table is. */
+export const isWritten = ({ text, fault }: Cell): boolean => fault !== undefined || !isBlank(text);
+
+/** Whether a row under the header is no record: it looks empty, or is a rule. */
+export function isFiller({ cells }: SheetRow, { columns, ruled }: Table): boolean {
+  if (columns.length !== 1 && !cells.some(isWritten)) return true;
+  return ruled && isRule(cells.map(({ text }) => text).join());
+}
+
+function namesIn(file: string, { cells, number }: SheetRow, left: number, width: number): string[] {
+  const names = new Array<string>(width).fill('');
+  for (const { column, text, fault } of cells) {
     if (fault) {
       const problem = `Cell ${cellName(column, number)} of the header ${fault.what}.`;
       throw new GapfreeError('BAD_FILE', problem, {
@@ -80,18 +80,13 @@ export function findTable(file: string, sample: SheetRow[], options: ReadOptions
         remedy: fault.remedy,
       });
     }
-    columns[column - left].name = text.trim();
+    names[column - left] = text.trim();
   }
-  const headerRows = findHeaderRows(
-    { file, rows: text, header, titled: titles > 0 },
-    options,
-    warnings,
-  );
-  const above = header ? rows[Math.min(headerRows, rows.length) - 1].number : skipRows;
-  return { columns, left, header, headerRows, skipRows, above, warnings };
+  return names;
 }
 
 function extentOf(file: string, rows: SheetRow[]): { left: number; width: number } {
+  if (rows.length === 0) return { left: 0, width: 0 };
   const left = Math.min(...rows.map(({ cells }) => cells[0].column));
   const width = Math.max(...rows.map(({ cells }) => cells[cells.length - 1].column)) + 1 - left;
   if (width <= limits.columns) return { left, width };
@@ -102,7 +97,7 @@ function extentOf(file: string, rows: SheetRow[]): { left: number; width: number
   );
 }
 
-function asText(file: string, rows: SheetRow[]): TrialRow[] {
+function asText(file: string, rows: SheetRow[]): SampleRow[] {
   const { left, width } = extentOf(file, rows);
   return rows.map(({ number, cells }, index) => {
     const values = new Array<string | null>(width).fill(null);

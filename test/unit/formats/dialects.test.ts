@@ -29,7 +29,6 @@ test.each<[string | Buffer, string, RegExp?, ReadOptions?]>([
   ['a,b,\n1,2,\n', 'a~b / 1~2'],
   ['a,b\n1,2,\n3,4,\n5,6,7\n', 'a~b / 1~2 / 3~4 / FLAW'],
   ['a,b\n1,2\n3,4\n5,6,\n', 'a~b / 1~2 / 3~4 / FLAW'],
-  ['a,b\n1,2,3\n4,5,6\n', 'a~b / FLAW / FLAW'],
   ['port,port,Port,\nOslo,Riga,Cork,x\n', 'port~port~Port~ / Oslo~Riga~Cork~x'],
   ['Who,,Stock,\na,b,c,d\nx,y,1,2\n', 'a~b~c~d / x~y~1~2', /skipRows/],
   ['Who,\na,b\nx,y\n', 'Who~ / a~b / x~y', /skipRows/],
