@@ -9,8 +9,8 @@ import type { Sample } from './sample.js';
 import { tryDialect } from './sample.js';
 
 /** Any of these needs no word. The control characters are those of Hive and of ASCII itself. */
-const usualDelimiters = [',', ';', '\t', '|', '\x01', '\x1f'];
-const punctuation = /[~^|+*#@:!$%&=]+/g;
+const usualDelimiters = [',', ';', '\t', '|', '\x01', '\x02', '\x1f'];
+const punctuation = /[~^|+*#@:;!$%&=]+/g;
 const singleQuoted = /^'[^'\r\n]*'(?:[,;\t|] ?'[^'\r\n]*')+(?:[\r\n]|$)/;
 /** Trimmed first: a pattern that also took the spaces at the end would be quadratic in them. */
 const isDecimal = (raw: string): boolean => /^[-+]?\d[\d. ]*(?:,\d+)?$/.test(raw.trim());

@@ -17,8 +17,8 @@ const markup =
 /** Refuses a file whose beginning shows that it is not delimited text. */
 export function refuseOtherContent(file: string, start: Buffer, delimiter?: string): void {
   const head = start.toString('latin1', 0, 4096);
-  // Hive separates fields with this byte. In binary files it does not come evenly, line by line.
-  const hive = head.includes('\x01') && isEvenlySplit(head, '\x01') ? '\x01' : undefined;
+  // Hive separates fields with these bytes. In binary files they do not come evenly, line by line.
+  const hive = ['\x01', '\x02'].find((byte) => head.includes(byte) && isEvenlySplit(head, byte));
   const separator = delimiter ?? hive;
   const text = separator ? head.replaceAll(separator, ',') : head;
   const [firstLine] = text.split(/[\r\n]/, 1);
@@ -97,13 +97,14 @@ export function tellOfDump(
 const plainNumber = /^[-+]?\d+(?:\.\d+)?$/;
 const month = /^(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?$/i;
 
-/** Spaces and colons are too common in text to be split at unasked. This tells if they might be. */
+/** Spaces, colons and # are too common in text to be split at unasked. This tells if they might be. */
 export function tellOfHiddenColumns(file: string, rows: SampleRow[]): Warning[] {
   if (rows.length < 2 || rows.some(({ values, quoted }) => values.length > 1 || quoted[0]))
     return [];
   for (const [delimiter, pattern] of [
     [' ', / +/],
     [':', /:/],
+    ['#', /#/],
   ] as const) {
     if (!rows[0].raw.includes(delimiter)) continue;
     const [first, ...body] = rows.slice(0, 100).map(({ raw }) => raw.trim().split(pattern));

@@ -2,9 +2,16 @@ import { GapfreeError } from '../../core/errors.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import type { Warning } from '../../core/warnings.js';
 import { fileWarning, warning } from '../../core/warnings.js';
-
 import { judgeByFigures, namesPeriods } from './first-row.js';
-import { holdsFigures, isFigure, isPresent, isRule, type SampleRow, valuesBelow } from './rows.js';
+import {
+  holdsFigures,
+  isFigure,
+  isNumbering,
+  isPresent,
+  isRule,
+  type SampleRow,
+  valuesBelow,
+} from './rows.js';
 
 interface TableStart {
   file: string;
@@ -131,13 +138,25 @@ function isSurelyUnit(value: string): boolean {
   return unit.test(bare) && !alsoData.test(bare);
 }
 
+/** Whether the second row is `1,2,3`, although some column holds no other figure. */
+function numbersColumns(rows: SampleRow[]): boolean {
+  const isText = (column: string[]): boolean => column.length > 1 && !column.some(isFigure);
+  const [, second] = rows;
+  return (
+    second.used > 2 &&
+    isNumbering(second) &&
+    second.values.some((_, field) => isText(valuesBelow(rows, 1, field)))
+  );
+}
+
 /**
  * Judges the row under the header. `units`: it has nothing else, and a sure one stands above figures.
  * `words`: doubtful units, or several words, stand above figures. Neither has a figure, or a value
  * that comes again.
  */
 function judgeSecondRow(rows: SampleRow[]): 'units' | 'words' | 'data' {
-  if (rows.length < 3 || rows[1].values.some(isFigure)) return 'data';
+  if (rows.length < 3) return 'data';
+  if (rows[1].values.some(isFigure)) return numbersColumns(rows) ? 'words' : 'data';
   const { values } = rows[1];
   const aboveFigures: string[] = [];
   for (const [field, value] of values.entries()) {

@@ -42,7 +42,7 @@ interface Candidate {
 /** What speaks for a candidate and against it. The first row scores 0, and wins a tie. */
 const signs: Record<string, [weight: number, holds: (candidate: Candidate) => boolean]> = {
   passesOverLines: [-3, () => true],
-  underComments: [20, ({ above }) => above.every(isComment)],
+  underComments: [20, ({ above }) => above.every((row) => isComment(row) || isNumbering(row))],
   namesAboveFigures: [12, ({ verdict }) => verdict === 'names'],
   noHeaderExpected: [12, ({ headerless, lone }) => headerless && lone],
   afterGap: [3, ({ row }) => row.afterGap],
@@ -51,10 +51,11 @@ const signs: Record<string, [weight: number, holds: (candidate: Candidate) => bo
   underPaddedTitle: [2, (one) => !one.isData && one.lone && isPadded(one) && one.width > 2],
   underNarrowLine: [
     2,
-    ({ row, above, isData }) => !isData && row.afterGap && above[0].used < row.used - 1,
+    ({ row, above, below, isData }) =>
+      !isData && row.afterGap && !below[0]?.afterGap && above[0].used < row.used,
   ],
   underSeveralLines: [1, ({ above, isData }) => !isData && above.length > 1],
-  namesPeriods: [2, ({ row, isData }) => !isData && namesPeriods(row)],
+  namesPeriods: [4, ({ row, isData }) => !isData && namesPeriods(row)],
   looksLikeData: [-3, ({ isData }) => isData],
   nothingBelow: [-9, ({ below }) => below.length === 0],
   lacksOneName: [-4, ({ row, width }) => row.values.length === width - 1],

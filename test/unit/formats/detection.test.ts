@@ -59,6 +59,14 @@ test.each([
     { header: true },
   ],
   ['s1\ts2 / g1\t4\t5 / g2\t3\t6', '·s1·s2 / g1·4·5 / g2·3·6', 'HEADER_GUESSED', { header: true }],
+  [
+    '# a;; / 1;2;3 / town;land;note / Oslo;NO;x',
+    'town·land·note / Oslo·NO·x',
+    'TITLES_SKIPPED',
+    { skipRows: 2 },
+  ],
+  ['Source,Atlas /  / a,b,c / x,y,z', 'a·b·c / x·y·z', 'TITLES_SKIPPED', { skipRows: 2 }],
+  ['id;~name / 1;~ash', 'id·name / 1·ash', 'DELIMITER_GUESSED', { delimiter: ';~' }],
   ['id~|~name / 1~|~ash', 'id·name / 1·ash', 'DELIMITER_GUESSED', { delimiter: '~|~' }],
   ['id||name / 1||a, b / 2||', 'id·name / 1·a, b / 2·', 'DELIMITER_GUESSED', { delimiter: '||' }],
   [
@@ -87,6 +95,13 @@ test.each([
 
 test.each([
   ['id name qty / 1 ash 4', 'DELIMITER_GUESSED', { delimiter: ' ' }, 'id·name·qty / 1·ash·4'],
+  ['id#name / 1#ash', 'DELIMITER_GUESSED', { delimiter: '#' }, 'id·name / 1·ash'],
+  [
+    'a;b;c / 1;2;3 / x;5;4 / y;5;7',
+    'SECOND_HEADER',
+    { headerRows: 1 },
+    'a·b·c / 1·2·3 / x·5·4 / y·5·7',
+  ],
   ['id:name / 1:ash', 'DELIMITER_GUESSED', { delimiter: ':' }, 'id·name / 1·ash'],
   ['id  name / 1   ash', 'DELIMITER_GUESSED', { delimiter: ',' }, 'id  name / 1   ash'],
   ["id,name / 1,'Ann'", 'QUOTE_GUESSED', { quote: '"' }, "id·name / 1·'Ann'"],
@@ -147,6 +162,7 @@ test.each([
 });
 
 test.each([
+  ['id\x02name / 1\x02ash', 'id·name / 1·ash'],
   ['id\x01name / 1\x01ash', 'id·name / 1·ash'],
   ['full name / Ann Lee / Bo Ek', 'full name / Ann Lee / Bo Ek'],
   ['date of birth / 1 Jan 2031 / 2 Feb 2031', 'date of birth / 1 Jan 2031 / 2 Feb 2031'],
