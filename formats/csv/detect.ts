@@ -10,6 +10,8 @@ import { tryDialect } from './sample.js';
 
 /** Any of these needs no word. The control characters are those of Hive and of ASCII itself. */
 const usualDelimiters = [',', ';', '\t', '|', '\x01', '\x02', '\x1f'];
+/** Any other delimiter holds one of these. */
+const rareMarks = ['~', '^', '|', '::', '@@', '##', '$$', '" "'];
 const punctuation = /[~^|+*#@:;!$%&=]+/g;
 const singleQuoted = /^'[^'\r\n]*'(?:[,;\t|] ?'[^'\r\n]*')+(?:[\r\n]|$)/;
 /** Trimmed first: a pattern that also took the spaces at the end would be quadratic in them. */
@@ -42,15 +44,9 @@ export function detectDialect(sample: Sample, options: ReadOptions, file: string
   if (options.delimiter !== undefined) return read(options.delimiter);
   if (options.decimal === ',' && mayBeDecimals(read(',').rows)) return read(';');
 
-  const lines = text
-    .split(/[\r\n]+/, 30)
-    .filter(Boolean)
-    .map((line) => line.slice(0, 4096));
-  const present = [
-    ...usualDelimiters.filter((one) => text.includes(one)),
-    ...rareDelimiters(lines),
-  ];
-  const inFirstLine = present.filter((one) => lines[0]?.includes(one));
+  const firstLine = /[^\r\n]+/.exec(text)?.[0] ?? '';
+  const present = usualDelimiters.filter((one) => text.includes(one)).concat(rareDelimiters(text));
+  const inFirstLine = present.filter((one) => firstLine.includes(one));
   const obvious = inFirstLine.length === 1 ? read(inFirstLine[0]) : undefined;
   if (obvious && isPerfect(obvious) && (present.length === 1 || debris(obvious, present) === 0)) {
     return obvious;
@@ -98,12 +94,18 @@ export function hasRowNames({ rows, delimiter }: Reading): boolean {
 }
 
 /** Punctuation that most lines share, such as `~` or `~|~`, and spaces between quoted names. */
-function rareDelimiters(lines: string[]): string[] {
+function rareDelimiters(text: string): string[] {
+  if (!rareMarks.some((mark) => text.includes(mark))) return [];
+  const lines = text
+    .split(/[\r\n]+/, 30)
+    .filter(Boolean)
+    .map((line) => line.slice(0, 4096));
   if (lines.length < 2) return [];
   const probes = [lines[0], lines[lines.length >> 1]];
   const runs = new Set(probes.flatMap((line) => line.match(punctuation) ?? []));
   const plausible = (run: string): boolean => {
-    if (run === '|' || run.length > 5 || !/[~^|]|^([:@#$])\1$/.test(run)) return false;
+    if (run === '|' || run.length > 5 || !rareMarks.some((mark) => run.includes(mark)))
+      return false;
     const holders = lines.filter((line) => line.includes(run));
     // Among data, `|+` may begin a phone number, and `||` enclose an empty value.
     const shown = run.length === 1 || !/\d/.test(holders[0]) || holders[0].split(run).length > 2;
@@ -124,6 +126,7 @@ function isTable(reading: Reading): boolean {
   const { rows, titles, delimiter, fitting } = reading;
   if (rows.length === 0 || rows[0].broken || rows[0].values.length < 2) return false;
   if (isUsual(delimiter)) {
+    if (fitting === rows.length && rows[0].used > 1) return true;
     return (
       usualWidth(rows) > 1 || 2 * rows.filter((row) => row.values.length > 1).length >= rows.length
     );
@@ -261,9 +264,11 @@ function bestPadding(
   quote: string,
   backslash: boolean,
 ): Reading {
+  const { delimiter: byte, longDelimiter } = separatedBy(delimiter);
   const read = (trim: Dialect['trim']): Reading => {
     const dialect: Dialect = {
-      ...separatedBy(delimiter),
+      delimiter: byte,
+      longDelimiter,
       quote: quote === '' ? NO_QUOTE : quote.charCodeAt(0),
       backslash,
       trim,

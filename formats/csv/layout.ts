@@ -56,7 +56,7 @@ export async function readLayout(cursor: Cursor, options: ReadOptions): Promise<
   const sample = await takeSample(cursor);
   const reading = detectDialect(sample, { ...options, delimiter }, name);
   const { dialect, titles, rows, rules } = reading;
-  for (const row of [...titles, ...rows, ...rules]) row.line += skipRows;
+  if (skipRows > 0) for (const row of [...titles, ...rows, ...rules]) row.line += skipRows;
   const table = judgeTable(name, 'line', reading, options);
   const { header, head, headerRows, titleLines = skipRows, warnings } = table;
   await cursor.skipLines(titleLines - skipRows);
