@@ -21,6 +21,7 @@ test('files with 2, 0 and 2 rows get keys 1 to 4, and the empty one changes no t
     files: { loaded: 4, skipped: 0 },
     partitions: 1,
     warnings: [],
+    warningDetails: [],
   });
   expect(await loader.db.types('t')).toEqual({ sk: 'bigint', n: 'bigint' });
   await audit(loader.db, 't', files);
