@@ -2,6 +2,7 @@ import { identifier } from '../sql.js';
 import { type Scratch, scratch } from '../staging/scratch.js';
 import type { FilledColumn } from '../staging/staged-rows.js';
 import { type Model, sameMember, stagedNames, updateRows, workTable } from './model.js';
+import { noteRetimed } from './retimed.js';
 import { validityValues } from './validity.js';
 
 export interface Decided {
@@ -69,6 +70,7 @@ export async function overwrite(model: Model, { table: steps }: Scratch): Promis
 export async function closeVersions(model: Model, endings: string): Promise<number> {
   const { table, key, validity } = model;
   if (!validity) return 0;
+  await noteRetimed(model, endings);
   const [, ...ended] = validityValues(validity, 'null', 'ending.t');
   return updateRows(
     model,

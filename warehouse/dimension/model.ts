@@ -46,6 +46,13 @@ export interface Model extends Roles {
   workTables: Map<string, string>;
   /** A table with the `key` of each inferred member, if there is any. */
   inferred: string | undefined;
+  /** The versions that were there before the load have lower keys. */
+  firstKey: bigint;
+  /**
+   * A table with the `key` of each of those that the load has closed, shortened, split or moved, or
+   * beside which it has spliced another. A key may be there twice.
+   */
+  retimed: string;
 }
 
 export const stagedNames = (columns: FilledColumn[], alias?: string): string[] =>

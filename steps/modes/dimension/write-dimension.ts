@@ -13,6 +13,7 @@ import {
 import { copyInferred, recordFilled } from '../../../warehouse/dimension/fill-inferred.js';
 import type { Model } from '../../../warehouse/dimension/model.js';
 import { createIndexes, hasIndexOn } from '../../../warehouse/dimension/prepare.js';
+import { beginRetimed } from '../../../warehouse/dimension/retimed.js';
 import { recordKeyOrigins } from '../../../warehouse/ledger/key-ranges.js';
 import { recordDimension } from '../../../warehouse/ledger/targets.js';
 import { identifier } from '../../../warehouse/sql.js';
@@ -131,6 +132,8 @@ async function modelOf(
         roles.naturalKey.map(({ name }) => name),
       )),
     workTables: new Map(),
+    firstKey,
+    retimed: await beginRetimed(tx, ref),
     inferred: shape ? await copyInferred(publication, shape.oid, firstKey) : undefined,
   };
 }
