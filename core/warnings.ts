@@ -25,7 +25,6 @@ export const warningCodes = [
   'SECOND_HEADER',
   'FOOTER_READ',
   'FOOTER_SKIPPED',
-  'EMPTY_ROWS',
   'OTHER_SHEETS',
   'STALE_FORMULAS',
   'SINGLE_OBJECT',

@@ -21,12 +21,7 @@ import { checkMayAlter } from '../warehouse/target/check-privileges.js';
 import { describeTable } from '../warehouse/target/describe-table.js';
 import { assertReadable } from '../warehouse/target/take-lock.js';
 import { checkTrailers } from './allocation/check-trailers.js';
-import {
-  countedFiles,
-  emptyRowsPassedOver,
-  linesPassedOver,
-  repeatedContent,
-} from './allocation/counted-files.js';
+import { countedFiles, linesPassedOver, repeatedContent } from './allocation/counted-files.js';
 import { digestOfFeed, mapLoad } from './allocation/map-load.js';
 import { pairingOf } from './allocation/match-sides.js';
 import { type SettledPartition, settleBoundaries } from './allocation/settle-boundaries.js';
@@ -118,7 +113,6 @@ async function decide(
   const known = shape ? await recallContents(tx, shape.oid, digests) : new Map<string, string>();
   const warnings = mergeWarnings([
     ...mapping.warnings,
-    ...emptyRowsPassedOver(partitions),
     ...(mode.remembersFiles ? repeatedContent(files.filter(isRemembered), known) : []),
     ...partitions.flatMap(({ tally }) => tally.warnings),
   ]);

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { GapfreeError } from '../../core/errors.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import { quoted } from '../../core/text.js';
@@ -92,6 +93,26 @@ export function tellOfDump(
       `it has backslashes like those in an export of MySQL or PostgreSQL, which were not decoded as such. ${dumpRemedy}`,
     ),
   ];
+}
+
+/** Signs such as ¦, § and ¬, and the thorn of ad servers. Units, dashes and quotes belong to values. */
+const foreignSign = /(?![\p{ASCII}°’])[\p{So}\p{Sm}\p{Po}þ]/gu;
+
+/** A delimiter must be ASCII. This tells of another sign that most lines have as often as the first. */
+export function tellOfForeignDelimiter(file: string, rows: SampleRow[]): Warning[] {
+  if (rows.length < 2 || rows[0].values.length > 1) return [];
+  const [first, ...body] = rows.slice(0, 100).map(({ raw }) => {
+    const bytes = Buffer.from(raw, 'latin1');
+    return isUtf8(bytes) ? bytes.toString() : raw;
+  });
+  for (const sign of new Set(first.match(foreignSign))) {
+    const names = first.split(sign);
+    const even = body.filter((line) => line.split(sign).length === names.length);
+    if (names.filter(Boolean).length < 2 || 2 * even.length <= body.length) continue;
+    const text = `the file was read as one column, but ${quoted(sign)} splits it into ${names.length}. A delimiter must be ASCII: replace that sign with a tab or "|", or set \`delimiter\` to "," for one column.`;
+    return [fileWarning('DELIMITER_GUESSED', file, text)];
+  }
+  return [];
 }
 
 const plainNumber = /^[-+]?\d+(?:\.\d+)?$/;

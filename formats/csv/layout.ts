@@ -15,7 +15,12 @@ import {
 } from './detect.js';
 import { type Dialect, delimiterOf, NO_QUOTE } from './dialect.js';
 import { hasUtf8Bom } from './encoding.js';
-import { refuseOtherContent, tellOfDump, tellOfHiddenColumns } from './foreign.js';
+import {
+  refuseOtherContent,
+  tellOfDump,
+  tellOfForeignDelimiter,
+  tellOfHiddenColumns,
+} from './foreign.js';
 import type { Sample } from './sample.js';
 
 /** The larger samples are for files with very long lines. */
@@ -135,7 +140,8 @@ function tellOfDelimiter(
       `rows such as ${quoted(rows[0].raw)} were read as two columns, but may be numbers with a decimal comma. Set \`delimiter\` to ";" for one column, or to "," for two.`,
     );
   }
-  return tellOfHiddenColumns(file, rows);
+  const foreign = tellOfForeignDelimiter(file, rows);
+  return foreign.length > 0 ? foreign : tellOfHiddenColumns(file, rows);
 }
 
 /** When every row has the same wrong width, the fault is the header's, and not theirs. */

@@ -52,25 +52,6 @@ export function repeatedContent(files: CountedFile[], known: Map<string, string>
   ];
 }
 
-export function emptyRowsPassedOver(partitions: SettledPartition[]): Warning[] {
-  const paths = new Set<string>();
-  let rows = 0;
-  for (const { pieces, tally } of partitions) {
-    tally.pieces.forEach(({ emptyRows }, at) => {
-      rows += emptyRows;
-      if (emptyRows > 0) paths.add(pieces[at].file.path);
-    });
-  }
-  return rows === 0
-    ? []
-    : [
-        warning(
-          'EMPTY_ROWS',
-          `Passed over ${counted(rows, 'empty row')} in ${listed([...paths], 3)}.`,
-        ),
-      ];
-}
-
 /** Titles, rules, units, footers, trailers and empty rows, in all the files. */
 export function linesPassedOver(partitions: SettledPartition[]): number {
   return partitions
