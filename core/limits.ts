@@ -98,6 +98,8 @@ export const limits = {
   heldRejectBytes: 2 * MiB,
   /** Bad rows that a dry run keeps of each partition. It counts them all. */
   previewRejects: 1000,
+  /** Searches for rows that break a constraint, where leaving some out makes others break one. */
+  violationRounds: 20,
   /** Characters of a value shown in a message. */
   excerptLength: 200,
   /** Warnings kept in a result, which must fit a Temporal payload. */

@@ -42,6 +42,7 @@ export const specSchema = z.strictObject({
   newColumns: z.enum(['fail', 'add', 'ignore']).default('fail'),
   missingColumns: z.enum(['warn', 'fail', 'ignore']).default('warn'),
   maxRejects: allowance.default(0),
+  onViolation: z.enum(['fail', 'reject']).default('fail'),
   onChangedFile: z.enum(['fail', 'skip', 'append', 'replace']).default('fail'),
   onSameContent: z.enum(['load', 'skip', 'fail']).default('load'),
   failOnWarning: z.union([z.boolean(), z.array(z.enum(warningCodes))]).optional(),

@@ -19,6 +19,7 @@ import { filledColumns, modeOf } from './modes/index.js';
 import { adopt } from './move/adopt.js';
 import type { Move } from './move/move.js';
 import { insert } from './move/move.js';
+import { guardWrite } from './rows/constraints/guard-write.js';
 import type { Publication } from './rows/load-rows.js';
 import { stagedLoadRows } from './rows/load-rows.js';
 import { lookUp } from './rows/lookups/look-up.js';
@@ -103,7 +104,7 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
       firstKey,
     );
   const rows = await lookUp(publication, stagedLoadRows(publication, firstKey));
-  const written = await mode.write(publication, rows);
+  const written = await guardWrite(publication, mode, rows);
   await recordPendingRejects(publication);
   await budget.assertNoOverrun(tx, ref.loadId);
 

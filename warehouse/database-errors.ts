@@ -35,7 +35,7 @@ export interface Circumstances {
   writesDimension?(table: string | undefined): boolean;
 }
 
-/** The server's detail shows the values, but it cannot know their file and line. */
+/** For a violation that was not traced to a file and line. The server's detail shows the values. */
 const constraintRemedies: Record<string, string> = {
   '23503':
     'Load the table that the foreign key refers to first, or search the source for this value and correct it.',
@@ -112,7 +112,7 @@ export function translateDatabaseError(
     return make(
       'CONSTRAINT_VIOLATION',
       `A row breaks a constraint: ${said}`,
-      `${remedy ?? 'Correct the row or the constraint, and load again.'} \`maxRejects\` does not cover constraints.`,
+      `${remedy ?? 'Correct the row or the constraint, and load again.'} No row of the source could be shown to be at fault, so \`maxRejects\` does not cover this.`,
     );
   }
   if (state.startsWith('P0')) {

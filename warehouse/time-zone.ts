@@ -17,9 +17,7 @@ export async function inUtc<T>(tx: Session, work: () => Promise<T>): Promise<T> 
     `select current_setting('TimeZone') as zone, current_setting('DateStyle') as style`,
   );
   putAside.set(tx, own);
-  const outcome = await under(tx, utc, own, work);
-  putAside.delete(tx);
-  return outcome;
+  return under(tx, utc, own, work).finally(() => putAside.delete(tx));
 }
 
 /** For a write to a user's table, whose defaults and triggers must not notice `inUtc`. */
@@ -34,7 +32,7 @@ export function utcLiteral(time: string): string {
   return literal(/^[\d-]+[T ][\d:.]+$/.test(time) ? `${time}Z` : time);
 }
 
-/** A failure needs no tidying up: it ends the transaction. */
+/** A failure needs no tidying up: the rollback puts the settings back. */
 async function under<T>(
   tx: Session,
   during: TimeSettings,

@@ -35,6 +35,7 @@ export function addSpecFlags(command: Command): Command {
       'bad rows to set aside: a count, or a share such as 1%',
       countOrShare,
     )
+    .option('--on-violation <action>', 'if a row breaks a constraint: fail (default), reject')
     .option('--transform <name>', 'pass the rows through a registered transform')
     .option('--reload', 'append files even if they were loaded before')
     .option('--no-reload', "undo the spec's reload")

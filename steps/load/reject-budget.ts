@@ -14,6 +14,7 @@ export class RejectBudget {
   private readonly allowed: number;
   private readonly enforced: boolean;
   private used: number;
+  private refused: GapfreeError | undefined;
 
   /** Whether a bad row can be anything but the end of the load. Known before any row is counted. */
   static tolerates({ maxRejects, dryRun }: ParsedSpec): boolean {
@@ -53,9 +54,23 @@ export class RejectBudget {
     this.used += rows;
   }
 
+  /** For a row that no allowance covers. A dry run goes on, and tells of the first such error. */
+  refuse(error: GapfreeError): void {
+    if (this.enforced) throw error;
+    if (this.used <= this.allowed) this.refused ??= error;
+  }
+
+  /** Returns a function that takes back what is spent from here on. */
+  checkpoint(): () => void {
+    const { used } = this;
+    return () => {
+      this.used = used;
+    };
+  }
+
   /** What a real load fails with, if it has spent too much. */
   async overrun(db: Queryable, loadId: string): Promise<GapfreeError | undefined> {
-    if (this.used <= this.allowed) return undefined;
+    if (this.refused || this.used <= this.allowed) return this.refused;
     const [first] = await readRejects(db, loadId, { limit: 1 });
     return this.refusal(errorOfReject(first));
   }

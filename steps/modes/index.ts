@@ -35,6 +35,11 @@ export function publishNeeds(plan: Plan): Pick<MappingInput, 'needs' | 'filled' 
     needs: [...toSortBy, ...(ofMode?.staged ?? []), ...lookupNeeds(plan)],
     filled: filledColumns(plan).map(({ name }) => name),
     traced:
-      toSortBy.length > 0 || transform !== undefined || ofMode?.traced || lookupsNeedOrdinals(plan),
+      toSortBy.length > 0 ||
+      transform !== undefined ||
+      ofMode?.traced ||
+      lookupsNeedOrdinals(plan) ||
+      // A dry run keeps too few rejects to work out the ordinal of a row that breaks a constraint.
+      (plan.spec.dryRun && plan.shape !== null),
   };
 }

@@ -43,9 +43,8 @@ async function withTrueKeys(
 /** Tells the ledger which record each key went to. */
 function recordOrigins(
   { tx, ref, plan, allocation: { mapping, counts } }: Publication,
-  { query, firstKey, starts }: LoadRows,
+  { query, firstKey, starts, ordinal = ordinalColumn(mapping) }: LoadRows,
 ): Promise<void> {
-  const ordinal = ordinalColumn(mapping);
   if (ordinal) return recordKeyOrigins(tx, ref.loadId, { rows: query, ordinal, firstKey });
   if (plan.spec.key.strategy !== 'sparse') {
     return recordKeyRanges(tx, ref, [{ firstKey, firstOrdinal: 0, records: sum(counts) }]);

@@ -34,6 +34,8 @@ export interface LoadRows {
   rows: number;
   /** Staged rows that have been set aside since. They leave gaps in `k`. */
   rejected: number;
+  /** The carried column with each row's ordinal, where publish has had to work them out. */
+  ordinal?: string;
   lookups?: LookupCounts[];
   warnings: Warning[];
 }

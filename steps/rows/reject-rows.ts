@@ -1,4 +1,4 @@
-import { GapfreeError } from '../../core/errors.js';
+import { type ErrorCode, GapfreeError } from '../../core/errors.js';
 import { runningOffsets } from '../../core/keys.js';
 import { limits } from '../../core/limits.js';
 import { errorOfReject, type RejectedRecord, sizeOfReject } from '../../core/rejects.js';
@@ -14,6 +14,7 @@ export interface BadRows {
   table: string;
   rows: number;
   remedy: string;
+  code?: ErrorCode;
 }
 
 /** Sets the rows aside, or fails the load if there are too many. */
@@ -21,12 +22,12 @@ export async function rejectRows(publication: Publication, bad: BadRows): Promis
   const { tx, budget, pendingRejects } = publication;
   if (bad.rows === 0) return;
   if (!budget.admits(bad.rows)) {
-    const [fault] = await tx.query<Fault>(firstFaults(bad.table, 1));
+    const [fault] = await tx.query<Fault>(firstFaults(bad.table, 1, bad.code));
     const example = await recordAtFault(publication, fault);
     throw budget.refusal(errorOfReject(example).with({ remedy: bad.remedy }));
   }
   budget.spend(bad.rows);
-  await pendingRejects.add(firstFaults(bad.table, budget.kept));
+  await pendingRejects.add(firstFaults(bad.table, budget.kept, bad.code));
 }
 
 /** Whether stage, or publish so far, has set aside a record with an ordinal in this span. */
@@ -76,7 +77,7 @@ export async function* recordsAtFault(
       const end = ordinal + read.batch.rows;
       for (; !next.done && next.value.ordinal < end; next = await queue.next()) {
         const fault = next.value;
-        const error = new GapfreeError('BAD_ROW', fault.reason, {
+        const error = new GapfreeError(fault.code ?? 'BAD_ROW', fault.reason, {
           where: { column: fault.column ?? undefined },
         });
         const record = rejectedRecord(read, fault.ordinal - ordinal, fault.ordinal, error);

@@ -20,8 +20,9 @@ import { assertSameTable } from '../load/current-load.js';
 import type { Delivery, Move } from '../move/move.js';
 import { assertUnreferenced } from './check-references.js';
 import { lockTables } from './lock-tables.js';
+import { Rehearsal } from './rehearsal.js';
 import { reissueKeys } from './reissue-keys.js';
-import type { NewRows, Removal, Target } from './target.js';
+import type { NewRows, Removal, StandIn, Target } from './target.js';
 
 /** The table itself, under its lock. */
 export class LiveTarget implements Target {
@@ -105,6 +106,18 @@ export class LiveTarget implements Target {
     const { job, highestBefore, inserted } = this;
     const { table, key } = job.plan;
     return checkNewKeys(job.tx, table, key.name, { highestBefore, keys, rows, inserted });
+  }
+
+  checkpoint(): (() => void) | undefined {
+    if (this.inPlace) return undefined;
+    const { inserted } = this;
+    return () => {
+      this.inserted = inserted;
+    };
+  }
+
+  standIn(): StandIn {
+    return new Rehearsal(this.job, this.move);
   }
 
   async record(result: LoadResult, kind: LoadKind): Promise<LoadResult> {

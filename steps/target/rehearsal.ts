@@ -23,10 +23,10 @@ import type { RejectBudget } from '../load/reject-budget.js';
 import type { Move } from '../move/move.js';
 import { assertUnreferenced } from './check-references.js';
 import { assertMayReissue } from './reissue-keys.js';
-import type { NewRows, Removal, Target } from './target.js';
+import type { NewRows, Removal, StandIn } from './target.js';
 
 /** A dry run's table. It takes no lock, changes nothing, and adds a preview to the result. */
-export class Rehearsal implements Target {
+export class Rehearsal implements StandIn {
   readonly rehearses = true;
   private removal: Removal | undefined;
   private copy: string | undefined;
@@ -80,6 +80,20 @@ export class Rehearsal implements Target {
   }
 
   async confirmKeys(): Promise<void> {}
+
+  checkpoint(): undefined {
+    return undefined;
+  }
+
+  standIn(): StandIn {
+    const standIn = new Rehearsal(this.job, this.move);
+    standIn.removal = this.removal;
+    return standIn;
+  }
+
+  changes(): ReturnType<StandIn['changes']> {
+    return { removal: this.removal, inserted: this.firstInsert, copy: this.copy };
+  }
 
   async record(found: LoadResult, _kind: LoadKind, budget: RejectBudget): Promise<LoadResult> {
     const { tx, ref, plan, allocation } = this.job;

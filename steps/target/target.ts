@@ -37,6 +37,15 @@ export interface Target {
   insert(rows: NewRows): Promise<void>;
   /** Throws unless the table has gained exactly these keys. */
   confirmKeys(keys: KeySpan, rows: number): Promise<void>;
+  /** Returns what to call after a rollback to this point. Undefined if that would not take the rows out. */
+  checkpoint(): (() => void) | undefined;
+  /** A rehearsal that begins with the table as this target has it. */
+  standIn(): StandIn;
   /** Ends the load in the ledger. Nothing may follow it but the commit. */
   record(result: LoadResult, kind: LoadKind, budget: RejectBudget): Promise<LoadResult>;
+}
+
+export interface StandIn extends Target {
+  /** If there is a `copy`, from `editable`, it has had the inserts too. */
+  changes(): { removal?: Removal; inserted?: NewRows; copy?: string };
 }

@@ -1,3 +1,4 @@
+import type { ErrorCode } from '../../core/errors.js';
 import type { PlanRef } from '../../core/steps.js';
 import type { Session } from '../session.js';
 import { scratch } from './scratch.js';
@@ -7,13 +8,14 @@ export interface Fault {
   ordinal: number;
   reason: string;
   column: string | null;
+  code?: ErrorCode;
 }
 
 const faultsPerFetch = 1000;
 
 /** The first faults of a table that has the columns `ordinal`, `reason` and `column_name`. */
-export function firstFaults(table: string, most: number): string {
-  return `select ordinal::float8, reason, column_name as "column" from ${table}
+export function firstFaults(table: string, most: number, code: ErrorCode = 'BAD_ROW'): string {
+  return `select ordinal::float8, reason, column_name as "column", '${code}'::text as code from ${table}
     ${most === Infinity ? '' : `order by ordinal limit ${most}`}`;
 }
 
@@ -34,6 +36,20 @@ export class PendingRejects {
     }
     this.table = (await scratch(this.tx, this.ref, faults)).table;
     await this.tx.execute(`create index on ${this.table} (ordinal)`);
+  }
+
+  /** Returns what to call after a rollback to this point. */
+  checkpoint(): () => void {
+    const { table } = this;
+    return () => {
+      this.table = table;
+    };
+  }
+
+  async copy(): Promise<PendingRejects> {
+    const copy = new PendingRejects(this.tx, this.ref);
+    if (this.table) await copy.add(`select * from ${this.table}`);
+    return copy;
   }
 
   async hasBetween([from, to]: [number, number]): Promise<boolean> {

@@ -15,7 +15,12 @@ export interface LookupPass extends Publication {
 }
 
 /** SQL for the ordinal of the record that the column `place` stands for. */
-export function ordinalOfPlace({ allocation, receipts, starts, ref }: LookupPass): string {
+export function ordinalOfPlace({
+  allocation,
+  receipts,
+  starts,
+  ref,
+}: Publication & Pick<LookupPass, 'starts'>): string {
   if (ordinalColumn(allocation.mapping)) return 'place';
   // The place is the row's `k`: count the staged rows before it, and then the rejects among them.
   const offsets = runningOffsets(receipts.map(({ rows }) => rows));

@@ -1,0 +1,119 @@
+import { GapfreeError } from '../../../core/errors.js';
+import { limits } from '../../../core/limits.js';
+import { addsMembers } from '../../../core/planned-lookup.js';
+import { counted } from '../../../core/text.js';
+import { type Constraint, readRules } from '../../../warehouse/constraints/catalog.js';
+import { offendersOf } from '../../../warehouse/constraints/offenders.js';
+import { type Breach, findViolations } from '../../../warehouse/constraints/violations.js';
+import { literal, qualified } from '../../../warehouse/sql.js';
+import type { Fault } from '../../../warehouse/staging/pending-rejects.js';
+import { analysedScratch, type Scratch } from '../../../warehouse/staging/scratch.js';
+import { ordinalColumn } from '../../load/current-load.js';
+import type { LoadRows, Publication } from '../load-rows.js';
+import { ordinalOfPlace } from '../lookups/lookup-pass.js';
+import { recordAtFault, rejectRows } from '../reject-rows.js';
+import { tryWrite, type Writer, withNaturalKey } from './try-write.js';
+
+const remedies: Record<Constraint['kind'], string> = {
+  check: 'Correct the row or the constraint.',
+  partition: 'Correct the row, or create its partition.',
+  'foreign key': 'Correct the row, or first load the row that it refers to.',
+  unique: 'Correct the row, or leave it out. To update rows by this value, use `mode: merge`.',
+};
+const repeatByNaturalKey =
+  'Correct the row. If the table keeps history, limit the unique index to current rows.';
+
+/** Fails the load for rows that break a constraint, or rejects them. Returns `loaded` itself if none does. */
+export async function screenRows(
+  publication: Publication,
+  writer: Writer,
+  loaded: LoadRows,
+): Promise<LoadRows> {
+  const { tx, ref, plan } = publication;
+  const rules = await readRules(tx, qualified(plan.table), plan.key.name);
+  let rows = loaded;
+  // Without its offenders a load may write other rows, such as an earlier one of the same natural key.
+  for (let round = 0; rules && rows.rows > 0 && round < limits.violationRounds; round++) {
+    const matched = withNaturalKey(publication, writer, rows);
+    const outcome = await tryWrite(publication, writer, matched, rules);
+    if (!outcome) break;
+    const constraints = rules.constraints.filter((each) =>
+      canTry(publication, each, outcome.known),
+    );
+    const violations = await findViolations(tx, ref, constraints, outcome);
+    if (!violations) break;
+
+    const traced = withOrdinals(publication, rows);
+    const bad = await analysedScratch(
+      tx,
+      ref,
+      `select offender.*, staged.${traced.ordinal} as ordinal,
+         (array[${violations.breaches.map((each) => columnOf(publication, each))}])[number + 1] as column_name
+       from (${offendersOf(violations, matched, outcome.known)}) offender join (${traced.query}) staged using (k)`,
+    );
+    if (bad.rows === 0) break;
+    await setAside(publication, writer, bad, violations.breaches);
+    rows = {
+      ...traced,
+      query: `select * from (${traced.query}) staged
+        where not exists (select from ${bad.table} bad where bad.k = staged.k)`,
+      rows: rows.rows - bad.rows,
+      rejected: rows.rejected + bad.rows,
+    };
+  }
+  return rows;
+}
+
+function canTry({ plan, target }: Publication, constraint: Constraint, known: string[]): boolean {
+  const { columns, scopeColumns } = constraint;
+  if (![...columns, ...scopeColumns].every((name) => known.includes(name))) return false;
+  if (!target.rehearses || constraint.kind !== 'foreign key') return true;
+  // A dry run has not added the members that its lookups would.
+  const growing = (plan.lookups ?? []).filter(addsMembers);
+  return !growing.some(({ dimension }) => dimension.oid === constraint.parent.oid);
+}
+
+function withOrdinals(publication: Publication, rows: LoadRows): LoadRows {
+  const ordinal = rows.ordinal ?? ordinalColumn(publication.allocation.mapping);
+  if (ordinal) return { ...rows, ordinal };
+  return {
+    ...rows,
+    query: `select k, ${rows.carried}, ${ordinalOfPlace({ ...publication, starts: rows.starts })} as record_ordinal
+      from (select *, k as place from (${rows.query}) staged) placed`,
+    carried: [...rows.carried, 'record_ordinal'],
+    ordinal: 'record_ordinal',
+  };
+}
+
+/** SQL for the source column of a constraint that is about only one. */
+function columnOf({ allocation }: Publication, { constraint: { columns } }: Breach): string {
+  const mapped = allocation.mapping.columns.find(({ name }) => name === columns[0]);
+  return columns.length === 1 && mapped ? literal(mapped.from ?? mapped.name) : 'null::text';
+}
+
+async function setAside(
+  publication: Publication,
+  writer: Writer,
+  bad: Scratch,
+  breaches: Breach[],
+): Promise<void> {
+  const { tx, plan, budget } = publication;
+  const [first] = await tx.query<Fault & { number: number }>(
+    `select ordinal::float8, reason, column_name as "column", number from ${bad.table} order by ordinal, k limit 1`,
+  );
+  const { kind } = breaches[first.number].constraint;
+  const remedy =
+    kind === 'unique' && writer.naturalKey.length > 0 ? repeatByNaturalKey : remedies[kind];
+  if (plan.spec.onViolation !== 'reject') {
+    const { file, line, column } = await recordAtFault(publication, first);
+    const others =
+      bad.rows > 1 ? `\nIt is the first of ${counted(bad.rows, 'row')} to break a constraint.` : '';
+    budget.refuse(
+      new GapfreeError('CONSTRAINT_VIOLATION', first.reason + others, {
+        where: { file, line, column: column ?? undefined },
+        remedy: `${remedy}\nTo load the other rows, set onViolation (--on-violation) to "reject", and set maxRejects.`,
+      }),
+    );
+  }
+  await rejectRows(publication, { ...bad, remedy, code: 'CONSTRAINT_VIOLATION' });
+}

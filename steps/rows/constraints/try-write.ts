@@ -1,0 +1,64 @@
+import { findColumn } from '../../../columns/column-rules.js';
+import type { TableRules } from '../../../warehouse/constraints/catalog.js';
+import type { MatchedRows, Outcome } from '../../../warehouse/constraints/outcome.js';
+import { outcomeOfEdit, outcomeOfInsert } from '../../../warehouse/constraints/outcome.js';
+import { isOld } from '../../../warehouse/corrections/old-rows.js';
+import { identifier } from '../../../warehouse/sql.js';
+import type { Written } from '../../load/results.js';
+import type { LoadRows, Publication } from '../load-rows.js';
+
+/** The part of a mode that changes the table. */
+export interface Writer {
+  readonly naturalKey: readonly string[];
+  write(publication: Publication, rows: LoadRows): Promise<Written>;
+}
+
+/**
+ * Runs the write on a stand-in for the table, so that the mode itself says which rows it would add,
+ * change or pass over. Undefined if it writes nothing.
+ */
+export async function tryWrite(
+  publication: Publication,
+  writer: Writer,
+  rows: MatchedRows & LoadRows,
+  { relation, columns }: TableRules,
+): Promise<Outcome | undefined> {
+  const { plan, budget } = publication;
+  const target = publication.target.standIn();
+  const pendingRejects = await publication.pendingRejects.copy();
+  const rewind = budget.checkpoint();
+  // Rows are numbered anew on their way in, so they take their old `k` along.
+  await writer.write(
+    { ...publication, target, pendingRejects },
+    {
+      ...rows,
+      query: `select *, k as old_k from (${rows.query}) staged`,
+      carried: [...rows.carried, 'old_k'],
+    },
+  );
+  rewind();
+
+  const { inserted, copy, removal } = target.changes();
+  const keyColumn = plan.key.name;
+  const gone = removal ? isOld(removal, `going.${identifier(keyColumn)}`) : 'false';
+  const kept = (table: string): string =>
+    `select * from ${table} going where (${gone}) is not true`;
+  const filled = publication.columns.map(({ name }) => name);
+  const layout = { columns, keyColumn, filled, before: kept(relation) };
+  if (copy) return outcomeOfEdit(layout, kept(copy), rows);
+  return inserted && outcomeOfInsert(layout, inserted, rows.naturalKey.length > 0 ? 'k' : 'old_k');
+}
+
+export function withNaturalKey(
+  { allocation: { mapping } }: Publication,
+  { naturalKey }: Writer,
+  rows: LoadRows,
+): MatchedRows & LoadRows {
+  const named = rows.columns.map((column) => ({
+    ...column,
+    spelling: mapping.columns.find(({ name }) => name === column.name)?.from ?? column.name,
+  }));
+  const find = (name: string) =>
+    named.find((c) => c.name === name) ?? findColumn(name, named) ?? [];
+  return { ...rows, naturalKey: naturalKey.flatMap(find) };
+}
