@@ -43,6 +43,10 @@ export const limits = {
   columns: 1598,
   /** PostgreSQL cuts longer names. */
   nameBytes: 63,
+  /** Partitions that one load adds to its table. Each takes about six of PostgreSQL's 6,400 locks. */
+  newTablePartitions: 500,
+  /** A new partition this far from the rest is more likely a slip than history. */
+  strayYears: 10,
   /** It is kept in an index, and may be part of a workflow's id. */
   idempotencyKeyLength: 200,
   /** Plans of one load. A new plan means that another load, or DDL, got there first. */

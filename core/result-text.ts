@@ -1,14 +1,17 @@
 import type { DimensionCounts, LoadResult, LookupCounts } from './result.js';
-import { counted, grouped } from './text.js';
+import { counted, grouped, listed } from './text.js';
 
 /** What a load did besides adding rows. `safe` makes a column's name fit for where it is shown. */
 export function changeSentences(
-  { rows, dimension, lookups = [], linesPassedOver }: LoadResult,
+  { rows, dimension, lookups = [], linesPassedOver, status, partitionsCreated = [] }: LoadResult,
   safe: (name: string) => string,
 ): string[] {
   const others = `Rows: ${grouped(rows.updated)} updated, ${grouped(rows.unchanged)} unchanged.`;
+  const names = listed(partitionsCreated.map(({ name }) => safe(name)));
+  const created = `${status === 'dry-run' ? 'Would create' : 'Created'} ${counted(partitionsCreated.length, 'table partition')}: ${names}.`;
   return [
     ...(rows.updated > 0 || rows.unchanged > 0 ? [others] : []),
+    ...(partitionsCreated.length > 0 ? [created] : []),
     ...(linesPassedOver
       ? [`Passed over ${counted(linesPassedOver, 'line')} without a record.`]
       : []),

@@ -35,6 +35,13 @@ export interface LookupCounts {
   inferred: number;
 }
 
+/** A partition of the table, for rows with `from <= column < to`. */
+export interface TablePartition {
+  name: string;
+  from: string;
+  to: string;
+}
+
 /** What a dry run found. */
 export interface Preview {
   /** The ways in which files were read, each with the first file that was read so. */
@@ -70,5 +77,7 @@ export interface LoadResult {
   warningDetails?: WarningDetail[];
   dimension?: DimensionCounts;
   lookups?: LookupCounts[];
+  /** What `partitionBy` added to the table, or would in a dry run. */
+  partitionsCreated?: TablePartition[];
   preview?: Preview;
 }

@@ -4,6 +4,7 @@ import { durationPattern } from './duration.js';
 import { inlineRowsSchema } from './inline-rows.js';
 import { keySchema } from './key-spec.js';
 import { limits } from './limits.js';
+import { partitionBySchema } from './partition-spec.js';
 import { readOptionsSchema } from './read-options.js';
 import { allowance, tableName, text } from './spec-fields.js';
 import { dimensionSchema, lookupSchema } from './star-spec.js';
@@ -38,6 +39,7 @@ export const specSchema = z.strictObject({
   key: keySchema.optional(),
   mode: z.enum(['append', 'replace', 'dimension']).default('append'),
   columns: columnsSchema.optional(),
+  partitionBy: partitionBySchema.optional(),
   exclude: z.array(text).optional(),
   newColumns: z.enum(['fail', 'add', 'ignore']).default('fail'),
   missingColumns: z.enum(['warn', 'fail', 'ignore']).default('warn'),

@@ -27,4 +27,6 @@ export interface TableShape extends TableName {
   oid: number;
   columns: TableColumn[];
   primaryKey: string[];
+  /** The columns by which it is partitioned, if it is. */
+  partitionKey?: string[];
 }

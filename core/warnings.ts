@@ -41,6 +41,8 @@ export const warningCodes = [
   'MIXED_CURRENCIES',
   'ZONE_ASSUMED',
   'NULL_WORD_KEPT',
+  'STRAY_DATE',
+  'DEFAULT_PARTITION',
 
   'KEYS_REISSUED',
   'TABLE_RESTORED',

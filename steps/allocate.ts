@@ -33,10 +33,12 @@ import {
   assertCountsFit,
   assertSameTable,
   currentLoad,
+  visibleColumns,
 } from './load/current-load.js';
 import { RejectBudget } from './load/reject-budget.js';
 import { assertNoRefusedWarning } from './load/results.js';
-import { modeOf } from './modes/index.js';
+import { filledColumns, modeOf } from './modes/index.js';
+import { partitioningOf } from './move/partitioning.js';
 import { countPartition } from './read/count-partition.js';
 import { scanJob } from './read/scan-job.js';
 import { bySide } from './read/sides.js';
@@ -105,6 +107,8 @@ async function decide(
 
   const counts = partitions.map(({ tally }, at) => (at < sides[0].length ? recordsOf(tally) : 0));
   if (mapping.columns.length === 0 && sum(counts) > 0) throw noUsableRecord(files[0].path);
+  if (mapping.columns.length > 0)
+    partitioningOf(plan, [...visibleColumns(mapping), ...filledColumns(plan)]);
   mode.checkCount?.(plan, sum(counts));
   const firstKey = await foreseeFirstKey(tx, plan, mode.removal?.(plan));
   if (mode.keysEveryRow) assertCountsFit(plan, counts, firstKey);

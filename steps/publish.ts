@@ -23,6 +23,7 @@ import { guardWrite } from './rows/constraints/guard-write.js';
 import type { Publication } from './rows/load-rows.js';
 import { stagedLoadRows } from './rows/load-rows.js';
 import { lookUp } from './rows/lookups/look-up.js';
+import { providePartitions } from './rows/provide-partitions.js';
 import { recordPendingRejects } from './rows/reject-rows.js';
 import { cannotReplaceFile, confirmOldRows } from './target/confirm-rows.js';
 import { LiveTarget } from './target/live-target.js';
@@ -91,7 +92,14 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
   const receipts = await target.receive();
   const budget = new RejectBudget(job, receipts);
   const pendingRejects = new PendingRejects(tx, ref);
-  const publication: Publication = { ...job, target, receipts, budget, pendingRejects };
+  const publication: Publication = {
+    ...job,
+    target,
+    receipts,
+    budget,
+    pendingRejects,
+    newPartitions: new Map(),
+  };
   const removal = mode.removal?.(plan);
   const confirmed = removal && (await confirmOldRows(tx, removal, cannotReplaceFile));
   const rowsRemoved = confirmed && (await target.remove(confirmed.old));
@@ -103,7 +111,8 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
       receipts.map(({ rows }) => rows),
       firstKey,
     );
-  const rows = await lookUp(publication, stagedLoadRows(publication, firstKey));
+  const lookedUp = await lookUp(publication, stagedLoadRows(publication, firstKey));
+  const rows = await providePartitions(publication, lookedUp);
   const written = await guardWrite(publication, mode, rows);
   await recordPendingRejects(publication);
   await budget.assertNoOverrun(tx, ref.loadId);
@@ -112,6 +121,7 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
     ...written,
     rowsRemoved,
     lookups: rows.lookups,
+    partitionsCreated: [...publication.newPartitions.values()],
     warnings: [...(confirmed?.warnings ?? []), ...rows.warnings, ...written.warnings],
   });
   assertNoRefusedWarning(plan, result.warningDetails ?? []);

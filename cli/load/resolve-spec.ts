@@ -33,7 +33,17 @@ export function resolveSpec(sources: string[], flags: SpecFlags, file?: SpecFile
 }
 
 function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
-  const { key, keyStart, keyStrategy, keyReuse, orderBy, transform, ...others } = flags;
+  const {
+    key,
+    keyStart,
+    keyStrategy,
+    keyReuse,
+    orderBy,
+    transform,
+    partitionBy,
+    partitionPer,
+    ...others
+  } = flags;
   const ofSource = readFlags().map((flag) => flag.attributeName());
   const pick = (wanted: boolean): Fields =>
     Object.fromEntries(
@@ -44,6 +54,12 @@ function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
     ...defined(pick(false)),
     ...(transform !== undefined && {
       transform: { ...(isFields(base.transform) && base.transform), name: transform },
+    }),
+    ...((partitionBy ?? partitionPer) !== undefined && {
+      partitionBy: {
+        ...(isFields(base.partitionBy) && base.partitionBy),
+        ...defined({ column: partitionBy, per: partitionPer }),
+      },
     }),
     source: withReadOptions(withFiles(base.source, sources), defined(pick(true))),
     key: withKeyFields(

@@ -24,6 +24,11 @@ export function addSpecFlags(command: Command): Command {
       '--mode <mode>',
       'what the load does to the table: append (default), replace, dimension',
     )
+    .option(
+      '--partition-by <column>',
+      'partition the table by this date, and create missing partitions',
+    )
+    .option('--partition-per <period>', 'what each of them holds: day, month, year')
     .option('--exclude <column>', 'a source column to leave out; repeat for more', repeated)
     .option('--new-columns <action>', 'if the table lacks a column: fail (default), add, ignore')
     .option(

@@ -11,7 +11,8 @@ function isLargePlainAppend(plan: Plan, { columns }: Mapping): boolean {
   const onlyAdds = mode.keysEveryRow && !mode.emptiesTable && !mode.removal?.(plan);
   const plain = onlyAdds && spec.key.strategy === 'dense' && !spec.dryRun;
   const asStaged = !plan.lookups && columns.length > 0 && columns.every(({ hidden }) => !hidden);
-  return plain && asStaged && partitions.length > parallelism;
+  // Only all of the rows show which partitions the table needs.
+  return plain && asStaged && !spec.partitionBy && partitions.length > parallelism;
 }
 
 /** How many partitions to stage at once during an early publish, if there can be one. */

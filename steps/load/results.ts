@@ -10,7 +10,8 @@ import type { AllocatedLoad } from './current-load.js';
 import type { RejectBudget } from './reject-budget.js';
 
 /** What a publish has done to its table. */
-export interface Written extends Pick<LoadResult, 'dimension' | 'lookups' | 'rowsRemoved'> {
+export interface Written
+  extends Pick<LoadResult, 'dimension' | 'lookups' | 'partitionsCreated' | 'rowsRemoved'> {
   /** Null if no row was added. */
   keys: KeySpan | null;
   /** What became of the staged rows that were not rejected. */
@@ -49,7 +50,7 @@ export function writtenResult(
     receipts,
     budget,
   }: AllocatedLoad & { receipts: readonly Receipt[]; budget: RejectBudget },
-  { keys, rows, rowsRemoved, dimension, lookups, warnings }: Written,
+  { keys, rows, rowsRemoved, dimension, lookups, partitionsCreated, warnings }: Written,
 ): LoadResult {
   return {
     ...noOpResult(loadId, plan),
@@ -68,6 +69,7 @@ export function writtenResult(
     ...(rowsRemoved !== undefined && { rowsRemoved }),
     ...(dimension && { dimension }),
     ...(lookups && { lookups }),
+    ...(plan.spec.partitionBy && { partitionsCreated }),
   };
 }
 

@@ -2,6 +2,7 @@ import type { MappingInput } from '../../columns/mapping.js';
 import type { Need } from '../../columns/needs.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import type { Plan, TargetColumn } from '../../core/plan.js';
+import { RejectBudget } from '../load/reject-budget.js';
 import { sortField } from '../rows/insert-rows.js';
 import { lookupColumns, lookupNeeds, lookupsNeedOrdinals } from '../rows/lookups/lookup-needs.js';
 import { appendMode } from './append.js';
@@ -28,6 +29,8 @@ export function filledColumns(plan: Plan): TargetColumn[] {
 export function publishNeeds(plan: Plan): Pick<MappingInput, 'needs' | 'filled' | 'traced'> {
   const { key, transform } = plan.spec;
   const ofMode = modeOf(plan.spec).needs?.(plan);
+  // A row without a date is set aside only in publish.
+  const mayLackPartition = plan.spec.partitionBy && RejectBudget.tolerates(plan.spec);
   const toSortBy = (key.orderBy ?? []).map(
     ({ column }, at): Need => ({ field: sortField(at), from: column, loaded: 'asUsual' }),
   );
@@ -36,6 +39,7 @@ export function publishNeeds(plan: Plan): Pick<MappingInput, 'needs' | 'filled' 
     filled: filledColumns(plan).map(({ name }) => name),
     traced:
       toSortBy.length > 0 ||
+      mayLackPartition ||
       transform !== undefined ||
       ofMode?.traced ||
       lookupsNeedOrdinals(plan) ||

@@ -1,6 +1,7 @@
 import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import { createTable } from '../../warehouse/target/create-table.js';
 import type { PublishJob } from '../load/current-load.js';
+import { partitioningOf } from './partitioning.js';
 
 /** How a load's rows enter its table. */
 export interface Move {
@@ -19,7 +20,8 @@ export interface Delivery {
 /** The ordinary way. The rows wait in staging until the mode has them inserted. */
 export function insert({ tx, plan, columns }: PublishJob, receipts: readonly Receipt[]): Move {
   return {
-    createTable: () => createTable(tx, plan.table, plan.key.name, columns),
+    createTable: () =>
+      createTable(tx, plan.table, plan.key.name, columns, partitioningOf(plan, columns)?.column),
     deliver: async () => ({ receipts }),
   };
 }

@@ -29,8 +29,12 @@ export function chooseKey(shape: TableShape | null, named: string | undefined): 
   return { name: column.name, type: column.type, max: String(max) };
 }
 
-function integerPrimaryKey({ primaryKey, columns }: TableShape): string | undefined {
-  const column = columns.find(({ name }) => primaryKey.length === 1 && name === primaryKey[0]);
+/** That of a partitioned table must hold its partition key too, which does not count. */
+function integerPrimaryKey({ primaryKey, partitionKey, columns }: TableShape): string | undefined {
+  const composite = primaryKey.length > 1;
+  if (composite && columns.some(({ name }) => name === defaultKeyColumn)) return undefined;
+  const own = primaryKey.filter((name) => !composite || !partitionKey?.includes(name));
+  const column = columns.find(({ name }) => own.length === 1 && name === own[0]);
   return column && highestKeyOfType(column.baseType) !== undefined ? column.name : undefined;
 }
 

@@ -20,6 +20,7 @@ import { assertNeverHadTable } from '../load/current-load.js';
 import { modeOf } from '../modes/index.js';
 import { isSideBySide } from '../read/sides.js';
 import { recogniseTable } from '../target/recognise-table.js';
+import { checkPartitioning } from './check-partitioning.js';
 import { chooseKey } from './choose-key.js';
 import {
   type Cutter,
@@ -50,6 +51,7 @@ export async function drawPlan(
   const key = chooseKey(shape, spec.key.column);
   if (shape) await assertKeyNotInherited(db, shape, key.name);
   await checkPrivileges(db, table, shape, key.name);
+  await checkPartitioning(db, spec, shape);
 
   const tableWarnings = await recogniseTable(db, shape);
 

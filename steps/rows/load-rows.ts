@@ -1,5 +1,5 @@
 import { layOutKeys, sum } from '../../core/keys.js';
-import type { LookupCounts } from '../../core/result.js';
+import type { LookupCounts, TablePartition } from '../../core/result.js';
 import type { Warning } from '../../core/warnings.js';
 import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import { qualified } from '../../warehouse/sql.js';
@@ -18,6 +18,8 @@ export interface Publication extends PublishJob {
   receipts: readonly Receipt[];
   budget: RejectBudget;
   pendingRejects: PendingRejects;
+  /** What `partitionBy` has added to the table so far, by `from`. */
+  newPartitions: Map<string, TablePartition>;
 }
 
 /** A load's rows as the table is to get them, before their keys are final. */

@@ -4,6 +4,7 @@ import type { TableName } from '../../core/table-shape.js';
 import type { Session } from '../session.js';
 import { identifier, literal, qualified } from '../sql.js';
 import { type Scratch, scratch } from '../staging/scratch.js';
+import { withPartitionKey } from '../target/partitions-key.js';
 import type { Model } from './model.js';
 import { isCurrent } from './validity.js';
 
@@ -52,9 +53,16 @@ export async function indexByOrdinal(tx: Session, ref: PlanRef, source: string):
 /** For a table that the load has created. Building them last is quicker than keeping them up. */
 export async function createIndexes({ tx, table, naturalKey, validity }: Model): Promise<void> {
   const member = naturalKey.map(({ name }) => identifier(name));
-  if (!validity) return void (await tx.execute(`create unique index on ${table} (${member})`));
+  const unique = (
+    await withPartitionKey(
+      tx,
+      table,
+      naturalKey.map(({ name }) => name),
+    )
+  ).map((name) => identifier(name));
+  if (!validity) return void (await tx.execute(`create unique index on ${table} (${unique})`));
   await tx.execute(`
-    create unique index on ${table} (${member}) where ${isCurrent(validity, table)};
+    create unique index on ${table} (${unique}) where ${isCurrent(validity, table)};
     create index on ${table} (${member}, ${identifier(validity.from)})`);
 }
 

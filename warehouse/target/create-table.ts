@@ -12,13 +12,20 @@ export async function createTable(
   table: TableName,
   keyColumn: string,
   columns: readonly TargetColumn[],
+  partitionColumn?: string,
 ): Promise<number> {
   await ensureSchema(tx, table.schema);
+  // The key comes first, so that each partition's index still gives its highest.
+  const primaryKey = [keyColumn, partitionColumn ?? []].flat().map((name) => identifier(name));
   const definitions = [
-    `${identifier(keyColumn)} bigint primary key`,
+    `${identifier(keyColumn)} bigint`,
     ...columns.map((column) => `${identifier(column.name)} ${column.type}`),
+    `primary key (${primaryKey})`,
   ];
-  await tx.execute(`create table ${qualified(table)} (${definitions.join(', ')})`).catch(ifTaken);
+  const ranges = partitionColumn ? `partition by range (${identifier(partitionColumn)})` : '';
+  await tx
+    .execute(`create table ${qualified(table)} (${definitions.join(', ')}) ${ranges}`)
+    .catch(ifTaken);
   return oidOf(tx, table);
 }
 

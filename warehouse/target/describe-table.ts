@@ -9,6 +9,7 @@ interface Described {
   parent: string | null;
   columns: TableColumn[] | null;
   primaryKey: string[] | null;
+  partitionKey: string[] | null;
 }
 
 const otherKinds: Record<string, string> = {
@@ -60,7 +61,10 @@ const describe = `
      where attrelid = class.oid and attnum > 0 and not attisdropped) as columns,
     (select json_agg(attname order by attnum)
      from pg_constraint join pg_attribute on attrelid = conrelid and attnum = any(conkey)
-     where conrelid = class.oid and contype = 'p') as "primaryKey"
+     where conrelid = class.oid and contype = 'p') as "primaryKey",
+    (select json_agg(attname order by attnum)
+     from pg_partitioned_table join pg_attribute on attrelid = partrelid and attnum = any(partattrs)
+     where partrelid = class.oid) as "partitionKey"
   from pg_class class join pg_namespace namespace on namespace.oid = relnamespace
   where nspname = $1 and relname = $2`;
 
@@ -85,5 +89,6 @@ export async function describeTable(db: Queryable, table: TableName): Promise<Ta
     oid: found.oid,
     columns: found.columns ?? [],
     primaryKey: found.primaryKey ?? [],
+    ...(found.partitionKey && { partitionKey: found.partitionKey }),
   };
 }

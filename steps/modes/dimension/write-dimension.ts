@@ -21,6 +21,7 @@ import { Comparison } from '../../../warehouse/target/comparison.js';
 import { inOwnZone, inUtc } from '../../../warehouse/time-zone.js';
 import type { Written } from '../../load/results.js';
 import type { LoadRows, Publication } from '../../rows/load-rows.js';
+import { provideOwnPartitions } from '../../rows/provide-partitions.js';
 import { applyRound, closeAbsent, emptySnapshot, type Job, type Round } from './apply-round.js';
 import { assignRoles } from './roles.js';
 import { roundsOf } from './rounds.js';
@@ -59,6 +60,12 @@ export async function writeDimension(
     if (starting === 0) return;
     assertKeysFit(plan.key, formatTableName(plan.table), next + BigInt(starting - 1), starting);
     const versions = await prepareVersions(model, found.steps, next);
+    warnings.push(
+      ...(await provideOwnPartitions(publication, {
+        query: versions.rows,
+        columns: versions.columns,
+      })),
+    );
     await inOwnZone(tx, () => target.insert({ query: versions.rows, columns: versions.columns }));
     await inheritOverDefaults(model, versions);
     added.push(versions);

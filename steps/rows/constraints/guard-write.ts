@@ -26,6 +26,8 @@ export async function guardWrite(
   if (!rewindTarget) return writer.write(publication, rows);
 
   const rewinds = [rewindTarget, budget.checkpoint(), pendingRejects.checkpoint()];
+  const { newPartitions } = publication;
+  const attached = new Set(newPartitions.keys());
   await tx.execute('savepoint writing');
   try {
     const written = await writer.write(publication, rows);
@@ -35,6 +37,7 @@ export async function guardWrite(
     if (!traceable.includes(serverErrorOf(violation)?.code ?? '')) throw violation;
     await tx.execute('rollback to writing; release writing');
     for (const rewind of rewinds) rewind();
+    for (const from of newPartitions.keys()) if (!attached.has(from)) newPartitions.delete(from);
     const sound = await screenRows(publication, writer, rows).catch((error: unknown) => {
       // An expression of the table's can fail on a row that the write never got to.
       throw error instanceof GapfreeError && error.code === 'DATABASE_ERROR' ? violation : error;

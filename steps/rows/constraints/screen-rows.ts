@@ -67,6 +67,8 @@ export async function screenRows(
 function canTry({ plan, target }: Publication, constraint: Constraint, known: string[]): boolean {
   const { columns, scopeColumns } = constraint;
   if (![...columns, ...scopeColumns].every((name) => known.includes(name))) return false;
+  // The catalog may lack partitions that the load creates. It has set aside the rows that can have none.
+  if (constraint.kind === 'partition' && plan.spec.partitionBy) return false;
   if (!target.rehearses || constraint.kind !== 'foreign key') return true;
   // A dry run has not added the members that its lookups would.
   const growing = (plan.lookups ?? []).filter(addsMembers);

@@ -29,7 +29,7 @@ export async function tryWrite(
   const rewind = budget.checkpoint();
   // Rows are numbered anew on their way in, so they take their old `k` along.
   await writer.write(
-    { ...publication, target, pendingRejects },
+    { ...publication, target, pendingRejects, newPartitions: new Map() },
     {
       ...rows,
       query: `select *, k as old_k from (${rows.query}) staged`,
