@@ -85,6 +85,8 @@ export const limits = {
   detailDays: 30,
   /** Loads that one sweep deals with, so that it never holds up the plan that runs it. */
   loadsPerSweep: 32,
+  /** Columns in `replace.by`. Each pattern of NULLs among them needs a search of its own. */
+  groupColumns: 8,
   /** The size of a load's sample, by which its rows are known again. */
   sampledRows: 16,
   sampledColumns: 50,

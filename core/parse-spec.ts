@@ -44,7 +44,7 @@ export function parseSpec(input: unknown): ParsedSpec {
   const sources = parseSources(source);
   for (const { files } of sources) files.forEach(refuseS3Credentials);
   const spec = { ...rest, sources, key: parseKey(key) };
-  const conflict = conflictIn(spec);
+  const conflict = windowConflict(spec) ?? conflictIn(spec);
   if (conflict) throw invalidSpec([{ code: 'custom', path: [conflict[0]], message: conflict[1] }]);
   return spec;
 }
@@ -67,6 +67,12 @@ function conflictIn({ mode, dimension, key, sources }: ParsedSpec): [string, str
   const allFiles = sources.every(({ files, side }) => files.length > 0 && side === undefined);
   if (isDated(dimension) && !allFiles) return ['source', 'must be files, for fromFileName'];
   return undefined;
+}
+
+function windowConflict({ mode, replace }: ParsedSpec): [string, string] | undefined {
+  return replace && mode !== 'replace'
+    ? ['mode', 'must be "replace" when replace is given']
+    : undefined;
 }
 
 function parseSources(source: Checked['source']): FileSource[] {

@@ -9,6 +9,7 @@ import { readOptionsSchema } from './read-options.js';
 import { allowance, tableName, text } from './spec-fields.js';
 import { dimensionSchema, lookupSchema } from './star-spec.js';
 import { warningCodes } from './warnings.js';
+import { windowSchema } from './window-spec.js';
 
 const connectionName = z
   .string()
@@ -51,6 +52,7 @@ export const specSchema = z.strictObject({
   reload: z.boolean().default(false),
   allowEmpty: z.boolean().default(false),
   dimension: dimensionSchema.optional(),
+  replace: windowSchema.optional(),
   lookups: z.array(lookupSchema).max(64).optional(),
   transform: z
     .strictObject({ name: text, options: z.record(z.string(), z.json()).optional() })

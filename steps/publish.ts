@@ -111,15 +111,17 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
       receipts.map(({ rows }) => rows),
       firstKey,
     );
-  const lookedUp = await lookUp(publication, stagedLoadRows(publication, firstKey));
-  const rows = await providePartitions(publication, lookedUp);
+  const staged = stagedLoadRows(publication, firstKey);
+  const lookedUp = await lookUp(publication, (await mode.screen?.(publication, staged)) ?? staged);
+  const room = await mode.makeRoom?.(publication, lookedUp);
+  const rows = await providePartitions(publication, room?.rows ?? lookedUp);
   const written = await guardWrite(publication, mode, rows);
   await recordPendingRejects(publication);
   await budget.assertNoOverrun(tx, ref.loadId);
 
   const result = writtenResult(ref.loadId, publication, {
     ...written,
-    rowsRemoved,
+    rowsRemoved: room?.rowsRemoved ?? rowsRemoved,
     lookups: rows.lookups,
     partitionsCreated: [...publication.newPartitions.values()],
     warnings: [...(confirmed?.warnings ?? []), ...rows.warnings, ...written.warnings],

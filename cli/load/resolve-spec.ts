@@ -25,7 +25,7 @@ export interface ResolvedSpec {
 /** Lays the command line over the spec file, and validates the outcome. */
 export function resolveSpec(sources: string[], flags: SpecFlags, file?: SpecFile): ResolvedSpec {
   const base = file ? file.content : {};
-  const spec = isFields(base) ? withFlags(base, sources, flags) : base;
+  const spec = isFields(base) ? withWindow(withFlags(base, sources, flags)) : base;
   if (!file) requireArguments(sources, flags);
   const parsed = checkSpec(spec);
   const cwd = file && sources.length === 0 ? file.folder : process.cwd();
@@ -67,6 +67,27 @@ function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
       defined({ column: key, start: keyStart, strategy: keyStrategy, reuse: keyReuse, orderBy }),
     ),
   });
+}
+
+/** Gathers the `--replace-…` flags into `replace`. Those of one form displace the spec's other forms. */
+function withWindow(spec: Fields): Fields {
+  const {
+    replaceColumn: column,
+    replaceFrom: from,
+    replaceTo: to,
+    replacePer: per,
+    replaceBy: by,
+    ...rest
+  } = spec;
+  const given = defined({ column, from, to, per, by });
+  if (Object.keys(given).length === 0) return rest;
+  const base = isFields(rest.replace) && !by ? rest.replace : {};
+  const kept = {
+    column: base.column,
+    ...(!per && { from: base.from, to: base.to }),
+    ...(!from && !to && { per: base.per }),
+  };
+  return { ...rest, replace: defined({ ...kept, ...given }) };
 }
 
 /** Other files are still read in the way that the spec describes. */

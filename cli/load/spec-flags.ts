@@ -29,6 +29,15 @@ export function addSpecFlags(command: Command): Command {
       'partition the table by this date, and create missing partitions',
     )
     .option('--partition-per <period>', 'what each of them holds: day, month, year')
+    .option('--replace-column <column>', 'with --mode replace: swap only a window of this column')
+    .option('--replace-from <value>', 'where that window begins')
+    .option('--replace-to <value>', 'the first value after it')
+    .option('--replace-per <period>', 'or: each day, month or year that the source has a row in')
+    .option(
+      '--replace-by <column>',
+      'or: each group that the source has a row of; repeat for more',
+      repeated,
+    )
     .option('--exclude <column>', 'a source column to leave out; repeat for more', repeated)
     .option('--new-columns <action>', 'if the table lacks a column: fail (default), add, ignore')
     .option(

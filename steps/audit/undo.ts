@@ -85,6 +85,13 @@ function assertPublished({ loadId, state, result }: LoadRecord): void {
 }
 
 function assertLatestAppend({ loadId, result }: LoadRecord, { kind, later }: TableLoad): void {
+  if (kind === 'window') {
+    throw cannotUndo(
+      loadId,
+      'it replaced a window of the table, and the old rows are not kept',
+      'Replace that window again, from the earlier data.',
+    );
+  }
   if (kind !== 'append' || result?.rowsRemoved !== undefined) {
     throw cannotUndo(
       loadId,

@@ -4,6 +4,7 @@ import { limits } from '../../core/limits.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import { errorOfReject, tooManyRejects } from '../../core/rejects.js';
 import { allowed } from '../../core/spec-fields.js';
+import { followsRows } from '../../core/window-spec.js';
 import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import { readRejects } from '../../warehouse/ledger/rejects.js';
 import type { Queryable } from '../../warehouse/session.js';
@@ -13,6 +14,7 @@ import type { AllocatedLoad } from './current-load.js';
 export class RejectBudget {
   private readonly allowed: number;
   private readonly enforced: boolean;
+  private readonly needsEveryRow: boolean;
   private used: number;
   private refused: GapfreeError | undefined;
 
@@ -22,12 +24,13 @@ export class RejectBudget {
   }
 
   /** What allocate freezes, since `maxRejects` may be a share of the records. */
-  static allowance({ maxRejects }: ParsedSpec, records: number): number {
-    return allowed(maxRejects, records);
+  static allowance({ maxRejects, replace }: ParsedSpec, records: number): number {
+    return followsRows(replace) ? 0 : allowed(maxRejects, records);
   }
 
   constructor({ plan, allocation }: AllocatedLoad, receipts: readonly Receipt[]) {
     this.allowed = allocation.rejectsAllowed;
+    this.needsEveryRow = followsRows(plan.spec.replace);
     this.enforced = !plan.spec.dryRun;
     this.used = sum(receipts.map(({ rejected }) => rejected));
   }
@@ -47,7 +50,10 @@ export class RejectBudget {
 
   /** The error for rows that it does not admit, of which `example` is one. */
   refusal(example: GapfreeError): GapfreeError {
-    return tooManyRejects(this.allowed, example);
+    if (!this.needsEveryRow) return tooManyRejects(this.allowed, example);
+    const why =
+      'With replace.per or replace.by the rows say what is replaced, so maxRejects sets none aside.';
+    return example.with({ remedy: [example.parts.remedy, why].filter(Boolean).join('\n') });
   }
 
   spend(rows: number): void {

@@ -19,7 +19,7 @@ export interface Mode {
   readonly keysEveryRow: boolean;
   /** A file that the table has had is passed over. */
   readonly remembersFiles: boolean;
-  /** Every row that the table has goes, even if the load has no file. */
+  /** The table, or a range of it, is emptied even if the load has no file. */
   readonly emptiesTable: boolean;
   /** The columns that identify a row, as the spec names them. */
   readonly naturalKey: readonly string[];
@@ -45,6 +45,10 @@ export interface Mode {
 
   /** Under the lock: throws if the plan is stale or superseded. */
   recheck(job: PublishJob, tableOid: number): Promise<void>;
+  /** Before the lookups: sets aside the rows that the mode cannot take. */
+  screen?(publication: Publication, rows: LoadRows): Promise<LoadRows>;
+  /** After them: deletes old rows that only the new ones can point out. */
+  makeRoom?(publication: Publication, rows: LoadRows): Promise<Room>;
   /** Changes the table, through `publication.target`. */
   write(publication: Publication, rows: LoadRows): Promise<Written>;
 }
@@ -56,6 +60,12 @@ interface ModeNeeds {
   filled: TargetColumn[];
   /** Staged rows must carry their ordinals. */
   traced: boolean;
+}
+
+export interface Room {
+  /** They follow the highest key that remains. */
+  rows: LoadRows;
+  rowsRemoved?: number;
 }
 
 export interface Selection {

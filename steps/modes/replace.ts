@@ -1,16 +1,15 @@
-import { GapfreeError } from '../../core/errors.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
-import type { Plan } from '../../core/plan.js';
-import { formatTableName } from '../../core/table-name.js';
 import { rememberedFiles } from '../../warehouse/ledger/file-memory.js';
 import { insertRows } from '../rows/insert-rows.js';
 import { assertNoForeignKey, checkMayRemove } from '../target/check-references.js';
 import type { Mode } from './mode.js';
 import { selectAll } from './mode.js';
-import { assertNoFileTooYoung, assertNotSuperseded } from './whole-source.js';
+import { assertHasRows, assertNoFileTooYoung, assertNotSuperseded } from './whole-source.js';
+import { windowMode } from './window/window.js';
 
 /** Deletes every row of the table, and adds those of the source. */
 export function replaceMode(spec: ParsedSpec): Mode {
+  if (spec.replace) return windowMode(spec, spec.replace);
   return {
     kind: 'replace',
     keysEveryRow: true,
@@ -37,13 +36,4 @@ export function replaceMode(spec: ParsedSpec): Mode {
       return insertRows(publication, rows);
     },
   };
-}
-
-/** An export that came out empty must not wipe the table. */
-function assertHasRows({ spec, table }: Plan, rows: number): void {
-  if (rows > 0 || spec.allowEmpty) return;
-  throw new GapfreeError('NO_ROWS', `There is no row to replace ${formatTableName(table)} with.`, {
-    remedy:
-      'Check the source. If the table is meant to be emptied, set allowEmpty (--allow-empty).',
-  });
 }

@@ -18,7 +18,7 @@ export async function assertUnreferenced(
   old: OldRows,
   { reuse, dryRun }: { reuse?: boolean; dryRun?: boolean },
 ): Promise<void> {
-  if (old.ranges === null) await assertNoForeignKey(tx, old.table);
+  if (old.ranges === null && !old.window) await assertNoForeignKey(tx, old.table);
   else await assertNoReferringRow(tx, old, dryRun);
   if (reuse) return;
   const pointer = await findPointer(tx, old.table.oid, (key) => isOld(old, key), old);

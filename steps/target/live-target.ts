@@ -74,7 +74,7 @@ export class LiveTarget implements Target {
     const { tx, plan } = this.job;
     await assertUnreferenced(tx, removal, { reuse: plan.spec.key.reuse });
     const deleted = await deleteOldRows(tx, removal);
-    await forgetFiles(tx, this.oid, removal.files);
+    if (removal.files) await forgetFiles(tx, this.oid, removal.files);
     return deleted;
   }
 

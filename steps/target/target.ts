@@ -10,7 +10,7 @@ import type { RejectBudget } from '../load/reject-budget.js';
 /** Rows that leave the table before the load adds its own. */
 export interface Removal extends OldRows {
   /** A query for the files that the table forgets with them. */
-  files: string;
+  files?: string;
 }
 
 /** A query whose column `k` is the key, and those of its columns that the table gets. */

@@ -2,7 +2,7 @@ import type { TableName } from '../../core/table-shape.js';
 import type { Queryable } from '../session.js';
 import { identifier, qualified } from '../sql.js';
 import { assertNoPolicy } from '../target/row-security.js';
-import { isOld, type OldRows } from './old-rows.js';
+import { isKept, type OldRows } from './old-rows.js';
 
 export interface Pointer extends TableName {
   column: string;
@@ -49,10 +49,10 @@ export async function findPointer(
 ): Promise<Pointer | undefined> {
   for (const fact of await factColumns(db, tableOid)) {
     const key = `fact.${identifier(fact.column)}${fact.numeric ? '' : '::numeric'}`;
-    const leaves = fact.own && leaving && isOld(leaving, `fact.${identifier(leaving.keyColumn)}`);
+    const stays = fact.own && leaving ? isKept(leaving, 'fact') : 'true';
     const [held] = await db.query<{ key: string }>(
       `select ${key}::text as key from ${qualified(fact)} fact
-       where ${key} is not null and ${affected(key)} and ${leaves || 'false'} is not true limit 1`,
+       where ${key} is not null and ${affected(key)} and ${stays} limit 1`,
     );
     if (held) return { ...fact, ...held };
     await assertNoPolicy(db, fact);

@@ -2,7 +2,7 @@ import type { TableName } from '../../core/table-shape.js';
 import type { Queryable } from '../session.js';
 import { identifier, qualified } from '../sql.js';
 import { assertNoPolicy } from '../target/row-security.js';
-import { fromOldRows, isOld, type OldRows } from './old-rows.js';
+import { fromOldRows, isKept, type OldRows } from './old-rows.js';
 
 export interface ForeignKey {
   name: string;
@@ -45,7 +45,7 @@ export async function refersToOldRows(
   const conditions = columns.map(
     ([here, there]) => `child.${identifier(here)} = going.${identifier(there)}`,
   );
-  if (own) conditions.push(`${isOld(old, `child.${identifier(old.keyColumn)}`)} is not true`);
+  if (own) conditions.push(isKept(old, 'child'));
   const found = await db.query(
     `select ${fromOldRows(old)}
        and exists (select from ${qualified(from)} child where ${conditions.join(' and ')}) limit 1`,

@@ -5,13 +5,17 @@ import { ifDropped } from '../database-errors.js';
 import type { Queryable, Session } from '../session.js';
 import { identifier, literal, qualified } from '../sql.js';
 import { runsUserCode } from '../target/check-keys.js';
+import { deleteWindow } from './delete-window.js';
+import type { RowSql, Window } from './window.js';
 
 /** The rows that a correction takes out of a table. */
 export interface OldRows {
   table: TableShape;
   keyColumn: string;
-  /** A query for key ranges (`load_id`, `first_key`) and the `keys` that go from each. Null for every row. */
+  /** A query for key ranges (`load_id`, `first_key`) and the `keys` that go from each. Null for any key. */
   ranges: string | null;
+  /** In place of ranges: the rows go by their values. With neither, every row goes. */
+  window?: Window;
   /** Loads whose keys other rows have taken. The ledger gives the keys up, and the rows stay. */
   spared?: string[];
 }
@@ -57,7 +61,15 @@ export function keysByLoad(
 }
 
 /** A condition: the SQL value `key` is the key of one of these rows. */
-export function isOld({ ranges, spared = [] }: OldRows, key: string): string {
+export function isOld(old: OldRows, key: string): string {
+  const { table, keyColumn, ranges, window, spared = [] } = old;
+  if (window) {
+    const keys = window(columnOf('inside')).map(
+      (part) =>
+        `select inside.${identifier(keyColumn)} from ${qualified(table)} inside where ${part}`,
+    );
+    return `(${key} in (${keys.join(' union all ')}))`;
+  }
   if (ranges === null) return 'true';
   const all = `from (${ranges}) ranges, unnest(keys) run where load_id <> all(array[${spared.map(literal)}]::uuid[])`;
   // The bounds let an index on the key narrow the search.
@@ -65,13 +77,24 @@ export function isOld({ ranges, spared = [] }: OldRows, key: string): string {
            and (select range_agg(run) ${all}) @> ${key}::numeric)`;
 }
 
+/** A condition: the table's row of this name is none of them. */
+export function isKept(old: OldRows, row: string): string {
+  const parts = old.window?.(columnOf(row));
+  if (parts) return parts.map((part) => `not ${part}`).join(' and ');
+  return `${isOld(old, columnOf(row)(old.keyColumn))} is not true`;
+}
+
+function columnOf(row: string): RowSql {
+  return (column) => `${row}.${identifier(column)}`;
+}
+
 /** What the table's highest key will be without these rows. */
 export async function highestKeptKey(db: Queryable, old: OldRows): Promise<bigint | null> {
   const key = `kept.${identifier(old.keyColumn)}`;
   const [{ highest }] = await db
     .query<{ highest: string | null }>(
-      `select max(${key})::text as highest from ${qualified(old.table)} kept
-       where ${isOld(old, key)} is not true`,
+      `select (select ${key} from ${qualified(old.table)} kept
+               where ${key} is not null and ${isKept(old, 'kept')} order by 1 desc limit 1)::text as highest`,
     )
     .catch(ifDropped);
   return highest === null ? null : BigInt(highest);
@@ -85,12 +108,17 @@ export async function countOldRows(db: Queryable, old: OldRows): Promise<number>
 }
 
 export function fromOldRows(old: OldRows): string {
-  return `from ${qualified(old.table)} going where ${isOld(old, `going.${identifier(old.keyColumn)}`)}`;
+  const going = columnOf('going');
+  const parts = old.window?.(going);
+  const condition = parts?.length === 1 ? parts[0] : isOld(old, going(old.keyColumn));
+  return `from ${qualified(old.table)} going where ${condition}`;
 }
 
 /** Deletes the rows, and tells the ledger. TRUNCATE would show older snapshots an empty table. */
 export async function deleteOldRows(tx: Session, old: OldRows): Promise<number> {
-  const deleted = await tx.execute(`delete ${fromOldRows(old)}`);
+  const deleted = old.window
+    ? await deleteWindow(tx, old.table, old.keyColumn, old.window)
+    : await tx.execute(`delete ${fromOldRows(old)}`);
   if ((await runsUserCode(tx, old.table)) && (await countOldRows(tx, old)) > 0) {
     throw new GapfreeError(
       'ROWS_ALTERED',
@@ -98,8 +126,8 @@ export async function deleteOldRows(tx: Session, old: OldRows): Promise<number> 
       { remedy: 'A trigger or rule keeps them. Change it, or disable it.' },
     );
   }
-  if (old.ranges === null) await recordEmptied(tx, old.table.oid);
-  else await recordRemoved(tx, old.ranges);
+  if (old.ranges !== null) await recordRemoved(tx, old.ranges);
+  else if (!old.window) await recordEmptied(tx, old.table.oid);
   return deleted;
 }
 

@@ -5,7 +5,7 @@ import { asDocument } from './any-text.js';
 import { ensureTarget } from './targets.js';
 
 /** A snapshot is a dimension load that says what all members are at one time. */
-export type LoadKind = 'append' | 'replace' | 'dimension' | 'snapshot' | 'inferred';
+export type LoadKind = 'append' | 'replace' | 'window' | 'dimension' | 'snapshot' | 'inferred';
 
 /** What `verify` needs to know about a load, beyond its result. */
 export interface PublicationRecord {

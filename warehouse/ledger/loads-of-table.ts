@@ -1,3 +1,4 @@
+import type { Plan } from '../../core/plan.js';
 import type { Queryable } from '../session.js';
 
 /**
@@ -39,4 +40,18 @@ export async function laterWholeLoad(
     [loadId, tableOid],
   );
   return later?.id;
+}
+
+/** The same for replaces of a window. One that ended long ago has no plan. */
+export function laterWindows(
+  db: Queryable,
+  loadId: string,
+  tableOid: number,
+): Promise<{ loadId: string; plan: Plan | null }[]> {
+  return db.query(
+    `select load.id as "loadId", plan from gapfree.targets target join gapfree.loads load on target_id = target.id
+     where relation = $2::oid and kind = 'window'
+       and started_at > (select started_at from gapfree.loads where id = $1)`,
+    [loadId, tableOid],
+  );
 }
