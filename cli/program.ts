@@ -6,6 +6,7 @@ import { addDown } from './commands/down.js';
 import { addLoad } from './commands/load.js';
 import { addMigrate } from './commands/migrate.js';
 import { addRejects } from './commands/rejects.js';
+import { addRekey } from './commands/rekey.js';
 import { addSchedule } from './commands/schedule.js';
 import { addStatus } from './commands/status.js';
 import { addTrace } from './commands/trace.js';
@@ -21,6 +22,7 @@ const commands = [
   addStatus,
   addCancel,
   addUndo,
+  addRekey,
   addRejects,
   addVerify,
   addTrace,

@@ -41,6 +41,7 @@ export const errorKinds = {
   NO_ROWS: 'terminal',
   KEYS_IN_USE: 'terminal',
   CANNOT_UNDO: 'terminal',
+  CANNOT_REKEY: 'terminal',
   ABANDONED: 'terminal',
   PLAN_UNSTABLE: 'terminal',
   OUTCOME_UNKNOWN: 'terminal',

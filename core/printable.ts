@@ -17,3 +17,8 @@ export function maskPasswords(text: string): string {
     )
     .replace(/([?&]password=)[^\s&'"]+/gi, '$1***');
 }
+
+/** One word of a command that the user may paste into a shell. */
+export function shellWord(text: string): string {
+  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}

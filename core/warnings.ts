@@ -47,6 +47,7 @@ export const warningCodes = [
   'KEYS_REISSUED',
   'TABLE_RESTORED',
   'ROWS_UNCONFIRMED',
+  'FACTS_STALE',
   'ABSENT_KEPT',
   'NO_CLOCK',
 

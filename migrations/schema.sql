@@ -120,10 +120,13 @@ CREATE TABLE gapfree.loads (
     finished_at timestamp with time zone,
     undone_at timestamp with time zone,
     pruned boolean DEFAULT false NOT NULL,
+    timed_lookups json,
     CONSTRAINT loads_state_check CHECK ((state = ANY (ARRAY['open'::text, 'published'::text, 'abandoned'::text])))
 );
 
 COMMENT ON TABLE gapfree.loads IS 'One row per load. Its lock decides between publishing and abandoning.';
+
+COMMENT ON COLUMN gapfree.loads.timed_lookups IS 'Its lookups by asOf, and the columns that keep their times and values. Null if it made no lookup, and in loads of the first release.';
 
 CREATE TABLE gapfree.lookups (
     dimension_id bigint NOT NULL,
@@ -311,6 +314,8 @@ CREATE UNIQUE INDEX loads_idempotency_key_table_name_idx ON gapfree.loads USING 
 CREATE INDEX loads_open_idx ON gapfree.loads USING btree (started_at) WHERE (state = 'open'::text);
 
 CREATE INDEX loads_started_at_idx ON gapfree.loads USING btree (started_at);
+
+CREATE INDEX loads_timed_lookups_idx ON gapfree.loads USING btree (target_id, publication) WHERE (timed_lookups IS NOT NULL);
 
 CREATE INDEX loads_workflow_id_idx ON gapfree.loads USING btree (workflow_id);
 

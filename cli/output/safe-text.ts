@@ -1,6 +1,6 @@
 import { printable } from '../../core/printable.js';
 
-export { maskPasswords, printable } from '../../core/printable.js';
+export { maskPasswords, printable, shellWord } from '../../core/printable.js';
 
 /** Like `printable`, but keeps line feeds. The escapes are valid inside JSON strings too. */
 export function printableLines(text: string): string {
@@ -13,9 +13,4 @@ export function withoutPassword(url: string): string {
     .replace(/^([^/]*\/\/[^:/?]*):[^/?]*@/, '$1@')
     .replace(/(?<=[?&])(ssl)?password=[^&]*&?/gi, '')
     .replace(/[?&]$/, '');
-}
-
-/** One word of a command that the user may paste into a shell. */
-export function shellWord(text: string): string {
-  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }

@@ -13,7 +13,7 @@ import { lockTable, shareTable } from '../../warehouse/target/lock-table.js';
  */
 export async function lockTables(
   tx: Session,
-  { table, lookups = [] }: Plan,
+  { table, lookups = [] }: Pick<Plan, 'table' | 'lookups'>,
 ): Promise<TableShape | null> {
   const written = [table, ...lookups.filter(addsMembers).map(({ dimension }) => dimension)];
   const all: TableName[] = [table, ...lookups.map(({ dimension }) => dimension)];

@@ -12,6 +12,9 @@ export interface Pointer extends TableName {
 interface FactColumn extends TableName {
   oid: number;
   column: string;
+  /** The ids of the two tables in the ledger. */
+  factId: string;
+  dimensionId: string;
   /** It is a column of the dimension itself. */
   own: boolean;
   numeric: boolean;
@@ -21,7 +24,7 @@ interface FactColumn extends TableName {
 export function factColumns(db: Queryable, tableOid: number): Promise<FactColumn[]> {
   return db.query(
     `select class.oid, nspname as schema, relname as name, attname as column, fact_id = dimension_id as own,
-       typcategory = 'N' as numeric
+       typcategory = 'N' as numeric, fact_id as "factId", dimension_id as "dimensionId"
      from gapfree.lookups
      join gapfree.targets dimension on dimension.id = dimension_id
      join gapfree.targets fact on fact.id = fact_id

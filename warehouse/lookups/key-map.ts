@@ -1,4 +1,5 @@
 import { unknownKey } from '../../core/planned-lookup.js';
+import type { Validity } from '../../core/star-spec.js';
 import type { PlanRef } from '../../core/steps.js';
 import { isCurrent } from '../dimension/validity.js';
 import type { Session } from '../session.js';
@@ -16,6 +17,8 @@ export interface KeyMap {
   sought: number;
   /** A query like `tally`, for the values that match several members. Absent if none can. */
   ambiguous?: string;
+  /** With `asOf`, the latest time among the rows sought. */
+  latest?: string | null;
 }
 
 /** Members that a dry run would have added: a table of `k` and the values of these columns. */
@@ -31,10 +34,11 @@ export async function mapKeys(
   rehearsed: RehearsedMembers[],
 ): Promise<KeyMap> {
   const analysed = (query: string): Promise<Scratch> => analysedScratch(tx, ref, query);
-  const latest = search.time ? [`max(staged.${search.time}) as latest`] : [];
-  const wanted = await analysed(tally(search, `where ${isSought(search)}`, latest));
-  const [{ sought }] = await tx.query<{ sought: number }>(
-    `select coalesce(sum(rows), 0)::float8 as sought from ${wanted.table}`,
+  const times = search.time ? [`max(staged.${search.time}) as latest`] : [];
+  const wanted = await analysed(tally(search, `where ${isSought(search)}`, times));
+  const [{ sought, latest }] = await tx.query<Pick<KeyMap, 'sought' | 'latest'>>(
+    `select coalesce(sum(rows), 0)::float8 as sought, ${search.time ? 'max(latest)' : 'null'}::text as latest
+     from ${wanted.table}`,
   );
   const members = membersOf(search, rehearsed);
   const values = valueColumns(search);
@@ -52,7 +56,7 @@ export async function mapKeys(
       search,
       `join ${table} map on ${sameValues(search, 'map')} and ${overlap}`,
     );
-    return { table, sought, ambiguous };
+    return { table, sought, ambiguous, latest };
   }
 
   const { table, rows } = await analysed(`select wanted.*, key from ${joined('where current')}`);
@@ -113,11 +117,7 @@ export function membersOf({ lookup }: Search, rehearsed: RehearsedMembers[]): st
   const column = (name: string): string => `member.${identifier(name)}`;
   const [key, current] = [column(lookup.key.name), isCurrent(validity, 'member')];
   const always = `'-infinity'::timestamptz as begins, null::timestamptz as ends`;
-  const period = validity
-    ? `coalesce(${column(validity.from)}::timestamptz, '-infinity') as begins,
-       case when (${current}) is not true
-         then coalesce(${column(validity.to)}::timestamptz, '-infinity') end as ends`
-    : always;
+  const period = validity ? periodOf(validity) : always;
   const values = match.map((each, at) => `${column(each.column.name)} as v${at}`);
   const real = `select ${key}::bigint as key, ${values}, ${current} as current, ${period}
     from ${qualified(dimension)} member where ${key} <> ${unknownKey}`;
@@ -127,4 +127,12 @@ export function membersOf({ lookup }: Search, rehearsed: RehearsedMembers[]): st
     return [`select k, ${places.map((at) => `v${at}`)}, true, ${always} from ${table}`];
   });
   return `select * from (${[real, ...others].join(' union all ')}) members`;
+}
+
+/** SQL for when the row `member` `begins` and `ends`. A current version has no end. */
+export function periodOf(validity: Validity): string {
+  const time = (name: string): string =>
+    `coalesce(member.${identifier(name)}::timestamptz, '-infinity')`;
+  return `${time(validity.from)} as begins,
+    case when (${isCurrent(validity, 'member')}) is not true then ${time(validity.to)} end as ends`;
 }

@@ -6,7 +6,7 @@ import { joinMap, type KeyMap, membersOf, type RehearsedMembers } from './key-ma
 import { isSought, type Search, valueColumns } from './search.js';
 
 export interface Matches {
-  map: Pick<KeyMap, 'table'>;
+  map: Pick<KeyMap, 'table' | 'latest'>;
   matched: number;
   missing: number;
 }

@@ -21,6 +21,7 @@ import { Comparison } from '../../../warehouse/target/comparison.js';
 import { inOwnZone, inUtc } from '../../../warehouse/time-zone.js';
 import type { Written } from '../../load/results.js';
 import type { LoadRows, Publication } from '../../rows/load-rows.js';
+import { warnOfStaleFacts } from '../../rows/lookups/warn-of-facts.js';
 import { provideOwnPartitions } from '../../rows/provide-partitions.js';
 import { applyRound, closeAbsent, emptySnapshot, type Job, type Round } from './apply-round.js';
 import { assignRoles } from './roles.js';
@@ -82,6 +83,7 @@ export async function writeDimension(
     await target.confirmKeys(keys, rows.inserted);
     warnings.push(...(await target.claimKeys(keys)));
   }
+  warnings.push(...(await warnOfStaleFacts(publication, model, keys)));
   await target.unlessRehearsing((tableOid) =>
     recordVersions(job, tableOid, added, loaded.firstKey),
   );

@@ -4,7 +4,7 @@ import type { PlannedLookup } from '../../../core/planned-lookup.js';
 import { ensureUnknown } from '../../../warehouse/lookups/add-members.js';
 import { joinMap, mapKeys, missesOf } from '../../../warehouse/lookups/key-map.js';
 import { type Matches, matchTogether } from '../../../warehouse/lookups/match-together.js';
-import { recordLookups, recordUnknown } from '../../../warehouse/lookups/record-lookups.js';
+import { recordUnknown } from '../../../warehouse/lookups/record-lookups.js';
 import type { Search } from '../../../warehouse/lookups/search.js';
 import { qualified } from '../../../warehouse/sql.js';
 import { scratch } from '../../../warehouse/staging/scratch.js';
@@ -17,6 +17,7 @@ import { inferMembers } from './infer-members.js';
 import { asOfField, matchField } from './lookup-needs.js';
 import type { LookupPass } from './lookup-pass.js';
 import { ambiguousMembers, missingMembers, rejectMisses } from './misses.js';
+import { rememberLookups } from './remember-lookups.js';
 
 /** Gives the rows a column for each lookup. The dimensions are locked, except in a dry run. */
 export async function lookUp(publication: Publication, staged: LoadRows): Promise<LoadRows> {
@@ -31,6 +32,7 @@ export async function lookUp(publication: Publication, staged: LoadRows): Promis
   };
   const counts = lookups.map(({ column }) => ({ column, matched: 0, missing: 0, inferred: 0 }));
   const joins = lookups.map(() => ({ join: '', key: 'null::bigint' }));
+  const times: (string | null | undefined)[] = [];
   let { query, rejected } = staged;
   const rowsLeft = (): number => staged.rows - (rejected - staged.rejected);
 
@@ -42,6 +44,7 @@ export async function lookUp(publication: Publication, staged: LoadRows): Promis
   const settle = async (at: number, search: Search, { map, ...found }: Matches): Promise<void> => {
     Object.assign(counts[at], found);
     joins[at] = joinMap(search, map, `map${at}`);
+    times[at] = map.latest;
     const { lookup } = search;
     if (lookup.onMissing === 'unknown' && found.matched < rowsLeft()) {
       await target.unlessRehearsing(async () => {
@@ -73,7 +76,7 @@ export async function lookUp(publication: Publication, staged: LoadRows): Promis
       await settle(lookups.indexOf(lookup), search, enough ? found : await resolve(pass, search));
     }
   });
-  await target.unlessRehearsing((tableOid) => recordLookups(tx, tableOid, lookups));
+  await target.unlessRehearsing((tableOid) => rememberLookups(publication, tableOid, times));
 
   const filled = lookups.map(({ column, added }, at) => ({
     name: column,
