@@ -10,6 +10,7 @@ import { newTable, oneFile, smallFiles } from './shapes.js';
 import { snapshot } from './snapshot.js';
 import { numbering } from './spark.js';
 import { wide } from './wide.js';
+import { window } from './window.js';
 
 export const scenarios: Scenario[] = [
   append,
@@ -26,4 +27,5 @@ export const scenarios: Scenario[] = [
   numbering,
   snapshot,
   facts,
+  window,
 ];

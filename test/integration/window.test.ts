@@ -243,3 +243,22 @@ test('a window that cannot be drawn is refused, and numbers are bounds too', asy
   expect(await rows()).toBe('1:a 3:c 4:x');
   expect(() => resolveSpec([source], { ...flags, mode: 'append' })).toThrow('must be "replace"');
 });
+
+test("a unique index ignores the window's old rows, and a new month gets its partition", async () => {
+  await seed('date', ...quarter);
+  await loader.db.query('create unique index on t (n)');
+  const source = csv('new.csv', '2031-03-02,b', '2031-03-03,a', '2031-03-04,c');
+  const restate = spec(source, march, { onViolation: 'reject', maxRejects: 1 });
+  const expected = { rows: { inserted: 2, rejected: 1 }, rowsRemoved: 2, lastKey: '6' };
+  expect(await load({ ...restate, dryRun: true })).toMatchObject(expected);
+  expect((await failure({ ...restate, replace: monthly })).code).toBe('CONSTRAINT_VIOLATION');
+  expect(await load(restate)).toMatchObject(expected);
+  expect([await rows(), await gaps()]).toEqual(['1:a 4:d 5:b 6:c', ['removed 2-3']]);
+
+  await loader.db.query('drop table t');
+  await load(spec('old.csv', monthly, { partitionBy: monthly }));
+  await load(
+    spec(csv('new.csv', '2031-04-02,x', '2031-05-02,y'), monthly, { partitionBy: monthly }),
+  );
+  expect(await rows()).toBe('1:a 2:b 3:c 4:x 5:y');
+});

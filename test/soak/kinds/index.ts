@@ -5,6 +5,7 @@ import { sideBySide } from './side-by-side.js';
 import { star } from './star.js';
 import { ordered, sparse } from './strategies.js';
 import { transformed } from './transformed.js';
+import { window } from './window.js';
 
 export const kinds: Kind[] = [
   appending({ name: 'append' }, 4),
@@ -13,5 +14,6 @@ export const kinds: Kind[] = [
   appending(transformed),
   appending(sideBySide),
   movedFiles,
+  window,
   star,
 ];
