@@ -2,8 +2,7 @@ import { findColumn } from '../../../columns/column-rules.js';
 import type { TableRules } from '../../../warehouse/constraints/catalog.js';
 import type { MatchedRows, Outcome } from '../../../warehouse/constraints/outcome.js';
 import { outcomeOfEdit, outcomeOfInsert } from '../../../warehouse/constraints/outcome.js';
-import { isOld } from '../../../warehouse/corrections/old-rows.js';
-import { identifier } from '../../../warehouse/sql.js';
+import { isKept } from '../../../warehouse/corrections/old-rows.js';
 import type { Written } from '../../load/results.js';
 import type { LoadRows, Publication } from '../load-rows.js';
 
@@ -40,9 +39,8 @@ export async function tryWrite(
 
   const { inserted, copy, removal } = target.changes();
   const keyColumn = plan.key.name;
-  const gone = removal ? isOld(removal, `going.${identifier(keyColumn)}`) : 'false';
-  const kept = (table: string): string =>
-    `select * from ${table} going where (${gone}) is not true`;
+  const stays = removal ? isKept(removal, 'held') : 'true';
+  const kept = (table: string): string => `select * from ${table} held where ${stays}`;
   const filled = publication.columns.map(({ name }) => name);
   const layout = { columns, keyColumn, filled, before: kept(relation) };
   if (copy) return outcomeOfEdit(layout, kept(copy), rows);
