@@ -4,6 +4,7 @@ import { rekeyTable } from '../../steps/audit/rekey.js';
 import { undoLoad } from '../../steps/audit/undo.js';
 import { verifyTable } from '../../steps/audit/verify.js';
 import { openDatabase } from '../../warehouse/database.js';
+import { lockTable } from '../../warehouse/target/lock-table.js';
 import { useSteps } from '../support/steps.js';
 
 const loader = useSteps();
@@ -73,6 +74,22 @@ test('a change after the latest fact does not read the facts', async () => {
     await tx.execute('lock table f');
     expect(stale(await members('A,Riga,2031-03-01'))).toEqual([]);
   });
+});
+
+test('rekey waits for a load of the dimension, and sees its versions', async () => {
+  await twoMembers();
+  await facts('A,2031-04-01');
+  const waiting = `select from pg_locks join pg_database d on d.oid = database
+    where datname = current_database() and not granted`;
+  const { rekeyed } = await ledger().transaction(async (tx) => {
+    await lockTable(tx, { schema: 'public', name: 'd' });
+    await tx.execute(`update d set valid_to = '2031-03-01', is_current = false where sk = 1;
+      insert into d (sk, code, valid_from, is_current) values (3, 'A', '2031-03-01', true)`);
+    const rekeyed = rekey();
+    await expect.poll(() => loader.db.rows(waiting), { timeout: 20_000 }).toHaveLength(1);
+    return { rekeyed };
+  });
+  expect([(await rekeyed).moved, await keys()]).toEqual([1, '3']);
 });
 
 test.each([

@@ -33,10 +33,11 @@ export function shrunkVersions(
       select version.key, since, until, ends,
         case when ${isNew('previous')} or earlier.key is not null then '-infinity'
              when own.key is not null then least(until, ends)
-             when ${isNew('next')} then until end as lost
+             when ${isNew('next')} or later.key is not null and ends < until then until end as lost
       from (${versionsOf(dimension, naturalKey, touched)}) version
       left join retimed own on own.key = version.key
       left join retimed earlier on earlier.key = previous
+      left join retimed later on later.key = next
       where not (${isNew('version.key')})) version
     where lost is not null`;
 }
