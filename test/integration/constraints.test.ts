@@ -135,6 +135,19 @@ test('a version does not clash with the one that it ends, and only the bad chang
   expect(await contents('n')).toBe('1:1 2:2 3:3');
 });
 
+test('a row is not blamed for a partition or a member that the load would add', async () => {
+  await loader.db.query(`create table d (sk int primary key, code text unique);
+    create table t (sk int, a int check (a > 0), day date, d_sk int references d) partition by range (day)`);
+  const spec = {
+    source: source('a,day,code / 1,2020-01-01,x / 0,2020-01-02,x / 2,2020-02-01,y'),
+    table: 't',
+    partitionBy: { column: 'day', per: 'month' },
+    lookups: [{ column: 'd_sk', dimension: 'd', match: { code: 'code' }, onMissing: 'infer' }],
+  };
+  await expectOffenders(spec, [3]);
+  expect(await contents('a, d_sk')).toBe('1:1:1 2:2:2');
+});
+
 test('no row is blamed where a trigger may have changed it', async () => {
   await loader.db.query(`${table(', check (a > 0)')};
     create function flip() returns trigger language plpgsql as $$ begin new.a = -new.a; return new; end $$;
