@@ -90,6 +90,10 @@ export class LiveTarget implements Target {
     return qualified(this.job.plan.table);
   }
 
+  async edit(change: (table: string) => Promise<unknown>): Promise<void> {
+    await change(await this.editable());
+  }
+
   claimKeys(keys: KeySpan): Promise<Warning[]> {
     const { tx, plan } = this.job;
     const table = { ...plan.table, oid: this.oid };

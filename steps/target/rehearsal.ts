@@ -63,6 +63,10 @@ export class Rehearsal implements StandIn {
     return this.copy;
   }
 
+  async edit(change: (table: string) => Promise<unknown>): Promise<void> {
+    if (this.copy) await change(this.copy);
+  }
+
   async claimKeys(keys: KeySpan): Promise<Warning[]> {
     const { tx, plan } = this.job;
     const { shape: table, key, spec } = plan;

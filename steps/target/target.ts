@@ -32,6 +32,8 @@ export interface Target {
   firstKey(): Promise<bigint>;
   /** The table as SQL, for statements that change rows in place. A rehearsal makes a copy. */
   editable(): Promise<string>;
+  /** For a change that the write does not read back. A rehearsal makes it only if it has a copy. */
+  edit(change: (table: string) => Promise<unknown>): Promise<void>;
   /** Throws if facts still hold one of these keys. Returns warnings. */
   claimKeys(keys: KeySpan): Promise<Warning[]>;
   insert(rows: NewRows): Promise<void>;

@@ -125,6 +125,8 @@ const indexColumns = '(indkey::int2[])[0:indnkeyatts - 1]';
 const equalityOfPart = `(select amopopr from pg_opclass join pg_amop on amopfamily = opcfamily
   and amoplefttype = opcintype and amoprighttype = opcintype and amopstrategy = 3
   where pg_opclass.oid = indclass[part - 1])`;
+const ownCollations = `not exists (select from generate_series(0, indnkeyatts - 1) part
+  join pg_attribute on attrelid = relid and attnum = indkey[part] where attcollation <> indcollation[part])`;
 const uniquesQuery = `${withTree}
   select 'unique' as kind, relname as name,
     ${namesOf('relid', `${indexColumns} || ${columnsIn('indexprs')}`)} as columns,
@@ -137,16 +139,18 @@ const uniquesQuery = `${withTree}
   from tree join pg_index ind on indrelid = relid join pg_class on pg_class.oid = indexrelid
   where indisunique and indisready and not indisexclusion and not relispartition
     and $2 <> all(${namesOf('relid', indexColumns)})
+    and not ($3::text[] <@ ${namesOf('relid', indexColumns)} and ${ownCollations})
   order by indexrelid`;
 
 /**
- * The constraints that can be tried without writing. An index that has the key is left out, since no
- * two rows get one key. Undefined if there are none. `table` is ready for SQL.
+ * The constraints that can be tried without writing. Undefined if there are none. An index is left
+ * out if it has the key, or all the columns in which the load keeps rows `distinct`. `table` is ready for SQL.
  */
 export async function readRules(
   db: Queryable,
   table: string,
   keyColumn: string,
+  distinct: string[],
 ): Promise<TableRules | undefined> {
   const [found] = await db.query<{ relation: string; changesRows: boolean }>(tableQuery, [table]);
   if (found.changesRows) return undefined;
@@ -154,7 +158,7 @@ export async function readRules(
     ...(await db.query<Check>(partitionsQuery, [table])),
     ...(await db.query<Check>(checksQuery, [table])),
     ...(await db.query<ForeignKey>(foreignKeysQuery, [table])),
-    ...(await db.query<Unique>(uniquesQuery, [table, keyColumn])),
+    ...(await db.query<Unique>(uniquesQuery, [table, keyColumn, distinct])),
   ];
   if (constraints.length === 0) return undefined;
   const columns = await db.query<ComputedColumn>(columnsQuery, [table]);

@@ -30,7 +30,10 @@ export async function screenRows(
   loaded: LoadRows,
 ): Promise<LoadRows> {
   const { tx, ref, plan } = publication;
-  const rules = await readRules(tx, qualified(plan.table), plan.key.name);
+  const member = withNaturalKey(publication, writer, loaded).naturalKey.map(({ name }) => name);
+  // Without versions, no two rows get one natural key.
+  const distinct = member.length > 0 && !plan.dimension?.validity ? member : [plan.key.name];
+  const rules = await readRules(tx, qualified(plan.table), plan.key.name, distinct);
   let rows = loaded;
   // Without its offenders a load may write other rows, such as an earlier one of the same natural key.
   for (let round = 0; rules && rows.rows > 0 && round < limits.violationRounds; round++) {

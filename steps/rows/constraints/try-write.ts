@@ -24,6 +24,7 @@ export async function tryWrite(
 ): Promise<Outcome | undefined> {
   const { plan, budget } = publication;
   const target = publication.target.standIn();
+  if (rows.naturalKey.length > 0) await target.editable();
   const pendingRejects = await publication.pendingRejects.copy();
   const rewind = budget.checkpoint();
   // Rows are numbered anew on their way in, so they take their old `k` along.
@@ -44,7 +45,7 @@ export async function tryWrite(
   const filled = publication.columns.map(({ name }) => name);
   const layout = { columns, keyColumn, filled, before: kept(relation) };
   if (copy) return outcomeOfEdit(layout, kept(copy), rows);
-  return inserted && outcomeOfInsert(layout, inserted, rows.naturalKey.length > 0 ? 'k' : 'old_k');
+  return inserted && outcomeOfInsert(layout, inserted, 'old_k');
 }
 
 export function withNaturalKey(
