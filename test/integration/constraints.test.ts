@@ -113,6 +113,14 @@ test('rows that a replace removes hold no value', async () => {
   expect(await contents('a, b')).toBe('1:1:x');
 });
 
+test('rows outside a window keep their values, and those inside it give them up', async () => {
+  await loader.db.query(`${table(', unique (b)')}; insert into t values (1, 0, 'x'), (2, 5, 'y')`);
+  const replace = { column: 'a', from: 5, to: 9 };
+  const file = source('a,b / 5,x / 6,y / 7,y / 8,z');
+  await expectOffenders({ source: file, table: 't', mode: 'replace', replace }, [2, 4]);
+  expect(await contents('a, b')).toBe('1:0:x 2:6:y 3:8:z');
+});
+
 test.each([['dimension', { dimension: { naturalKey: 'a' } }]])(
   'a %s judges an update with the columns that it leaves alone',
   async (mode, more) => {
