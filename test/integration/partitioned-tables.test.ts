@@ -70,6 +70,16 @@ test('new partitions fill the gaps between those of the user, under free names',
   expect(long.partitionsCreated[0].name).toBe(`public."${'é'.repeat(27)}_2031_01"`);
 });
 
+test('a row that breaks a constraint in a new partition is found, by a dry run too', async () => {
+  await load({ ...monthly, source: days('2031-01-01') });
+  await loader.db.query('alter table t add check (n <> 1)');
+  const source = days('2031-02-01', '2031-02-02', '', '2031-03-03');
+  const spec = { ...monthly, source, onViolation: 'reject', maxRejects: 2 };
+  const dry = await load({ ...spec, dryRun: true });
+  expect(dry.preview.rejects.map(({ line }) => line)).toEqual([3, 4]);
+  expect(await load(spec)).toMatchObject({ lastKey: '3', rows: dry.rows });
+});
+
 test('a default partition keeps the periods that it has, and rows without a date', async () => {
   await loader.db.query(`create table t (sk bigint, n int, day date) partition by range (day);
     create table rest partition of t default; insert into t values (1, 0, '2031-01-05')`);

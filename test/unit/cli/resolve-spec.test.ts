@@ -79,6 +79,13 @@ test('a load is known by its spec, folder and database, but not by the password'
   }
 });
 
+test('each field of partitionBy has its flag', async () => {
+  const file = await specFile('{source: a, table: t, partitionBy: {column: day, per: month}}');
+  const given = (flags) => resolveSpec([], flags, file).parsed.partitionBy;
+  expect(given({ partitionPer: 'year' })).toEqual({ column: 'day', per: 'year' });
+  expect(given({ partitionBy: 'sold' })).toEqual({ column: 'sold', per: 'month' });
+});
+
 test('sizes take units', () => {
   expect(['7', '64k', '16MB', '1.5 GiB'].map(byteSize)).toEqual([7, 65536, 2 ** 24, 1.5 * 2 ** 30]);
   for (const text of ['0', '-1', 'MB', '16XB']) expect(() => byteSize(text)).toThrow();
