@@ -113,8 +113,9 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
     );
   const staged = stagedLoadRows(publication, firstKey);
   const lookedUp = await lookUp(publication, (await mode.screen?.(publication, staged)) ?? staged);
-  const room = await mode.makeRoom?.(publication, lookedUp);
-  const rows = await providePartitions(publication, room?.rows ?? lookedUp);
+  const placed = await providePartitions(publication, lookedUp, mode.deletes?.(publication));
+  const room = await mode.makeRoom?.(publication, placed);
+  const rows = room?.rows ?? placed;
   const written = await guardWrite(publication, mode, rows);
   await recordPendingRejects(publication);
   await budget.assertNoOverrun(tx, ref.loadId);

@@ -26,7 +26,11 @@ export function partitioningOf(
   if (!spec.partitionBy) return undefined;
   const { per, column: named } = spec.partitionBy;
   const column = findPartitionColumn(named, filled);
-  if (!column) throw notFilled(named, filled);
+  if (!column) {
+    // A source that only updates may lack it. Only a default could then lead to a new partition.
+    if (findPartitionColumn(named, shape?.columns ?? [])?.hasDefault === false) return undefined;
+    throw notFilled(named, filled);
+  }
   const existing = shape?.columns.find(({ name }) => name === column.name);
   const holds = valueTypeOf(existing ?? { baseType: column.type });
   const common = { table, column: column.name, per, zone: 'UTC' };

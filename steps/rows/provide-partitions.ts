@@ -39,10 +39,11 @@ interface Arrival {
   ordinal: string;
 }
 
-/** With `partitionBy`, gives the table the partitions that the rows need. Returns the rows that have one. */
+/** With `partitionBy`, gives the table the partitions that the rows need. Rejects rows that can have none. */
 export async function providePartitions(
   publication: Publication,
   loaded: LoadRows,
+  deletes = 'false',
 ): Promise<LoadRows> {
   const { tx, plan, allocation, columns } = publication;
   const partitioning = loaded.rows > 0 ? partitioningOf(plan, columns) : undefined;
@@ -53,13 +54,13 @@ export async function providePartitions(
       publication,
       partitioning,
       layout: await readLayout(tx, plan.table),
-      rows: loaded.query,
+      rows: `select * from (${loaded.query}) staged where (${deletes}) is not true`,
       value,
       place: ordinalColumn(allocation.mapping) ?? 'k',
       ordinal: ordinalOfPlace({ ...publication, starts: loaded.starts }),
     };
     const { timeless, warnings } = await provide(arrival);
-    const kept = timeless > 0 ? await rejectTimeless(arrival, loaded) : loaded;
+    const kept = timeless > 0 ? await rejectTimeless(arrival, loaded, deletes) : loaded;
     return { ...kept, warnings: [...loaded.warnings, ...warnings] };
   });
 }
@@ -125,7 +126,11 @@ async function create(
   newPartitions.set(from, { name: formatTableName(table), from, to });
 }
 
-async function rejectTimeless(arrival: Arrival, loaded: LoadRows): Promise<LoadRows> {
+async function rejectTimeless(
+  arrival: Arrival,
+  loaded: LoadRows,
+  deletes: string,
+): Promise<LoadRows> {
   const { publication, partitioning, layout, rows, value, place, ordinal } = arrival;
   const timeless = isTimeless(layout, value);
   const bad = await scratch(
@@ -139,7 +144,7 @@ async function rejectTimeless(arrival: Arrival, loaded: LoadRows): Promise<LoadR
   await rejectRows(publication, { ...bad, remedy: 'Give the row a date.' });
   return {
     ...loaded,
-    query: `select * from (${rows}) staged where not ${timeless}`,
+    query: `select * from (${loaded.query}) staged where not ${timeless} or (${deletes})`,
     rows: loaded.rows - bad.rows,
     rejected: loaded.rejected + bad.rows,
   };

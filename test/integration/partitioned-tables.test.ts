@@ -130,6 +130,15 @@ test('a stray date is named, and too many partitions are refused', async () => {
   expect(await loader.db.exists('t_2040_01')).toBe(false);
 });
 
+test('a window is replaced in old and new partitions, and a row outside it gets none', async () => {
+  await load({ ...monthly, source: days('2031-01-01', '2031-02-01') });
+  const replace = { column: 'day', from: '2031-02-01', to: '2031-04-01' };
+  const source = days('2031-02-09', '2031-04-01', '2031-03-09');
+  const result = await load({ ...monthly, source, mode: 'replace', replace, maxRejects: 1 });
+  expect(result).toMatchObject({ firstKey: '2', lastKey: '3', rowsRemoved: 1 });
+  expect(bounds(result)).toEqual([['public.t_2031_03', '2031-03-01', '2031-04-01']]);
+});
+
 test('dimensions, and facts that look them up, may be partitioned', async () => {
   const members = { ...monthly, mode: 'dimension', dimension: { naturalKey: 'n' } };
   await load({ ...members, source: days('2031-01-01', '2031-01-02') });
