@@ -19,7 +19,7 @@ export function scheduleWarnings(spec: ParsedSpec, { every, timeZone }: Schedule
       'Every run appends the inline rows again.',
     appends &&
       spec.sources.some((source) => source.query !== undefined) &&
-      "Every run appends all the query's rows again. Select only new rows, or use mode replace or dimension.",
+      "Every run appends all the query's rows again. Select only new rows, or use mode replace, merge or dimension.",
     every !== undefined &&
       timeZone !== undefined &&
       'An interval ignores the time zone. Use a cron to run at a local time.',

@@ -51,7 +51,7 @@ export function misfitError(
 }
 
 const mustHaveAValue =
-  "A NOT NULL column must have one, and so must a dimension's naturalKey and effectiveAt.";
+  'A NOT NULL column must have one, and so must a naturalKey, an effectiveAt and a latestBy.';
 
 export function nullError(place: FieldPlace, name: string): GapfreeError {
   if (place.column < 0) {

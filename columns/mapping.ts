@@ -126,7 +126,7 @@ export function mapColumns(input: MappingInput): Mapping {
     const name = existing?.name ?? column.name;
     const target = {
       name,
-      notNull: existing?.notNull ?? false,
+      notNull: (existing?.notNull ?? false) && !input.mayLack?.values,
       ...(table && !existing && { added: true }),
     };
     if ('origin' in column) {

@@ -22,6 +22,8 @@ export interface Placing {
   rules?: ColumnRules;
   /** Columns of the table that publish fills. */
   filled?: string[];
+  /** Not every row is inserted, so publish judges which need the NOT NULL columns, or their values. */
+  mayLack?: { columns: boolean; values: boolean };
 }
 
 export type Candidate = Seeker & ({ wanted: Wanted } | { origin: Origin });
@@ -32,7 +34,7 @@ type Placed = Candidate & { existing?: TableColumn };
 export function placeColumns(
   candidates: Candidate[],
   needs: Sourced[],
-  { profile, table, tableName, keyColumn: key, rules = {}, filled = [] }: Placing,
+  { profile, table, tableName, keyColumn: key, rules = {}, filled = [], mayLack }: Placing,
   fed: FedByName,
   warn: (warning: Warning) => void,
 ): { placed: Placed[]; unused: TableColumn[] } {
@@ -105,7 +107,8 @@ export function placeColumns(
   );
   if (generated.length > 0) throw mismatch.generatedColumns(file, label, generated);
   const required = unused.filter(({ notNull, hasDefault }) => notNull && !hasDefault);
-  if (required.length > 0) throw mismatch.requiredColumns(file, label, required);
+  if (required.length > 0 && !mayLack?.columns)
+    throw mismatch.requiredColumns(file, label, required);
   const unusedNames = new Set(unused.map(({ name }) => name));
   for (const { label, existing } of all) {
     const doubt = label && existing && doubtAbout(label, existing.name, fed, unusedNames);

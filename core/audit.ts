@@ -6,7 +6,7 @@ export type GapCause =
   | 'sparse'
   /** No load issued them. Another writer's sequence skipped them, or its rows are gone. */
   | 'otherWriters'
-  /** `onChangedFile: replace`, the replace of a window or `undo` deleted their rows. */
+  /** A merge, `onChangedFile: replace`, the replace of a window or `undo` deleted their rows. */
   | 'removed'
   /** A load published them, and something other than gapfree has deleted or renumbered the rows. */
   | 'deleted'

@@ -35,6 +35,7 @@ export const errorKinds = {
   SUPERSEDED: 'terminal',
   DUPLICATE_MEMBER: 'terminal',
   TOO_MANY_CLOSED: 'terminal',
+  TOO_MANY_DELETED: 'terminal',
   MISSING_MEMBER: 'terminal',
   AMBIGUOUS_MEMBER: 'terminal',
   CANCELLED: 'terminal',

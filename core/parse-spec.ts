@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import { parseDuration } from './duration.js';
 import type { InlineRow } from './inline-rows.js';
 import { type KeySpec, parseKey } from './key-spec.js';
+import { conflictWithMerge } from './merge-spec.js';
 import type { ReadOptions } from './read-options.js';
 import { refuseS3Credentials } from './s3-url.js';
 import { specSchema } from './spec.js';
@@ -44,7 +45,7 @@ export function parseSpec(input: unknown): ParsedSpec {
   const sources = parseSources(source);
   for (const { files } of sources) files.forEach(refuseS3Credentials);
   const spec = { ...rest, sources, key: parseKey(key) };
-  const conflict = windowConflict(spec) ?? conflictIn(spec);
+  const conflict = windowConflict(spec) ?? conflictWithMerge(spec) ?? conflictIn(spec);
   if (conflict) throw invalidSpec([{ code: 'custom', path: [conflict[0]], message: conflict[1] }]);
   return spec;
 }

@@ -3,14 +3,25 @@ import { counted, grouped, listed } from './text.js';
 
 /** What a load did besides adding rows. `safe` makes a column's name fit for where it is shown. */
 export function changeSentences(
-  { rows, dimension, lookups = [], linesPassedOver, status, partitionsCreated = [] }: LoadResult,
+  {
+    rows,
+    dimension,
+    lookups = [],
+    linesPassedOver,
+    status,
+    partitionsCreated = [],
+    rowsRemoved = 0,
+  }: LoadResult,
   safe: (name: string) => string,
 ): string[] {
-  const others = `Rows: ${grouped(rows.updated)} updated, ${grouped(rows.unchanged)} unchanged.`;
+  const absent = rows.deleted === undefined ? 0 : rowsRemoved - rows.deleted;
+  const deleted = rows.deleted ? `${grouped(rows.deleted)} deleted, ` : '';
+  const others = `Rows: ${grouped(rows.updated)} updated, ${deleted}${grouped(rows.unchanged)} unchanged.`;
   const names = listed(partitionsCreated.map(({ name }) => safe(name)));
   const created = `${status === 'dry-run' ? 'Would create' : 'Created'} ${counted(partitionsCreated.length, 'table partition')}: ${names}.`;
   return [
-    ...(rows.updated > 0 || rows.unchanged > 0 ? [others] : []),
+    ...(rows.updated > 0 || rows.unchanged > 0 || deleted ? [others] : []),
+    ...(absent > 0 ? [`Absent from the source, and so deleted: ${counted(absent, 'row')}.`] : []),
     ...(partitionsCreated.length > 0 ? [created] : []),
     ...(linesPassedOver
       ? [`Passed over ${counted(linesPassedOver, 'line')} without a record.`]

@@ -9,6 +9,8 @@ export interface RowCounts {
   read: number;
   inserted: number;
   updated: number;
+  /** In a merge: rows that deleted their match. */
+  deleted?: number;
   unchanged: number;
   rejected: number;
   /** With a transform: rows beyond the first that it made of a record. */
@@ -69,7 +71,7 @@ export interface LoadResult {
   files: { loaded: number; skipped: number };
   /** Lines that are no records, if there were any: titles, rules, units, footers and empty rows. */
   linesPassedOver?: number;
-  /** The old rows that a load deleted, if it replaced the table or a file. */
+  /** The old rows that a load deleted, if it merged, or replaced the table or a file. */
   rowsRemoved?: number;
   partitions: number;
   warnings: string[];

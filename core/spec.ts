@@ -4,6 +4,7 @@ import { durationPattern } from './duration.js';
 import { inlineRowsSchema } from './inline-rows.js';
 import { keySchema } from './key-spec.js';
 import { limits } from './limits.js';
+import { mergeSchema } from './merge-spec.js';
 import { partitionBySchema } from './partition-spec.js';
 import { readOptionsSchema } from './read-options.js';
 import { allowance, tableName, text } from './spec-fields.js';
@@ -38,7 +39,7 @@ export const specSchema = z.strictObject({
   source: z.union([...fileSources, inlineRowsSchema, querySource, sideBySide]),
   table: tableName,
   key: keySchema.optional(),
-  mode: z.enum(['append', 'replace', 'dimension']).default('append'),
+  mode: z.enum(['append', 'replace', 'merge', 'dimension']).default('append'),
   columns: columnsSchema.optional(),
   partitionBy: partitionBySchema.optional(),
   exclude: z.array(text).optional(),
@@ -51,6 +52,7 @@ export const specSchema = z.strictObject({
   failOnWarning: z.union([z.boolean(), z.array(z.enum(warningCodes))]).optional(),
   reload: z.boolean().default(false),
   allowEmpty: z.boolean().default(false),
+  merge: mergeSchema.optional(),
   dimension: dimensionSchema.optional(),
   replace: windowSchema.optional(),
   lookups: z.array(lookupSchema).max(64).optional(),

@@ -5,6 +5,7 @@ import * as reissuedMarks from './003-reissued-marks.js';
 import * as movedFiles from './004-moved-files.js';
 import * as anyText from './005-any-text.js';
 import * as feeds from './007-feeds.js';
+import * as merges from './008-merges.js';
 import * as timedLookups from './011-timed-lookups.js';
 
 export interface Migration {
@@ -20,5 +21,6 @@ export const migrations: readonly Migration[] = [
   { name: '004-moved-files', up: movedFiles.up },
   { name: '005-any-text', up: anyText.up },
   { name: '007-feeds', up: feeds.up },
+  { name: '008-merges', up: merges.up },
   { name: '011-timed-lookups', up: timedLookups.up },
 ];

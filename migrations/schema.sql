@@ -35,6 +35,14 @@ CREATE FUNCTION gapfree.storable(spelling text) RETURNS text
 
 COMMENT ON FUNCTION gapfree.storable(spelling text) IS 'The text that utf8:HEX spells, or that spelling if the database''s encoding cannot hold the text.';
 
+CREATE TABLE gapfree.deletions (
+    load_id uuid NOT NULL,
+    highest bigint NOT NULL,
+    keys nummultirange NOT NULL
+);
+
+COMMENT ON TABLE gapfree.deletions IS 'Keys whose rows a merge deleted, in blocks that end at highest. A key leaves when it is given out again.';
+
 CREATE TABLE gapfree.feeds (
     target_id bigint NOT NULL,
     publication bigint NOT NULL,
@@ -135,6 +143,25 @@ CREATE TABLE gapfree.lookups (
 );
 
 COMMENT ON TABLE gapfree.lookups IS 'A column of a table that has received keys of a dimension.';
+
+CREATE TABLE gapfree.merges (
+    id bigint NOT NULL,
+    target_id bigint NOT NULL,
+    natural_key text[] NOT NULL,
+    latest_by text,
+    left_rows boolean DEFAULT false NOT NULL
+);
+
+COMMENT ON TABLE gapfree.merges IS 'The columns that a table has been merged by, and whether its latest merge left it any row.';
+
+ALTER TABLE gapfree.merges ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME gapfree.merges_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
 
 CREATE TABLE gapfree.migrations (
     id integer NOT NULL,
@@ -251,9 +278,21 @@ ALTER TABLE gapfree.targets ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTITY (
     CACHE 1
 );
 
+CREATE TABLE gapfree.tombstones (
+    merge_id bigint NOT NULL,
+    digest bytea NOT NULL,
+    deleted_at text NOT NULL,
+    absent boolean NOT NULL
+);
+
+COMMENT ON TABLE gapfree.tombstones IS 'The digest of a natural key that a merge deleted, and the latestBy that a row must pass to return. A foreign key would slow bulk deletes.';
+
 ALTER TABLE ONLY gapfree.migrations ALTER COLUMN id SET DEFAULT nextval('gapfree.migrations_id_seq'::regclass);
 
 ALTER TABLE ONLY gapfree.migrations_lock ALTER COLUMN index SET DEFAULT nextval('gapfree.migrations_lock_index_seq'::regclass);
+
+ALTER TABLE ONLY gapfree.deletions
+    ADD CONSTRAINT deletions_pkey PRIMARY KEY (load_id, highest);
 
 ALTER TABLE ONLY gapfree.feeds
     ADD CONSTRAINT feeds_pkey PRIMARY KEY (target_id, publication);
@@ -276,6 +315,9 @@ ALTER TABLE ONLY gapfree.loads
 ALTER TABLE ONLY gapfree.lookups
     ADD CONSTRAINT lookups_pkey PRIMARY KEY (dimension_id, fact_id, column_name);
 
+ALTER TABLE ONLY gapfree.merges
+    ADD CONSTRAINT merges_pkey PRIMARY KEY (id);
+
 ALTER TABLE ONLY gapfree.migrations_lock
     ADD CONSTRAINT migrations_lock_pkey PRIMARY KEY (index);
 
@@ -296,6 +338,9 @@ ALTER TABLE ONLY gapfree.samples
 
 ALTER TABLE ONLY gapfree.targets
     ADD CONSTRAINT targets_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY gapfree.tombstones
+    ADD CONSTRAINT tombstones_pkey PRIMARY KEY (merge_id, digest);
 
 CREATE INDEX feeds_load_id_idx ON gapfree.feeds USING btree (load_id);
 
@@ -319,9 +364,14 @@ CREATE INDEX loads_timed_lookups_idx ON gapfree.loads USING btree (target_id, pu
 
 CREATE INDEX loads_workflow_id_idx ON gapfree.loads USING btree (workflow_id);
 
+CREATE INDEX merges_target_id_idx ON gapfree.merges USING btree (target_id);
+
 CREATE INDEX rejects_load_id_generation_ordinal_idx ON gapfree.rejects USING btree (load_id, generation, ordinal);
 
 CREATE INDEX targets_relation_idx ON gapfree.targets USING btree (relation);
+
+ALTER TABLE ONLY gapfree.deletions
+    ADD CONSTRAINT deletions_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id);
 
 ALTER TABLE ONLY gapfree.feeds
     ADD CONSTRAINT feeds_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id) ON DELETE CASCADE;
@@ -349,6 +399,9 @@ ALTER TABLE ONLY gapfree.lookups
 
 ALTER TABLE ONLY gapfree.lookups
     ADD CONSTRAINT lookups_fact_id_fkey FOREIGN KEY (fact_id) REFERENCES gapfree.targets(id);
+
+ALTER TABLE ONLY gapfree.merges
+    ADD CONSTRAINT merges_target_id_fkey FOREIGN KEY (target_id) REFERENCES gapfree.targets(id);
 
 ALTER TABLE ONLY gapfree.partitions
     ADD CONSTRAINT partitions_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id) ON DELETE CASCADE;

@@ -122,7 +122,7 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
 
   const result = writtenResult(ref.loadId, publication, {
     ...written,
-    rowsRemoved: room?.rowsRemoved ?? rowsRemoved,
+    rowsRemoved: room?.rowsRemoved ?? rowsRemoved ?? written.rowsRemoved,
     lookups: rows.lookups,
     partitionsCreated: [...publication.newPartitions.values()],
     warnings: [...(confirmed?.warnings ?? []), ...rows.warnings, ...written.warnings],

@@ -4,6 +4,7 @@ import { facts } from './facts.js';
 import { formats, workbook } from './formats.js';
 import { largeTable } from './large-table.js';
 import { latency } from './latency.js';
+import { merge, mergeFew } from './merge.js';
 import { messy } from './messy.js';
 import { scale } from './scale.js';
 import { newTable, oneFile, smallFiles } from './shapes.js';
@@ -25,6 +26,8 @@ export const scenarios: Scenario[] = [
   formats,
   workbook,
   numbering,
+  merge,
+  mergeFew,
   snapshot,
   facts,
   window,

@@ -6,7 +6,7 @@ const causes: Record<GapCause, string> = {
   keyStart: 'passed over because of key.start',
   sparse: 'passed over by the sparse strategy, which is not gap-free',
   otherWriters: 'never issued by a load, and left by other writers',
-  removed: 'removed by gapfree, for a replaced file or an undone load',
+  removed: 'removed by gapfree, for a merge, a replaced file or an undone load',
   deleted: 'published by a load, and deleted or renumbered since, outside gapfree',
   skipped: 'passed over by a load for no reason',
 };

@@ -1,7 +1,9 @@
+import type { Option } from 'commander';
 import { checkSpec } from '../../client/check-spec.js';
 import { GapfreeError } from '../../core/errors.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import type { Spec } from '../../core/spec.js';
+import { mergeFlags } from './merge-flags.js';
 import { readFlags } from './read-flags.js';
 import type { SpecFile } from './spec-file.js';
 
@@ -44,14 +46,22 @@ function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
     partitionPer,
     ...others
   } = flags;
-  const ofSource = readFlags().map((flag) => flag.attributeName());
-  const pick = (wanted: boolean): Fields =>
-    Object.fromEntries(
-      Object.entries(others).filter(([name]) => ofSource.includes(name) === wanted),
+  const pick = (options: Option[], wanted = true): Fields => {
+    const names = options.map((flag) => flag.attributeName());
+    return defined(
+      Object.fromEntries(
+        Object.entries(others).filter(([name]) => names.includes(name) === wanted),
+      ),
     );
+  };
+  const section = (flags.mode ?? base.mode) === 'dimension' ? 'dimension' : 'merge';
+  const ofSection = pick(mergeFlags());
   return defined({
     ...base,
-    ...defined(pick(false)),
+    ...pick([...readFlags(), ...mergeFlags()], false),
+    ...(Object.keys(ofSection).length > 0 && {
+      [section]: { ...(isFields(base[section]) && base[section]), ...ofSection },
+    }),
     ...(transform !== undefined && {
       transform: { ...(isFields(base.transform) && base.transform), name: transform },
     }),
@@ -61,7 +71,7 @@ function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
         ...defined({ column: partitionBy, per: partitionPer }),
       },
     }),
-    source: withReadOptions(withFiles(base.source, sources), defined(pick(true))),
+    source: withReadOptions(withFiles(base.source, sources), pick(readFlags())),
     key: withKeyFields(
       base.key,
       defined({ column: key, start: keyStart, strategy: keyStrategy, reuse: keyReuse, orderBy }),

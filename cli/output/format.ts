@@ -53,7 +53,9 @@ export function resultText(result: LoadResult): string {
   return [
     `${load} ${loaded} into ${table}.${skipped}`,
     ...changeSentences(result, printable),
-    ...(result.rowsRemoved ? [`In place of ${counted(result.rowsRemoved, 'old row')}.`] : []),
+    ...(result.rowsRemoved && rows.deleted === undefined
+      ? [`In place of ${counted(result.rowsRemoved, 'old row')}.`]
+      : []),
     ...(rows.rejected > 0 ? [`${reject} ${counted(rows.rejected, 'row')}: ${listing}.`] : []),
     ...(rows.added || rows.dropped
       ? [

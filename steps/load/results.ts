@@ -15,7 +15,7 @@ export interface Written
   /** Null if no row was added. */
   keys: KeySpan | null;
   /** What became of the staged rows that were not rejected. */
-  rows: Pick<RowCounts, 'inserted' | 'updated' | 'unchanged'>;
+  rows: Pick<RowCounts, 'inserted' | 'updated' | 'deleted' | 'unchanged'>;
   warnings: Warning[];
 }
 

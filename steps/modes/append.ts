@@ -60,6 +60,7 @@ async function checkReplacedFiles({ db }: StepContext, plan: Plan): Promise<void
 
 function obstacleTo(past: FileLoad, { spec, key }: Plan): string | undefined {
   if (past.paired || isSideBySide(spec)) return 'with sideBySide, a row comes from two files';
+  if (past.kind === 'merge' || past.kind === 'mirror') return 'it was merged';
   if (!['append', 'replace', 'window'].includes(past.kind)) return 'it was loaded as a dimension';
   if (past.keyColumn !== key.name) return `their keys went to the column ${quoted(past.keyColumn)}`;
   return undefined;

@@ -26,7 +26,14 @@ import { keepsCopiesOut, withoutCopies } from './copied-files.js';
 import { type Selection, selectAll } from './mode.js';
 import { findMovedFiles, type MovedFile, shareMovedFile } from './moved-files.js';
 
-const actions = { skip: 'Skipped', append: 'Appended again', replace: 'Replaced the rows of' };
+const actions = {
+  skip: 'Skipped',
+  append: 'Appended again',
+  replace: 'Replaced the rows of',
+  merge: 'Merged again',
+};
+
+type IfChanged = ParsedSpec['onChangedFile'] | 'merge';
 
 /** Holds the files against the table's memory. */
 export async function selectNewFiles(
@@ -34,25 +41,26 @@ export async function selectNewFiles(
   spec: ParsedSpec,
   shape: TableShape | null,
   files: SourceFile[],
+  ifChanged: IfChanged = spec.onChangedFile,
 ): Promise<Selection> {
   if (!shape)
     return withoutCopies(context, spec, shape, selectAll(files), files.filter(isRemembered));
-  const { fresh, changed, touched } = await sortByPath(context, spec, shape, files);
+  const { fresh, changed, touched } = await sortByPath(context, spec, shape, files, ifChanged);
   const moved = await findMovedFiles(context, spec, shape.oid, files, fresh);
   if (!spec.dryRun) await rememberAsTheyAre(context, shape, touched, moved);
 
   const movedPaths = new Set(moved.map(({ file }) => file.path));
   const newFiles = fresh.filter(({ path }) => !movedPaths.has(path));
-  const wanted = new Set([...newFiles, ...(spec.onChangedFile === 'skip' ? [] : changed)]);
+  const wanted = new Set([...newFiles, ...(ifChanged === 'skip' ? [] : changed)]);
   const toLoad = files.filter((file) => wanted.has(file));
   const skipped = files.length - toLoad.length;
   const selection: Selection = { toLoad, skipped, warnings: unprovenMoves(moved) };
 
   if (changed.length > 0) {
     const paths = changed.map(({ path }) => path);
-    if (spec.onChangedFile === 'fail') throw changedSinceLoaded(paths);
-    if (spec.onChangedFile === 'replace') selection.replaced = paths;
-    const action = actions[spec.onChangedFile];
+    if (ifChanged === 'fail') throw changedSinceLoaded(paths);
+    if (ifChanged === 'replace') selection.replaced = paths;
+    const action = actions[ifChanged];
     selection.warnings.push(
       warning(
         'CHANGED_FILE',
@@ -62,7 +70,9 @@ export async function selectNewFiles(
   }
   const known = files.length - newFiles.length - changed.length;
   if (known > 0)
-    selection.warnings.push(...(await explainSkips(context, shape, known, toLoad.length)));
+    selection.warnings.push(
+      ...(await explainSkips(context, shape, known, toLoad.length, ifChanged)),
+    );
   return withoutCopies(context, spec, shape, selection, newFiles.filter(isRemembered));
 }
 
@@ -80,6 +90,7 @@ async function sortByPath(
   spec: ParsedSpec,
   shape: TableShape,
   files: SourceFile[],
+  ifChanged: IfChanged,
 ): Promise<SortedFiles> {
   const paths = files.filter(isRemembered).map((file) => file.path);
   const memory = new Map<string, RememberedFile[]>();
@@ -90,8 +101,9 @@ async function sortByPath(
   const sorted: SortedFiles = { fresh: [], changed: [], touched: [] };
   for (const file of files) {
     const history = memory.get(file.path) ?? [];
-    // A file that has gone back to an earlier content must still lose the rows of its latest.
-    const candidates = spec.onChangedFile === 'replace' ? history.slice(-1) : history;
+    // A file that has gone back to an earlier content must still undo what its latest did.
+    const candidates =
+      ifChanged === 'replace' || ifChanged === 'merge' ? history.slice(-1) : history;
     const same = await withSameContent(context, spec, file, candidates);
     // A file that was empty and has since been written has given the table nothing to contradict.
     if (!same) sorted[history.some((past) => past.records > 0) ? 'changed' : 'fresh'].push(file);
@@ -174,9 +186,10 @@ async function explainSkips(
   shape: TableShape,
   known: number,
   toLoad: number,
+  ifChanged: IfChanged,
 ): Promise<Warning[]> {
   const skipped = `Skipped ${counted(known, 'file')} already loaded into ${formatTableName(shape)}`;
-  const remedy = `Set reload (--reload) to append ${known === 1 ? 'it' : 'them'} again.`;
+  const remedy = `Set reload (--reload) to ${ifChanged === 'merge' ? 'merge' : 'append'} ${known === 1 ? 'it' : 'them'} again.`;
   if (await isEmpty(db, shape))
     return [warning('TABLE_EMPTIED', `${skipped}, although the table is empty now. ${remedy}`)];
   return toLoad === 0 ? [warning('ALREADY_LOADED', `${skipped}. ${remedy}`)] : [];

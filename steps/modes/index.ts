@@ -7,12 +7,14 @@ import { sortField } from '../rows/insert-rows.js';
 import { lookupColumns, lookupNeeds, lookupsNeedOrdinals } from '../rows/lookups/lookup-needs.js';
 import { appendMode } from './append.js';
 import { dimensionMode } from './dimension/dimension.js';
+import { mergeMode } from './merge/merge.js';
 import type { Mode } from './mode.js';
 import { replaceMode } from './replace.js';
 
 const modes: Record<ParsedSpec['mode'], (spec: ParsedSpec) => Mode> = {
   append: appendMode,
   replace: replaceMode,
+  merge: mergeMode,
   dimension: dimensionMode,
 };
 
@@ -26,7 +28,9 @@ export function filledColumns(plan: Plan): TargetColumn[] {
 }
 
 /** What publish must find in staging, apart from the table's columns. */
-export function publishNeeds(plan: Plan): Pick<MappingInput, 'needs' | 'filled' | 'traced'> {
+export function publishNeeds(
+  plan: Plan,
+): Pick<MappingInput, 'needs' | 'filled' | 'traced' | 'mayLack'> {
   const { key, transform } = plan.spec;
   const ofMode = modeOf(plan.spec).needs?.(plan);
   // A row without a date is set aside only in publish.
@@ -34,8 +38,13 @@ export function publishNeeds(plan: Plan): Pick<MappingInput, 'needs' | 'filled' 
   const toSortBy = (key.orderBy ?? []).map(
     ({ column }, at): Need => ({ field: sortField(at), from: column, loaded: 'asUsual' }),
   );
+  const mayLack = ofMode?.mayLack;
+  const toLookUp = lookupNeeds(plan).map((need) =>
+    mayLack?.values ? { ...need, required: false } : need,
+  );
   return {
-    needs: [...toSortBy, ...(ofMode?.staged ?? []), ...lookupNeeds(plan)],
+    needs: [...toSortBy, ...(ofMode?.staged ?? []), ...toLookUp],
+    mayLack,
     filled: filledColumns(plan).map(({ name }) => name),
     traced:
       toSortBy.length > 0 ||

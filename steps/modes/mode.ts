@@ -1,4 +1,5 @@
 import type { Need } from '../../columns/needs.js';
+import type { Placing } from '../../columns/place-columns.js';
 import type { SourceFile } from '../../core/bytes.js';
 import type { Plan, TargetColumn } from '../../core/plan.js';
 import type { TableShape } from '../../core/table-shape.js';
@@ -62,6 +63,7 @@ interface ModeNeeds {
   filled: TargetColumn[];
   /** Staged rows must carry their ordinals. */
   traced: boolean;
+  mayLack?: Placing['mayLack'];
 }
 
 export interface Room {

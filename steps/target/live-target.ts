@@ -90,9 +90,7 @@ export class LiveTarget implements Target {
     return qualified(this.job.plan.table);
   }
 
-  async edit(change: (table: string) => Promise<unknown>): Promise<void> {
-    await change(await this.editable());
-  }
+  foresee(): void {}
 
   claimKeys(keys: KeySpan): Promise<Warning[]> {
     const { tx, plan } = this.job;

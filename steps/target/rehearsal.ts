@@ -23,13 +23,14 @@ import type { RejectBudget } from '../load/reject-budget.js';
 import type { Move } from '../move/move.js';
 import { assertUnreferenced } from './check-references.js';
 import { assertMayReissue } from './reissue-keys.js';
-import type { NewRows, Removal, StandIn } from './target.js';
+import type { ForeseenEdit, NewRows, Removal, StandIn } from './target.js';
 
 /** A dry run's table. It takes no lock, changes nothing, and adds a preview to the result. */
 export class Rehearsal implements StandIn {
   readonly rehearses = true;
   private removal: Removal | undefined;
   private copy: string | undefined;
+  private edit: ForeseenEdit | undefined;
   private firstInsert: NewRows | undefined;
 
   constructor(
@@ -63,8 +64,8 @@ export class Rehearsal implements StandIn {
     return this.copy;
   }
 
-  async edit(change: (table: string) => Promise<unknown>): Promise<void> {
-    if (this.copy) await change(this.copy);
+  foresee(edit: ForeseenEdit): void {
+    this.edit = edit;
   }
 
   async claimKeys(keys: KeySpan): Promise<Warning[]> {
@@ -96,7 +97,7 @@ export class Rehearsal implements StandIn {
   }
 
   changes(): ReturnType<StandIn['changes']> {
-    return { removal: this.removal, inserted: this.firstInsert, copy: this.copy };
+    return { removal: this.removal, inserted: this.firstInsert, copy: this.copy, edit: this.edit };
   }
 
   async record(found: LoadResult, _kind: LoadKind, budget: RejectBudget): Promise<LoadResult> {

@@ -19,6 +19,14 @@ export interface NewRows {
   columns: FilledColumn[];
 }
 
+/** Queries with the table's columns. */
+export interface ForeseenEdit {
+  /** The rows that are added or changed. */
+  touched: string;
+  /** The old rows that stay, with their new values. */
+  staying: string;
+}
+
 /** The table that a publish writes. A dry run has one that only rehearses. */
 export interface Target {
   readonly rehearses: boolean;
@@ -32,8 +40,8 @@ export interface Target {
   firstKey(): Promise<bigint>;
   /** The table as SQL, for statements that change rows in place. A rehearsal makes a copy. */
   editable(): Promise<string>;
-  /** For a change that the write does not read back. A rehearsal makes it only if it has a copy. */
-  edit(change: (table: string) => Promise<unknown>): Promise<void>;
+  /** Tells a rehearsal what in-place changes would do, for a mode that spares it the copy. */
+  foresee(edit: ForeseenEdit): void;
   /** Throws if facts still hold one of these keys. Returns warnings. */
   claimKeys(keys: KeySpan): Promise<Warning[]>;
   insert(rows: NewRows): Promise<void>;
@@ -49,5 +57,5 @@ export interface Target {
 
 export interface StandIn extends Target {
   /** If there is a `copy`, from `editable`, it has had the inserts too. */
-  changes(): { removal?: Removal; inserted?: NewRows; copy?: string };
+  changes(): { removal?: Removal; inserted?: NewRows; copy?: string; edit?: ForeseenEdit };
 }

@@ -28,7 +28,9 @@ const mayImport = {
 /** Inside these folders, imports run down the list. `.` stands for the folder's own files. */
 const layers = {
   steps: '. audit planning allocation staging modes rows target move read input load'.split(' '),
-  warehouse: 'audit constraints corrections lookups dimension target staging ledger .'.split(' '),
+  warehouse: 'audit merge constraints corrections lookups dimension target staging ledger .'.split(
+    ' ',
+  ),
 };
 
 const clientPackages = /^(zod|@temporalio\/(client|common|envconfig))$/;

@@ -1,6 +1,7 @@
 import type { Gaps, Verification } from '../../core/audit.js';
 import { unknownKey } from '../../core/planned-lookup.js';
 import type { TableShape } from '../../core/table-shape.js';
+import { keysDeletedBy } from '../ledger/deletions.js';
 import { loadsOfKey } from '../ledger/loads-of-table.js';
 import type { Queryable } from '../session.js';
 import { identifier, qualified } from '../sql.js';
@@ -50,7 +51,7 @@ export async function surveyKeys(
          (select ${spans('first_key', 'live_until')} from ranges
           where live_until >= first_key and load_id = any($3::uuid[])) as supplanted,
          (select coalesce(range_agg(run * ${span('first_key', 'live_until')}), '{}')
-          from ranges, unnest(removed) run) as removed,
+          from ranges, unnest(removed) run) + (${keysDeletedBy('table loads')}) as removed,
          (select ${spans('highest_key_before + 1', 'key_start - 1')} from loads
           where first_key is not null and key_start - 1 > highest_key_before) as before_start,
          (select ${spans('expected', 'first_key - 1')}
@@ -69,7 +70,7 @@ export async function surveyKeys(
          ('skipped', (holes - issued) * skipped),
          ('sparse', (holes - issued - skipped) * sparse),
          ('keyStart', (holes - issued - skipped - sparse) * before_start),
-         ('otherWriters', holes - issued - skipped - sparse - before_start)) causes (cause, keys),
+         ('otherWriters', holes - issued - removed - skipped - sparse - before_start)) causes (cause, keys),
        unnest(keys) gap)
      select rows::float8, low::text as "lowestKey", high::text as "highestKey",
        (rows - keyed)::float8 as "nullKeys",

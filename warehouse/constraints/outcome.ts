@@ -58,8 +58,13 @@ export function outcomeOfInsert(
   return { ...common(layout), written: complete(layout, given, own, `(${rows.query}) staged`) };
 }
 
-/** For a write that was made to a plain copy of the table, which has no defaults. */
-export function outcomeOfEdit(layout: Layout, copy: string, rows: MatchedRows): Outcome {
+/** For a write that was made to a plain copy of the table, which has no defaults. It may have `touched` only some rows. */
+export function outcomeOfEdit(
+  layout: Layout,
+  copy: string,
+  rows: MatchedRows,
+  touched = copy,
+): Outcome {
   const { key, known, before } = common(layout);
   const given = (column: ComputedColumn): string => {
     const value = `copied.${identifier(column.name)}`;
@@ -76,7 +81,7 @@ export function outcomeOfEdit(layout: Layout, copy: string, rows: MatchedRows): 
       `row_number() over (order by source.first, copied.${key}) as ${place}`,
       `prior.${key} is null as ${isNew}`,
     ],
-    `(${copy}) copied
+    `(${touched}) copied
      join (select ${member}, min(k) as first from (${rows.query}) staged group by ${member}) source
        on ${sameMember(rows, 'copied', 'source')}
      left join (${before}) prior on prior.${key} = copied.${key}

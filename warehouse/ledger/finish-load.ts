@@ -4,8 +4,9 @@ import type { Session } from '../session.js';
 import { asDocument } from './any-text.js';
 import { ensureTarget } from './targets.js';
 
-/** A snapshot is a dimension load that says what all members are at one time. */
-export type LoadKind = 'append' | 'replace' | 'window' | 'dimension' | 'snapshot' | 'inferred';
+/** A snapshot is a dimension load that says what all members are at one time. A mirror is such a merge. */
+export type LoadKind =
+  'append' | 'replace' | 'window' | 'dimension' | 'snapshot' | 'merge' | 'mirror' | 'inferred';
 
 /** What `verify` needs to know about a load, beyond its result. */
 export interface PublicationRecord {

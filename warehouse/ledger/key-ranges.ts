@@ -55,9 +55,15 @@ export async function retireKeysFrom(
      ), retired as (
        update gapfree.key_ranges range set live_until = greatest($3, range.first_key) - 1
        from doomed where (range.load_id, range.first_key) = (doomed.load_id, doomed.first_key)
+     ), merged as (
+       select load_id, highest, keys from (${loadsOfKey}) load join gapfree.deletions on load_id = load.id
+       where highest >= $3 and upper(keys) > $3
+     ), refilled as (
+       update gapfree.deletions marked set keys = marked.keys * nummultirange(numrange(null, $3))
+       from merged where (marked.load_id, marked.highest) = (merged.load_id, merged.highest)
      )
-     select max(upper(
-       nummultirange(numrange(greatest($3, first_key), live_until::numeric + 1)) - removed)) - 1 as highest
+     select greatest((select max(upper(keys)) from merged), max(upper(
+       nummultirange(numrange(greatest($3, first_key), live_until::numeric + 1)) - removed))) - 1 as highest
      from doomed`,
     [tableOid, keyColumn, firstKey],
   );
@@ -83,7 +89,7 @@ export async function recordKeyOrigins(
   );
 }
 
-/** Whether a load has ever given out a key this high, be it retired or not. */
+/** Whether a load has ever given out or deleted a key this high, be it retired or not. */
 export async function everIssuedFrom(
   db: Queryable,
   tableOid: number,
@@ -92,7 +98,10 @@ export async function everIssuedFrom(
 ): Promise<boolean> {
   const found = await db.query(
     `select from (${loadsOfKey}) load join gapfree.key_ranges range on range.load_id = load.id
-     where range.last_key >= $3 limit 1`,
+     where range.last_key >= $3
+     union all
+     select from (${loadsOfKey}) load join gapfree.deletions on load_id = load.id where highest >= $3
+     limit 1`,
     [tableOid, keyColumn, key],
   );
   return found.length > 0;

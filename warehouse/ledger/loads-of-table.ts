@@ -34,7 +34,7 @@ export async function laterWholeLoad(
 ): Promise<string | undefined> {
   const [later] = await db.query<{ id: string }>(
     `select load.id from gapfree.targets target join gapfree.loads load on target_id = target.id
-     where relation = $2::oid and kind in ('replace', 'snapshot')
+     where relation = $2::oid and kind in ('replace', 'snapshot', 'mirror')
        and started_at > (select started_at from gapfree.loads where id = $1)
      limit 1`,
     [loadId, tableOid],

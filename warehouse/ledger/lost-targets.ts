@@ -1,6 +1,7 @@
 import { limits } from '../../core/limits.js';
 import type { TableName, TableShape } from '../../core/table-shape.js';
 import type { Queryable, Session } from '../session.js';
+import { keysDeletedBy } from './deletions.js';
 import type { LoadKind } from './finish-load.js';
 import { lockTarget } from './targets.js';
 
@@ -42,7 +43,9 @@ export function standingLoads(db: Queryable, targetId: string): Promise<Standing
      from gapfree.loads load
      where target_id = $1 and exists (
        select from gapfree.key_ranges range
-       where load_id = load.id and not removed @> numrange(range.first_key, live_until::numeric + 1))
+       where load_id = load.id and not removed @> numrange(range.first_key, live_until::numeric + 1)
+         and not (${keysDeletedBy('select id from gapfree.loads where target_id = $1')})
+           @> numrange(range.first_key, live_until::numeric + 1))
      order by publication desc limit $2`,
     [targetId, limits.samplesAtOnce],
   );

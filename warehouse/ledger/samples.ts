@@ -4,6 +4,7 @@ import type { TableName } from '../../core/table-shape.js';
 import { ifDropped } from '../database-errors.js';
 import type { Queryable, Session } from '../session.js';
 import { identifier, qualified } from '../sql.js';
+import { keysDeletedBy } from './deletions.js';
 import { loadsOfKey } from './loads-of-table.js';
 
 export type SampledColumn = [name: string, type: string];
@@ -19,7 +20,7 @@ export interface Sample {
   digests: Record<string, Digests>;
   /** The table has been truncated, rewritten or restored since. */
   rewritten: boolean;
-  /** Set if dimension loads may have overwritten the rows. These columns they leave alone. */
+  /** Set if merges or dimension loads may have overwritten the rows. These columns they leave alone. */
   naturalKey: string[] | null;
 }
 
@@ -28,6 +29,10 @@ const storage = `array(
   with recursive tree (oid) as (
     select $1::oid union select inhrelid from pg_inherits join tree on inhparent = tree.oid)
   select relfilenode from tree join pg_class using (oid) where relfilenode <> 0)`;
+
+const mergesOfTable = `
+  select merger.* from gapfree.targets owner join gapfree.loads merger on merger.target_id = owner.id
+  where owner.relation = $1::oid and merger.kind in ('merge', 'mirror')`;
 
 /** Those columns of the table `$1` that `$2` names. A type reads the same on any search path. */
 const typedColumns = `
@@ -71,15 +76,20 @@ function spread(first: bigint, last: bigint): bigint[] {
 /** The samples of these loads, latest first. A load of the first release has none. */
 export function readSamples(db: Queryable, tableOid: number, loadIds: string[]): Promise<Sample[]> {
   return db.query(
-    `select load.id as "loadId", columns, (storage <@ ${storage}) is not true as rewritten,
+    `with merged (keys) as materialized (${keysDeletedBy(mergesOfTable)})
+     select load.id as "loadId", columns, (storage <@ ${storage}) is not true as rewritten,
        (select coalesce(json_object_agg(key, value), '{}') from json_each(digests)
         where exists (select from gapfree.key_ranges range
                       where range.load_id = load.id and key::bigint between range.first_key and live_until
-                        and not removed @> key::numeric)) as digests,
+                        and not removed @> key::numeric)
+          and not (table merged) @> key::numeric) as digests,
        case when exists (select from gapfree.loads later
                          where later.target_id = target.id and later.publication >= load.publication
                            and later.kind in ('dimension', 'snapshot'))
-            then dimension -> 'naturalKey' end as "naturalKey"
+            then dimension -> 'naturalKey'
+            when exists (select from (${mergesOfTable}) later where later.publication >= load.publication)
+            then (select to_json(natural_key) from gapfree.merges
+                  where target_id = target.id order by merges.id desc limit 1) end as "naturalKey"
      from gapfree.samples join gapfree.loads load on load.id = load_id
      join gapfree.targets target on target.id = target_id
      where load_id = any($2::uuid[]) order by publication desc`,

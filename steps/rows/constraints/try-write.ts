@@ -24,7 +24,6 @@ export async function tryWrite(
 ): Promise<Outcome | undefined> {
   const { plan, budget } = publication;
   const target = publication.target.standIn();
-  if (rows.naturalKey.length > 0) await target.editable();
   const pendingRejects = await publication.pendingRejects.copy();
   const rewind = budget.checkpoint();
   // Rows are numbered anew on their way in, so they take their old `k` along.
@@ -38,12 +37,13 @@ export async function tryWrite(
   );
   rewind();
 
-  const { inserted, copy, removal } = target.changes();
+  const { inserted, copy, edit, removal } = target.changes();
   const keyColumn = plan.key.name;
   const stays = removal ? isKept(removal, 'held') : 'true';
   const kept = (table: string): string => `select * from ${table} held where ${stays}`;
   const filled = publication.columns.map(({ name }) => name);
   const layout = { columns, keyColumn, filled, before: kept(relation) };
+  if (edit) return outcomeOfEdit(layout, edit.staying, rows, edit.touched);
   if (copy) return outcomeOfEdit(layout, kept(copy), rows);
   return inserted && outcomeOfInsert(layout, inserted, 'old_k');
 }

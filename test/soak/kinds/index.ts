@@ -1,5 +1,6 @@
 import { appending } from './append.js';
 import type { Kind } from './kind.js';
+import { merge } from './merge.js';
 import { movedFiles } from './moved-files.js';
 import { sideBySide } from './side-by-side.js';
 import { star } from './star.js';
@@ -14,6 +15,7 @@ export const kinds: Kind[] = [
   appending(transformed),
   appending(sideBySide),
   movedFiles,
+  merge,
   window,
   star,
 ];
