@@ -139,6 +139,19 @@ test('a window is replaced in old and new partitions, and a row outside it gets 
   expect(bounds(result)).toEqual([['public.t_2031_03', '2031-03-01', '2031-04-01']]);
 });
 
+test('a merge moves rows between partitions, and its deletes need none', async () => {
+  const merge = { naturalKey: 'n', deletedWhen: { op: 'D' } };
+  const merged = (text, more = {}) =>
+    load({ ...monthly, mode: 'merge', merge, source: write(`${++files}.csv`, text), ...more });
+  await merged('n,day,op\n1,2031-01-01,I\n2,2031-01-02,I\n3,2031-01-03,I\n4,2031-01-04,I\n');
+  const changes = 'n,day,op\n1,2031-02-01,U\n2,,D\n3,2031-09-09,D\n5,,I\n';
+  const result = await merged(changes, { maxRejects: 1 });
+  expect(result.rows).toMatchObject({ updated: 1, deleted: 2, rejected: 1 });
+  expect(bounds(result)).toEqual([['public.t_2031_02', '2031-02-01', '2031-03-01']]);
+  await merged('n,op\n4,D\n');
+  expect(await homes()).toEqual(['t_2031_02']);
+});
+
 test('dimensions, and facts that look them up, may be partitioned', async () => {
   const members = { ...monthly, mode: 'dimension', dimension: { naturalKey: 'n' } };
   await load({ ...members, source: days('2031-01-01', '2031-01-02') });
