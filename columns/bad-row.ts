@@ -51,7 +51,7 @@ export function misfitError(
 }
 
 const mustHaveAValue =
-  'A NOT NULL column must have one, and so must a naturalKey, an effectiveAt and a latestBy.';
+  'A NOT NULL column must have one, and so must a naturalKey, an effectiveAt, a latestBy and key.fromDate.';
 
 export function nullError(place: FieldPlace, name: string): GapfreeError {
   if (place.column < 0) {

@@ -7,6 +7,7 @@ import { BinaryRows } from './copy/binary-rows.js';
 import { type RowWriter, viewOf } from './copy/row-writer.js';
 import { TextRows } from './copy/text-rows.js';
 import { type CodeCheck, checkNoCode } from './feed/codes.js';
+import { fieldFinder } from './find-field.js';
 import { perHeader } from './header.js';
 import type { MappedColumn, Mapping, StagedOrigin } from './mapping.js';
 import { foldName, likenessOf } from './names.js';
@@ -98,21 +99,15 @@ class Encoder implements CopyEncoder {
     // A mapping of ledger format 1 has no lessons, and its ids leave out signs such as %.
     const identify = lessons ? likenessOf : foldName;
     this.slotsFor = perHeader((header, file, source, style) => {
-      const positions = new Map(header.map(({ id }, position) => [id, position]));
+      const find = fieldFinder(header, options.sources, source, style);
       return read.map((column, at) => {
-        const id = column.sources.find((one) => positions.has(one));
-        const position = id === undefined ? undefined : positions.get(id);
-        if (position === undefined) {
+        const field = find(column);
+        if (!field) {
           if (!column.optional) throw headerChanged(file);
           return lacking[at];
         }
-        const ofSource = options.sources?.[header[position].source ?? source];
-        const reading = column.readings?.[header[position].style ?? style ?? ''] ?? column.reading;
-        return slotFor(
-          column,
-          position,
-          converterFor({ ...column, reading }, { ...ofSource, ...column.own }),
-        );
+        const converter = converterFor({ ...column, reading: field.reading }, field.options);
+        return slotFor(column, field.position, converter);
       });
     }, identify);
   }

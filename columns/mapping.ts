@@ -6,6 +6,7 @@ import { formatTableName } from '../core/table-name.js';
 import type { TableColumn } from '../core/table-shape.js';
 import type { ValueOptions } from '../core/value-options.js';
 import type { Warning } from '../core/warnings.js';
+import type { Widths } from '../core/widths.js';
 import { chooseSources, columnsOfLoad, type Wanted } from './choose-sources.js';
 import { findColumn } from './column-rules.js';
 import { warningsOfCues } from './cues.js';
@@ -46,6 +47,7 @@ export interface Mapping {
   warnings: Warning[];
   /** What the table is to remember once the load is published. */
   lessons?: Feed;
+  widths?: Widths;
 }
 
 export interface MappingInput extends Placing {
@@ -133,7 +135,8 @@ export function mapColumns(input: MappingInput): Mapping {
       return { ...target, ...ofOrigin(column.origin, originType(column.origin, existing)) };
     }
     if (column.warning && column.name === name) warn(column.warning);
-    const typed = { ...target, ...fromSource(column.wanted, name, existing) };
+    const wanted = existing ? column.wanted : withNeededType(column.wanted, needs);
+    const typed = { ...target, ...fromSource(wanted, name, existing) };
     const { type: declared = '', format } = typed.own;
     if (!fed.get(name)?.inferred || format || canonicalType(declared) === typed.type) return typed;
     const otherwise = `If they are numbers, set columns.${name}.type to ${typed.type}. `;
@@ -145,7 +148,7 @@ export function mapColumns(input: MappingInput): Mapping {
   );
 
   const columns = mapped.filter(({ origin }) => !origin);
-  const positions = needs.map(({ field, source, like }): [string, number] => {
+  const positions = needs.map(({ field, source, like, takesDay }): [string, number] => {
     const known = columns.findIndex(
       ({ sources, type }) => sources[0] === source.id && (!like || like.type === type),
     );
@@ -155,6 +158,7 @@ export function mapColumns(input: MappingInput): Mapping {
     const { widening: _, ...typed } = fromSource(source, name, like, (told) => {
       if (like && told.code === 'READING_ASSUMED') warn(told);
     });
+    if (takesDay) typed.accepts = { kind: 'date', ofTime: true };
     return [field, columns.push({ ...typed, name, notNull: false, hidden: true }) - 1];
   });
   for (const [at, { required, inferred }] of needs.entries()) {
@@ -175,6 +179,13 @@ export function mapColumns(input: MappingInput): Mapping {
     warnings,
     lessons: { columns: taught, habits: typer.lessons },
   };
+}
+
+function withNeededType(wanted: Wanted, needs: readonly Sourced[]): Wanted {
+  const need = needs.find(
+    ({ source, typesNewColumn }) => typesNewColumn && source.id === wanted.id,
+  );
+  return need ? { ...wanted, own: { type: need.like?.type, ...wanted.own } } : wanted;
 }
 
 function ofOrigin(origin: StagedOrigin, type: string): Omit<MappedColumn, 'name' | 'notNull'> {

@@ -10,6 +10,10 @@ export interface Need {
   like?: TableColumn;
   /** Set if gapfree chose the type of that column. */
   inferred?: InferredColumn;
+  /** A column that the load creates from it gets that type too. */
+  typesNewColumn?: boolean;
+  /** It is a date, and a time stands for its day. */
+  takesDay?: boolean;
   /** A row without a value there is a bad row. */
   required?: boolean;
   /** Whether the table gets it too, unless the spec's `columns` or `exclude` say. */

@@ -14,7 +14,7 @@ import { allWhole, inferType, provesClean } from './infer.js';
 import type { Reading } from './values/respell.js';
 import { elementType, type ValueType, valueTypeOf } from './values/value-type.js';
 import { whyText } from './why-text.js';
-import { alterColumn, type Widening, widerType } from './widen.js';
+import { alterColumn, canWiden, type Widening, widerType } from './widen.js';
 
 export interface Typing {
   name: string;
@@ -116,9 +116,11 @@ function wideningOf(
   from: ValueType,
   whole: boolean,
 ): Widening {
-  const advice = (to: string): string =>
-    existing
-      ? `If it is right as it stands, run: ${alterColumn(table, name, from, to)}`
-      : `If it is right as it stands, give the column the type ${to}.`;
+  const advice = (to: string): string => {
+    if (!existing) return `If it is right as it stands, give the column the type ${to}.`;
+    const guessesZone = from.kind === 'timestamp' && !from.zoned && to === 'timestamptz';
+    const option = canWiden(existing) && !guessesZone ? 'set widen (--widen), or ' : '';
+    return `If it is right as it stands, ${option}run: ${alterColumn(table, name, from, to)}`;
+  };
   return { size: advice(widerType(from, traits, whole)), kind: advice('text') };
 }

@@ -1,3 +1,4 @@
+import type { TableColumn } from '../core/table-shape.js';
 import { type ColumnTraits, Form } from './column-traits.js';
 import { elementType, type ValueType } from './values/value-type.js';
 
@@ -5,6 +6,13 @@ import { elementType, type ValueType } from './values/value-type.js';
 export interface Widening {
   size: string;
   kind: string;
+}
+
+/** Whether `widen` knows the column's type. A domain has rules, and an identity must stay an integer. */
+export function canWiden({ type, baseType, counter }: TableColumn): boolean {
+  const known =
+    /^(smallint|integer|bigint|numeric|date|timestamp|boolean|uuid|character varying)\b[^[]*$/;
+  return type === baseType && !counter && known.test(type);
 }
 
 /** The next type of the same kind, wide enough for the whole load where the traits tell. */

@@ -4,6 +4,8 @@ export type GapCause =
   | 'keyStart'
   /** A load with the strategy `sparse` passed over them, as it is meant to. */
   | 'sparse'
+  /** The keys come from dates, and no loaded date gives these. */
+  | 'fromDate'
   /** No load issued them. Another writer's sequence skipped them, or its rows are gone. */
   | 'otherWriters'
   /** A merge, `onChangedFile: replace`, the replace of a window or `undo` deleted their rows. */

@@ -15,6 +15,10 @@ const keyFields = z
       .union([z.int().min(0), z.string().regex(/^\d{1,19}$/, 'must be a whole number')])
       .optional(),
     reuse: z.boolean().optional(),
+    fromDate: text.optional(),
+  })
+  .refine((key) => !key.fromDate || (key.strategy ?? key.orderBy ?? key.start) === undefined, {
+    message: 'cannot have strategy, orderBy or start beside fromDate',
   })
   .refine(
     ({ strategy, orderBy }) => !strategy || (strategy === 'ordered') === (orderBy !== undefined),
@@ -32,7 +36,9 @@ export interface SortKey {
 
 export interface KeySpec {
   column?: string;
-  strategy: 'dense' | 'ordered' | 'sparse';
+  strategy: 'dense' | 'ordered' | 'sparse' | 'date';
+  /** For the strategy `date`: the column whose dates are the keys, as YYYYMMDD. */
+  fromDate?: string;
   orderBy?: SortKey[];
   start: string;
   /** Keys may go to other rows although facts may still point at them. */
@@ -45,11 +51,13 @@ export function parseKey(key: z.output<typeof keySchema> = {}): KeySpec {
     strategy,
     orderBy,
     reuse,
+    fromDate,
     start = 1,
   } = typeof key === 'string' ? keyFields.parse({ column: key }) : key;
   return {
     column,
-    strategy: strategy ?? (orderBy ? 'ordered' : 'dense'),
+    strategy: fromDate ? 'date' : (strategy ?? (orderBy ? 'ordered' : 'dense')),
+    ...(fromDate && { fromDate }),
     ...(orderBy && { orderBy: [orderBy].flat().map(parseSortKey) }),
     ...(reuse && { reuse }),
     start: BigInt(start).toString(),

@@ -62,6 +62,12 @@ export function layOutKeys(
   return { starts, keys };
 }
 
+/** From the lowest key of these to the highest. */
+export function spanOf(spans: readonly KeySpan[]): KeySpan | undefined {
+  const ends = spans.flatMap(({ first, last }) => [first, last]).sort((a, b) => Number(a - b));
+  return ends.length > 0 ? { first: ends[0], last: ends[ends.length - 1] } : undefined;
+}
+
 export function assertKeysFit(key: KeyColumn, table: string, last: bigint, rows: number): void {
   if (rows === 0 || last <= BigInt(key.max)) return;
   const widen = `Widen it:\n  ALTER TABLE ${table} ALTER COLUMN ${quoted(key.name)} TYPE bigint;`;

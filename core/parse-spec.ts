@@ -61,7 +61,7 @@ function conflictIn({ mode, dimension, key, sources }: ParsedSpec): [string, str
     return ['dimension', 'is required when mode is dimension'];
   if (!dimension) return undefined;
   if (mode !== 'dimension') return ['mode', 'must be "dimension" when dimension is given'];
-  if (key.strategy !== 'dense') return ['key', 'must be dense in a dimension'];
+  if (key.strategy !== 'dense' && !key.fromDate) return ['key', 'must be dense in a dimension'];
   if (dimension.history === 'all' && dimension.fixed === 'all') {
     return ['dimension', 'cannot have both history: all and fixed: all'];
   }

@@ -45,6 +45,7 @@ export const specSchema = z.strictObject({
   exclude: z.array(text).optional(),
   newColumns: z.enum(['fail', 'add', 'ignore']).default('fail'),
   missingColumns: z.enum(['warn', 'fail', 'ignore']).default('warn'),
+  widen: z.boolean().default(false),
   maxRejects: allowance.default(0),
   onViolation: z.enum(['fail', 'reject']).default('fail'),
   onChangedFile: z.enum(['fail', 'skip', 'append', 'replace']).default('fail'),

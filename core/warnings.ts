@@ -32,6 +32,7 @@ export const warningCodes = [
 
   'COLUMN_RENAMED',
   'COLUMNS_ADDED',
+  'COLUMN_WIDENED',
   'COLUMNS_IGNORED',
   'COLUMN_MISSING',
   'COLUMN_GUESSED',

@@ -7,6 +7,7 @@ import * as anyText from './005-any-text.js';
 import * as feeds from './007-feeds.js';
 import * as merges from './008-merges.js';
 import * as timedLookups from './011-timed-lookups.js';
+import * as dateKeys from './012-date-keys.js';
 
 export interface Migration {
   name: string;
@@ -23,4 +24,5 @@ export const migrations: readonly Migration[] = [
   { name: '007-feeds', up: feeds.up },
   { name: '008-merges', up: merges.up },
   { name: '011-timed-lookups', up: timedLookups.up },
+  { name: '012-date-keys', up: dateKeys.up },
 ];

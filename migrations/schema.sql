@@ -129,12 +129,15 @@ CREATE TABLE gapfree.loads (
     undone_at timestamp with time zone,
     pruned boolean DEFAULT false NOT NULL,
     timed_lookups json,
+    key_from_date text,
     CONSTRAINT loads_state_check CHECK ((state = ANY (ARRAY['open'::text, 'published'::text, 'abandoned'::text])))
 );
 
 COMMENT ON TABLE gapfree.loads IS 'One row per load. Its lock decides between publishing and abandoning.';
 
 COMMENT ON COLUMN gapfree.loads.timed_lookups IS 'Its lookups by asOf, and the columns that keep their times and values. Null if it made no lookup, and in loads of the first release.';
+
+COMMENT ON COLUMN gapfree.loads.key_from_date IS 'The column whose dates gave the load its keys, as YYYYMMDD.';
 
 CREATE TABLE gapfree.lookups (
     dimension_id bigint NOT NULL,

@@ -5,6 +5,7 @@ import { runningOffsets, sum } from '../core/keys.js';
 import type { CountedFile, Plan } from '../core/plan.js';
 import type { Allocated, PlanRef } from '../core/steps.js';
 import { mergeWarnings } from '../core/warnings.js';
+import type { Widths } from '../core/widths.js';
 import { recallFeed } from '../warehouse/ledger/feeds.js';
 import { recallContents } from '../warehouse/ledger/file-memory.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
@@ -22,6 +23,7 @@ import { describeTable } from '../warehouse/target/describe-table.js';
 import { assertReadable } from '../warehouse/target/take-lock.js';
 import { checkTrailers } from './allocation/check-trailers.js';
 import { countedFiles, linesPassedOver, repeatedContent } from './allocation/counted-files.js';
+import { findWidths } from './allocation/find-widths.js';
 import { digestOfFeed, mapLoad } from './allocation/map-load.js';
 import { pairingOf } from './allocation/match-sides.js';
 import { type SettledPartition, settleBoundaries } from './allocation/settle-boundaries.js';
@@ -59,10 +61,11 @@ export async function allocate(context: StepContext, ref: PlanRef): Promise<Allo
     },
   );
   const files = bySide(plan.spec, partitions).flatMap(countedFiles);
+  const widths = await findWidths(context, plan, partitions);
 
   const stored = await db.transaction(
     async (tx) => {
-      const allocation = await decide(tx, context, plan, partitions, files);
+      const allocation = await decide(tx, context, plan, partitions, files, widths);
       const { table, key } = plan;
       const adopts =
         suitsAdoption(plan, allocation.mapping) && (await canAdoptIn(tx, table.schema));
@@ -94,6 +97,7 @@ async function decide(
   plan: Plan,
   partitions: SettledPartition[],
   files: CountedFile[],
+  widths: Widths | undefined,
 ): Promise<Allocation> {
   const { spec, table, shape } = plan;
   const mode = modeOf(spec);
@@ -101,7 +105,7 @@ async function decide(
   assertSameTable(plan, await describeTable(tx, table));
   const sides = bySide(spec, partitions);
   const feed = shape ? (await recallFeed(tx, shape.oid)).feed : noFeed;
-  const { mapping, transform } = await mapLoad(tx, context, plan, partitions, feed);
+  const { mapping, transform } = await mapLoad(tx, context, plan, partitions, feed, widths);
   checkTrailers(partitions, transform?.reading ?? mapping);
   if (shape && mapping.columns.some(({ added }) => added)) await checkMayAlter(tx, shape);
 

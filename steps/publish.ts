@@ -1,6 +1,7 @@
 import type { LoadResult } from '../core/result.js';
 import type { Finished, Lost, PlanRef } from '../core/steps.js';
 import { warning } from '../core/warnings.js';
+import { withWidths } from '../core/widths.js';
 import { recordNoOp } from '../warehouse/ledger/finish-load.js';
 import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
 import type { Receipt } from '../warehouse/ledger/receipts.js';
@@ -94,6 +95,7 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
   const pendingRejects = new PendingRejects(tx, ref);
   const publication: Publication = {
     ...job,
+    plan: withWidths(plan, job.allocation.mapping.widths),
     target,
     receipts,
     budget,

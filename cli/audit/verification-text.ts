@@ -5,6 +5,7 @@ import { printable } from '../output/safe-text.js';
 const causes: Record<GapCause, string> = {
   keyStart: 'passed over because of key.start',
   sparse: 'passed over by the sparse strategy, which is not gap-free',
+  fromDate: 'given by no loaded date, since key.fromDate is not gap-free',
   otherWriters: 'never issued by a load, and left by other writers',
   removed: 'removed by gapfree, for a merge, a replaced file or an undone load',
   deleted: 'published by a load, and deleted or renumbered since, outside gapfree',

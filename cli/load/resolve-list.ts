@@ -8,6 +8,7 @@ const flagsOfOneTable = {
   key: '--key',
   keyStart: '--key-start',
   keyStrategy: '--key-strategy',
+  keyFromDate: '--key-from-date',
   orderBy: '--order-by',
   mode: '--mode',
   exclude: '--exclude',

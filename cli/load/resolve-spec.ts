@@ -40,6 +40,7 @@ function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
     keyStart,
     keyStrategy,
     keyReuse,
+    keyFromDate,
     orderBy,
     transform,
     partitionBy,
@@ -74,7 +75,14 @@ function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
     source: withReadOptions(withFiles(base.source, sources), pick(readFlags())),
     key: withKeyFields(
       base.key,
-      defined({ column: key, start: keyStart, strategy: keyStrategy, reuse: keyReuse, orderBy }),
+      defined({
+        column: key,
+        start: keyStart,
+        strategy: keyStrategy,
+        reuse: keyReuse,
+        fromDate: keyFromDate,
+        orderBy,
+      }),
     ),
   });
 }

@@ -13,6 +13,7 @@ export function addSpecFlags(command: Command): Command {
     .option('--table <name>', 'name or schema.name; created if missing')
     .option('--key <column>', "the key (default: the table's integer primary key, else sk)")
     .option('--key-start <key>', 'the lowest key to use (default: 1)')
+    .option('--key-from-date <column>', 'give each row the key YYYYMMDD of its date')
     .option('--key-reuse', 'delete or reissue keys even if facts hold them')
     .option('--no-key-reuse', "undo the spec's key.reuse")
     .option('--key-strategy <name>', 'how keys are given: dense (default), ordered, sparse')
@@ -45,6 +46,8 @@ export function addSpecFlags(command: Command): Command {
       '--missing-columns <action>',
       'if the source lacks a column that earlier loads filled: warn (default), fail, ignore',
     )
+    .option('--widen', 'widen a column that a value has outgrown')
+    .option('--no-widen', "undo the spec's widen")
     .option(
       '--max-rejects <count>',
       'bad rows to set aside: a count, or a share such as 1%',

@@ -16,15 +16,19 @@ export interface InferredColumn {
 
 export type CodeCheck = (bytes: Buffer, start: number, end: number) => Misfit | undefined;
 
-/** What to do about a code such as `02134`, if the type would change it. Only numbers do. */
+/**
+ * What to do about a code such as `02134`, if the type would change it. Only numbers do.
+ * `ifNumbers` is given for a column of the load's own table, which is all that `widen` changes.
+ */
 export function adviceOnCodes(
   { table, column }: InferredColumn,
   accepts: ValueType,
-  otherwise = '',
+  ifNumbers = '',
 ): string | undefined {
   if (accepts.kind !== 'integer' && accepts.kind !== 'numeric') return undefined;
   const alter = alterColumn(table, column, accepts, 'text');
-  return `gapfree chose that type from earlier rows. ${otherwise}To keep such values as text, run: ${alter}`;
+  const option = ifNumbers && 'set widen (--widen), or ';
+  return `gapfree chose that type from earlier rows. ${ifNumbers}To keep such values as text, ${option}run: ${alter}`;
 }
 
 /** Refuses the numbers that would have made the column text, had they been in its first load. */

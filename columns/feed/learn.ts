@@ -1,4 +1,5 @@
 import type { FedColumn, Feed, Habit } from '../../core/feed.js';
+import type { WiderColumn } from '../../core/widths.js';
 
 /** Of one column. A header that changes every day must not grow the memory. */
 const labelsKept = 8;
@@ -9,6 +10,15 @@ export function learn(feed: Feed, lessons: Feed): Feed {
     columns: learnColumns(feed.columns, lessons.columns),
     habits: learnHabits(feed.habits, lessons.habits),
   };
+}
+
+/** A type that gapfree chose is still its choice once it has widened it. */
+export function afterWidening(feed: Feed, wider: readonly WiderColumn[] = []): Feed {
+  const columns = feed.columns.map((column) => {
+    const to = wider.find(({ name }) => name === column.name)?.to;
+    return to && column.inferred ? { ...column, inferred: to } : column;
+  });
+  return { ...feed, columns };
 }
 
 /** All that a load without rows teaches: where the columns that it made came from. */

@@ -24,7 +24,7 @@ export function checkFor(type: ValueType, format?: string): Check {
     case 'boolean':
       return checkBoolean();
     case 'date':
-      return checkDate();
+      return checkDate(type);
     case 'timestamp':
     case 'time':
       return checkTime(type);

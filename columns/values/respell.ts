@@ -82,7 +82,8 @@ class MomentRespeller implements Respeller {
     const order = dateOrder ?? reading.dateOrder;
     this.usual = new MomentSpelling(dateOrder, order);
     this.pattern = pattern ? new MomentPattern(pattern) : null;
-    this.zone = timeZone && type.kind === 'timestamp' ? TimeZone.named(timeZone) : null;
+    const readsClock = type.kind === 'timestamp' || (type.kind === 'date' && type.ofTime);
+    this.zone = timeZone && readsClock ? TimeZone.named(timeZone) : null;
     this.dated = type.kind !== 'time';
     this.zoned = 'zoned' in type && type.zoned;
     this.doubtful = !dateOrder && (reading.doubtful ?? false);

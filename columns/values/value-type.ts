@@ -10,7 +10,9 @@ export type ValueType =
   | { kind: 'timestamp' | 'time'; zoned: boolean; scale: number }
   | { kind: 'json'; binary: boolean }
   | { kind: 'enum'; labels: string[] }
-  | { kind: 'boolean' | 'date' | 'uuid' | 'bytea' }
+  /** With `ofTime`, a time stands for its day. */
+  | { kind: 'date'; ofTime?: true }
+  | { kind: 'boolean' | 'uuid' | 'bytea' }
   /** `fields` are those of a type such as `interval day to minute`. */
   | { kind: 'interval'; fields: Unit[]; scale: number }
   | { kind: 'array'; of: ValueType }

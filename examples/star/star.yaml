@@ -15,6 +15,13 @@
   dimension:
     naturalKey: [sku]
 
+- source: days.csv
+  table: days
+  key: { column: day_key, fromDate: day }
+  mode: dimension
+  dimension:
+    naturalKey: [day]
+
 - source: sales/
   table: sales
   key: sale_key
@@ -28,3 +35,6 @@
       dimension: products
       match: { sku: sku }
       onMissing: infer
+    - column: day_key
+      dimension: days
+      match: { day: sold_at }

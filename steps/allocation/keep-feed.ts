@@ -1,4 +1,4 @@
-import { learn, withoutRows } from '../../columns/feed/learn.js';
+import { afterWidening, learn, withoutRows } from '../../columns/feed/learn.js';
 import { GapfreeError } from '../../core/errors.js';
 import { noFeed } from '../../core/feed.js';
 import type { LoadResult } from '../../core/result.js';
@@ -23,7 +23,8 @@ export async function recheckFeed(job: PublishJob): Promise<RecalledFeed> {
   if (digestOfFeed(recalled.feed) === allocation.feedSeen) return recalled;
 
   const partitions = (await readPartitions<Tally>(tx, ref)) as SettledPartition[];
-  const now = await mapLoad(tx, context, plan, partitions, recalled.feed).catch((error) => {
+  const { widths } = allocation.mapping;
+  const now = await mapLoad(tx, context, plan, partitions, recalled.feed, widths).catch((error) => {
     if (error instanceof GapfreeError && error.code === 'COLUMN_MISMATCH') return undefined;
     throw error;
   });
@@ -40,9 +41,12 @@ export async function keepFeed(
   { feed, outdated }: RecalledFeed,
   { read, rejected }: LoadResult['rows'],
 ): Promise<void> {
-  const { lessons } = allocation.mapping;
+  const { lessons, widths } = allocation.mapping;
   if (!lessons) return;
-  const next = learn(feed, read > rejected ? lessons : withoutRows(lessons));
+  const next = learn(
+    afterWidening(feed, widths?.wider),
+    read > rejected ? lessons : withoutRows(lessons),
+  );
   const changed = digestOfFeed(next) !== digestOfFeed(feed);
   if (changed || (outdated && read > rejected)) await recordFeed(tx, tableOid, ref.loadId, next);
 }

@@ -1,10 +1,13 @@
 import { createHash } from 'node:crypto';
 import { type MappingInput, mapColumns } from '../../columns/mapping.js';
 import type { Need } from '../../columns/needs.js';
+import { withWidthsTold } from '../../columns/outgrown/decide-widths.js';
 import type { Feed } from '../../core/feed.js';
 import type { Plan } from '../../core/plan.js';
 import { formatTableName } from '../../core/table-name.js';
 import type { ValueOptions } from '../../core/value-options.js';
+import type { Widths } from '../../core/widths.js';
+import { withWidths } from '../../core/widths.js';
 import { recallFeed } from '../../warehouse/ledger/feeds.js';
 import type { Queryable } from '../../warehouse/session.js';
 import type { StepContext } from '../load/context.js';
@@ -20,11 +23,17 @@ import type { SettledPartition } from './settle-boundaries.js';
 /** Decides how the counted source fills the table, given what the table remembers. */
 export async function mapLoad(
   db: Queryable,
-  { transforms }: StepContext,
+  context: StepContext,
   plan: Plan,
   partitions: SettledPartition[],
   feed: Feed,
+  widths?: Widths,
 ): Promise<Pick<Allocation, 'mapping' | 'transform'>> {
+  if (widths) {
+    const wide = await mapLoad(db, context, withWidths(plan, widths), partitions, feed);
+    return { ...wide, mapping: withWidthsTold(wide.mapping, widths, formatTableName(plan.table)) };
+  }
+  const { transforms } = context;
   const { spec, table, shape, key } = plan;
   const { needs = [], ...filling } = publishNeeds(plan);
   const inferred = await inferredMatches(db, plan);

@@ -17,8 +17,8 @@ function isLargePlainAppend(plan: Plan, { columns }: Mapping): boolean {
 
 /** How many partitions to stage at once during an early publish, if there can be one. */
 export function earlyPublishLanes(plan: Plan, mapping: Mapping): number | undefined {
-  // Added columns would shut readers out for longer.
-  const widens = mapping.columns.some(({ added }) => added);
+  // Added or widened columns would shut readers out for longer.
+  const widens = mapping.columns.some(({ added }) => added) || mapping.widths?.wider.length;
   if (!plan.shape || widens || !isLargePlainAppend(plan, mapping)) return undefined;
   // Small files are slower to open than to insert, so the lock would be held for nothing.
   if (plan.files.toLoad > 50 * plan.partitions.length) return undefined;

@@ -3,6 +3,7 @@ import { formatTableName } from '../../core/table-name.js';
 import { listed } from '../../core/text.js';
 import { surveyKeys } from '../../warehouse/audit/survey-keys.js';
 import type { Database } from '../../warehouse/database.js';
+import { recallDateColumn } from '../../warehouse/ledger/date-keys.js';
 import { loadsBeforeRewrite } from '../../warehouse/ledger/samples.js';
 import { compareSamples, isSupplanted } from '../target/compare-samples.js';
 import { findKeyedTable, type TableChoice } from './find-table.js';
@@ -26,8 +27,11 @@ export async function verifyTable(db: Database, choice: TableChoice): Promise<Ve
       );
     }
     const survey = await surveyKeys(tx, shape, keyColumn, supplanted);
+    const byDate = await recallDateColumn(tx, shape.oid, keyColumn);
     const gaps = survey.gaps.map((gap) => ({
       ...gap,
+      // The ledger marks both kinds of load as sparse.
+      cause: byDate && gap.cause === 'sparse' ? 'fromDate' : gap.cause,
       explained: !unexplained.includes(gap.cause),
     }));
     const faults = survey.nullKeys + survey.duplicates.keys + survey.ledgerFaults.length;

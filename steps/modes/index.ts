@@ -3,6 +3,7 @@ import type { Need } from '../../columns/needs.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import type { Plan, TargetColumn } from '../../core/plan.js';
 import { RejectBudget } from '../load/reject-budget.js';
+import { dateKeyNeeds } from '../rows/date-keys.js';
 import { sortField } from '../rows/insert-rows.js';
 import { lookupColumns, lookupNeeds, lookupsNeedOrdinals } from '../rows/lookups/lookup-needs.js';
 import { appendMode } from './append.js';
@@ -43,11 +44,12 @@ export function publishNeeds(
     mayLack?.values ? { ...need, required: false } : need,
   );
   return {
-    needs: [...toSortBy, ...(ofMode?.staged ?? []), ...toLookUp],
+    needs: [...toSortBy, ...dateKeyNeeds(plan), ...(ofMode?.staged ?? []), ...toLookUp],
     mayLack,
     filled: filledColumns(plan).map(({ name }) => name),
     traced:
       toSortBy.length > 0 ||
+      key.fromDate !== undefined ||
       mayLackPartition ||
       transform !== undefined ||
       ofMode?.traced ||

@@ -24,6 +24,8 @@ export interface Mode {
   readonly emptiesTable: boolean;
   /** The columns that identify a row, as the spec names them. */
   readonly naturalKey: readonly string[];
+  /** Other columns of the table that say which of its rows go. */
+  readonly selectsBy?: readonly string[];
 
   /** Checks the table, and gives what the plan must keep of it. Null is a table that is yet to be made. */
   planTable?(db: Queryable, shape: TableShape | null): Promise<ModePlan>;

@@ -1,9 +1,13 @@
 import { GapfreeError } from '../../core/errors.js';
+import type { KeySpec } from '../../core/key-spec.js';
 import { bigintMax, highestKeyOfType, type KeyColumn } from '../../core/keys.js';
 import { closest } from '../../core/suggest.js';
 import { formatName, formatTableName } from '../../core/table-name.js';
 import type { TableShape } from '../../core/table-shape.js';
 import { quoted } from '../../core/text.js';
+import type { Database } from '../../warehouse/database.js';
+import { recallDateColumn } from '../../warehouse/ledger/date-keys.js';
+import { isEmpty } from '../../warehouse/target/read-keys.js';
 
 const defaultKeyColumn = 'sk';
 
@@ -27,6 +31,24 @@ export function chooseKey(shape: TableShape | null, named: string | undefined): 
     );
   }
   return { name: column.name, type: column.type, max: String(max) };
+}
+
+/** Counting on from a date's key would give keys that look like dates, and are not. */
+export async function assertSameKindOfKey(
+  db: Database,
+  shape: TableShape,
+  key: KeyColumn,
+  { fromDate }: KeySpec,
+): Promise<void> {
+  const column = !fromDate && (await recallDateColumn(db, shape.oid, key.name));
+  if (!column || (await isEmpty(db, shape))) return;
+  throw new GapfreeError(
+    'BAD_KEY',
+    `The keys of ${formatTableName(shape)} come from the dates in ${quoted(column)}, but this load has no key.fromDate.`,
+    {
+      remedy: 'Set key.fromDate (--key-from-date). To give all rows other keys, use mode: replace.',
+    },
+  );
 }
 
 /** That of a partitioned table must hold its partition key too, which does not count. */

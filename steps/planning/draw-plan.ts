@@ -21,7 +21,7 @@ import { modeOf } from '../modes/index.js';
 import { isSideBySide } from '../read/sides.js';
 import { recogniseTable } from '../target/recognise-table.js';
 import { checkPartitioning } from './check-partitioning.js';
-import { chooseKey } from './choose-key.js';
+import { assertSameKindOfKey, chooseKey } from './choose-key.js';
 import {
   type Cutter,
   cutPartitions,
@@ -56,6 +56,7 @@ export async function drawPlan(
   const tableWarnings = await recogniseTable(db, shape);
 
   const mode = modeOf(spec);
+  if (shape && !mode.emptiesTable) await assertSameKindOfKey(db, shape, key, spec.key);
   const modePlan = await mode.planTable?.(db, shape);
   const lookups = await planLookups(db, { spec, table, shape, key });
 

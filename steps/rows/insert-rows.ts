@@ -7,13 +7,15 @@ import { numberRows } from '../../warehouse/staging/scratch.js';
 import { stagingColumn } from '../../warehouse/staging/staging-table.js';
 import { ordinalColumn } from '../load/current-load.js';
 import type { Written } from '../load/results.js';
+import { insertByDate, keyByDate } from './date-keys.js';
 import type { LoadRows, Publication } from './load-rows.js';
 
 export const sortField = (at: number): string => `key.orderBy[${at}]`;
 
 /** Gives every row its true key, by the load's strategy, and adds it to the table. */
 export async function insertRows(publication: Publication, loaded: LoadRows): Promise<Written> {
-  const { target } = publication;
+  const { plan, target } = publication;
+  if (plan.spec.key.fromDate) return insertDated(publication, loaded);
   const { query, keys } = await withTrueKeys(publication, loaded);
   const rows = { inserted: loaded.rows, updated: 0, unchanged: 0 };
   if (!keys) return { keys, rows, warnings: [] };
@@ -23,6 +25,16 @@ export async function insertRows(publication: Publication, loaded: LoadRows): Pr
   await target.confirmKeys(keys, loaded.rows);
   await target.unlessRehearsing(() => recordOrigins(publication, { ...loaded, query }));
   return { keys, rows, warnings };
+}
+
+async function insertDated(publication: Publication, loaded: LoadRows): Promise<Written> {
+  const written = { keys: null, rows: { inserted: 0, updated: 0, unchanged: 0 }, warnings: [] };
+  const ordinal = ordinalColumn(publication.allocation.mapping);
+  // Files without even a header have no columns.
+  if (!ordinal) return written;
+  const { query, keys, rows } = await keyByDate(publication, loaded.query, ordinal);
+  if (keys) await insertByDate(publication, { query, columns: loaded.columns }, ordinal);
+  return { ...written, keys, rows: { ...written.rows, inserted: rows } };
 }
 
 async function withTrueKeys(

@@ -8,13 +8,14 @@ import type { LoadKind } from '../../warehouse/ledger/finish-load.js';
 import { recordPublication } from '../../warehouse/ledger/finish-load.js';
 import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import { recordSample } from '../../warehouse/ledger/samples.js';
-import { qualified } from '../../warehouse/sql.js';
+import { identifier, qualified } from '../../warehouse/sql.js';
 import { addColumns } from '../../warehouse/target/add-columns.js';
 import { assertKeyNotInherited } from '../../warehouse/target/check-inheritance.js';
 import { checkNewKeys } from '../../warehouse/target/check-keys.js';
 import { findKeySequence, moveSequence } from '../../warehouse/target/key-sequence.js';
 import { moveRows } from '../../warehouse/target/move-rows.js';
 import { highestKey } from '../../warehouse/target/read-keys.js';
+import { widenColumns } from '../../warehouse/target/widen-columns.js';
 import type { PublishJob } from '../load/current-load.js';
 import { assertSameTable } from '../load/current-load.js';
 import type { Delivery, Move } from '../move/move.js';
@@ -64,6 +65,7 @@ export class LiveTarget implements Target {
         plan.table,
         columns.filter(({ added }) => added),
       );
+    if (plan.shape) await widenColumns(tx, plan.shape, this.job.allocation.mapping.widths?.wider);
     await context.probe('publish.locked', ref);
     const { receipts, inPlace } = await this.move.deliver();
     this.inPlace = inPlace;
@@ -91,6 +93,11 @@ export class LiveTarget implements Target {
   }
 
   foresee(): void {}
+
+  hasKey(key: string): string {
+    const { table, key: column } = this.job.plan;
+    return `exists (select from ${qualified(table)} held where held.${identifier(column.name)} = ${key})`;
+  }
 
   claimKeys(keys: KeySpan): Promise<Warning[]> {
     const { tx, plan } = this.job;

@@ -8,16 +8,18 @@ import { canonicalType } from '../../core/sql-type.js';
 import { excerpt } from '../../core/text.js';
 import type { Warning } from '../../core/warnings.js';
 import { refusalOfWarnings } from '../../core/warnings.js';
-import { countOldRows, highestKeptKey } from '../../warehouse/corrections/old-rows.js';
+import { countOldRows, highestKeptKey, isOld } from '../../warehouse/corrections/old-rows.js';
 import { copyTable } from '../../warehouse/dimension/prepare.js';
 import type { LoadKind } from '../../warehouse/ledger/finish-load.js';
 import { recordNoOp } from '../../warehouse/ledger/finish-load.js';
 import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import { readRejects } from '../../warehouse/ledger/rejects.js';
 import type { Queryable } from '../../warehouse/session.js';
+import { identifier, qualified } from '../../warehouse/sql.js';
 import { firstRowsOf } from '../../warehouse/staging/staged-rows.js';
 import { moveRows } from '../../warehouse/target/move-rows.js';
 import { highestKey } from '../../warehouse/target/read-keys.js';
+import { alterTypes } from '../../warehouse/target/widen-columns.js';
 import type { Allocation, PublishJob } from '../load/current-load.js';
 import type { RejectBudget } from '../load/reject-budget.js';
 import type { Move } from '../move/move.js';
@@ -60,12 +62,22 @@ export class Rehearsal implements StandIn {
     const lacking = [plan.key, ...columns].filter(
       ({ name }) => !plan.shape?.columns.some((column) => column.name === name),
     );
-    this.copy ??= await copyTable(tx, ref, plan.shape, lacking);
+    if (this.copy) return this.copy;
+    this.copy = await copyTable(tx, ref, plan.shape, lacking);
+    await alterTypes(tx, this.copy, this.job.allocation.mapping.widths?.wider);
     return this.copy;
   }
 
   foresee(edit: ForeseenEdit): void {
     this.edit = edit;
+  }
+
+  hasKey(key: string): string {
+    const { shape, key: column } = this.job.plan;
+    if (!shape) return 'false';
+    const held = `held.${identifier(column.name)}`;
+    const stays = this.removal ? `and ${isOld(this.removal, held)} is not true` : '';
+    return `exists (select from ${qualified(shape)} held where ${held} = ${key} ${stays})`;
   }
 
   async claimKeys(keys: KeySpan): Promise<Warning[]> {

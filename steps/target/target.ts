@@ -42,6 +42,8 @@ export interface Target {
   editable(): Promise<string>;
   /** Tells a rehearsal what in-place changes would do, for a mode that spares it the copy. */
   foresee(edit: ForeseenEdit): void;
+  /** SQL: whether a row that has not been removed has this key, which is SQL too. */
+  hasKey(key: string): string;
   /** Throws if facts still hold one of these keys. Returns warnings. */
   claimKeys(keys: KeySpan): Promise<Warning[]>;
   insert(rows: NewRows): Promise<void>;

@@ -34,7 +34,7 @@ test('the example gives the tables on the page, and fills in its late product', 
 
   appendFileSync(join(cwd, 'star/products.csv'), blocks('csv')[0]);
   const { loads } = (await run([...load, '--json'])).json;
-  expect(loads.map(({ status }) => status)).toEqual(['no-op', 'published', 'no-op']);
+  expect(loads.map(({ status }) => status)).toEqual(['no-op', 'published', 'published', 'no-op']);
   expect(loads[1].rows).toMatchObject({ inserted: 0, updated: 1, unchanged: 3 });
   expect(await tableOf(sales)).toContain('| 5 | 5 | Turku | 4 | FAN | Ceiling fan | 41.25 |');
 });

@@ -42,9 +42,12 @@ export async function recallFeed(db: Queryable, tableOid: number): Promise<Recal
     standing !== undefined &&
     (!standing.numbers || JSON.stringify(columns) !== JSON.stringify(standing.feed.columns));
   // An undo leaves the columns that its load made, so where they came from still holds.
-  const known = new Set(columns.map(({ name }) => name));
+  // It leaves the types that its load widened too.
+  const known = new Map(columns.map((column) => [column.name, column]));
   for (const column of undone ? presentColumns(undone) : []) {
-    if (column.made && !known.has(column.name)) columns.push({ ...column, filled: false });
+    const old = known.get(column.name);
+    if (old) old.inferred ??= column.inferred;
+    else if (column.made) columns.push({ ...column, filled: false });
   }
   return { feed: { columns, habits: standing?.feed.habits ?? [] }, outdated };
 }

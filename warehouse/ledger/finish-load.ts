@@ -42,7 +42,7 @@ export async function recordPublication(
       highestBefore,
       result.firstKey,
       rowsAdded,
-      key.strategy === 'sparse',
+      key.strategy === 'sparse' || key.strategy === 'date',
       kind,
     ],
   );

@@ -66,6 +66,24 @@ export async function recordSample(
   );
 }
 
+/** For a rewrite that keeps every row, and so must not pass for a truncation or a restore. */
+export async function keepingSamples(
+  tx: Session,
+  tableOid: number,
+  rewrite: () => Promise<void>,
+): Promise<void> {
+  const [{ before }] = await tx.query<{ before: string }>(`select (${storage})::text as before`, [
+    tableOid,
+  ]);
+  await rewrite();
+  await tx.execute(
+    `update gapfree.samples set storage = ${storage}
+     from gapfree.loads load join gapfree.targets target on target.id = target_id
+     where load.id = load_id and relation = $1::oid and storage <@ $2::oid[] and not storage <@ ${storage}`,
+    [tableOid, before],
+  );
+}
+
 /** Evenly spaced, with both ends. A small load has all its keys here. */
 function spread(first: bigint, last: bigint): bigint[] {
   const steps = BigInt(limits.sampledRows - 1);

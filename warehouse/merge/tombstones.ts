@@ -7,7 +7,8 @@ import type { KeyPart, Merge } from './model.js';
 function canonical({ comparison }: Merge, { name, staged, kind }: KeyPart): string {
   const value = `s.${staged}`;
   if (kind === 'integer' || kind === 'numeric') return `trim_scale(${value}::numeric)::text`;
-  if (kind === 'date' || kind === 'timestamp') return `${value}::timestamptz::text`;
+  if (kind === 'date' || kind === 'timestamp')
+    return `replace(${value}::timestamptz::text, ' 00:00:00+00', '')`;
   if (kind === 'bytea') return `encode(${value}, 'hex')`;
   return kind === 'text' && comparison.isLoose(name) ? `lower(${value}::text)` : `${value}::text`;
 }

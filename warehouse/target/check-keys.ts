@@ -44,6 +44,28 @@ export async function checkNewKeys(
   );
 }
 
+/** The same for keys that are no range: the table must have each `k` of the query exactly once. */
+export async function checkListedKeys(
+  tx: Session,
+  table: TableName,
+  keyColumn: string,
+  rows: string,
+): Promise<void> {
+  await tx.execute('set constraints all immediate');
+  const key = `held.${identifier(keyColumn)}`;
+  const [wrong] = await tx.query<{ key: string; rows: number }>(
+    `select listed.k::text as key, count(${key})::float8 as rows
+     from (${rows}) listed left join ${qualified(table)} held on ${key} = listed.k
+     group by listed.k having count(${key}) <> 1 limit 1`,
+  );
+  if (!wrong) return;
+  throw new GapfreeError(
+    'ROWS_ALTERED',
+    `A row with the key ${wrong.key} went into ${formatTableName(table)}, but ${counted(wrong.rows, 'row')} arrived.`,
+    { remedy: 'A trigger or rule drops, adds or renumbers rows. Change it, or disable it.' },
+  );
+}
+
 /** Whether the table, or one that inherits from it, has a trigger or rule of the user's. */
 export async function runsUserCode(db: Queryable, table: TableName): Promise<boolean> {
   const [{ runs }] = await db.query<{ runs: boolean }>(

@@ -112,13 +112,20 @@ export async function checkMayRead(
   });
 }
 
-/** Refuses before staging what `addColumns` would refuse after it. */
-export async function checkMayAlter(db: Queryable, table: TableShape): Promise<void> {
+/** Refuses before staging what an ALTER TABLE would refuse after it. */
+export async function checkMayAlter(
+  db: Queryable,
+  table: TableShape,
+  { act, remedy } = {
+    act: 'add columns to it',
+    remedy: 'Have the owner add them, or set newColumns to "ignore".',
+  },
+): Promise<void> {
   const sql = `select from pg_class where oid = $1 and pg_has_role(relowner, 'usage')`;
   if ((await db.query(sql, [table.oid])).length > 0) return;
   throw new GapfreeError(
     'PERMISSION_DENIED',
-    `Only the owner of ${formatTableName(table)} may add columns to it.`,
-    { remedy: 'Have the owner add them, or set newColumns to "ignore".' },
+    `Only the owner of ${formatTableName(table)} may ${act}.`,
+    { remedy },
   );
 }

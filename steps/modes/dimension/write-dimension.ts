@@ -1,4 +1,5 @@
-import { assertKeysFit, layOutKeys } from '../../../core/keys.js';
+import type { KeySpan } from '../../../core/keys.js';
+import { assertKeysFit, layOutKeys, spanOf } from '../../../core/keys.js';
 import type { DimensionCounts } from '../../../core/result.js';
 import { type DimensionSpec, effectiveColumn, isDated } from '../../../core/star-spec.js';
 import { formatTableName } from '../../../core/table-name.js';
@@ -20,6 +21,7 @@ import { identifier } from '../../../warehouse/sql.js';
 import { Comparison } from '../../../warehouse/target/comparison.js';
 import { inOwnZone, inUtc } from '../../../warehouse/time-zone.js';
 import type { Written } from '../../load/results.js';
+import { assertOneRowPerDate, insertByDate, keyByDate } from '../../rows/date-keys.js';
 import type { LoadRows, Publication } from '../../rows/load-rows.js';
 import { warnOfStaleFacts } from '../../rows/lookups/warn-of-facts.js';
 import { provideOwnPartitions } from '../../rows/provide-partitions.js';
@@ -43,9 +45,11 @@ export async function writeDimension(
 
   const model = await modelOf(publication, dimension, loaded);
   const job: Job = { publication, dimension, model };
+  assertOneRowPerDate(publication, model.naturalKey, model.validity !== null);
   const warnings = clockWarnings(job);
   const added: Versions[] = [];
   let rejected = 0;
+  const dateKeys: KeySpan[] = [];
   const writeRound = async (round: Round): Promise<void> => {
     const { closed, warning } = await closeAbsent(job, round);
     if (warning) warnings.push(warning);
@@ -67,6 +71,17 @@ export async function writeDimension(
         columns: versions.columns,
       })),
     );
+    if (plan.spec.key.fromDate) {
+      const { query, keys, rows: keyed } = await keyByDate(publication, versions.rows, 'o');
+      await inOwnZone(tx, () =>
+        insertByDate(publication, { query, columns: versions.columns }, 'o'),
+      );
+      if (keys) dateKeys.push(keys);
+      counts.new -= starting - keyed;
+      rejected += starting - keyed;
+      rows.inserted += keyed;
+      return;
+    }
     await inOwnZone(tx, () => target.insert({ query: versions.rows, columns: versions.columns }));
     await inheritOverDefaults(model, versions);
     added.push(versions);
@@ -78,8 +93,8 @@ export async function writeDimension(
   counts.rowsAdded = rows.inserted;
   rows.unchanged = loaded.rows - rows.inserted - rows.updated - rejected;
 
-  const { keys } = layOutKeys([rows.inserted], loaded.firstKey, false);
-  if (keys) {
+  const keys = spanOf(dateKeys) ?? layOutKeys([rows.inserted], loaded.firstKey, false).keys;
+  if (keys && dateKeys.length === 0) {
     await target.confirmKeys(keys, rows.inserted);
     warnings.push(...(await target.claimKeys(keys)));
   }

@@ -28,6 +28,7 @@ export function windowMode(spec: ParsedSpec, replace: WindowSpec): Mode {
       assertNoFileTooYoung('replace', young);
       return selectAll(listed);
     },
+    selectsBy: 'by' in replace ? [replace.by].flat() : [replace.column],
     checkPlan: (context, plan) => checkWindow(context, plan, replace),
     needs: () => ({
       staged: [],

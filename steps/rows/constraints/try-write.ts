@@ -1,8 +1,10 @@
 import { findColumn } from '../../../columns/column-rules.js';
+import type { WiderColumn } from '../../../core/widths.js';
 import type { TableRules } from '../../../warehouse/constraints/catalog.js';
 import type { MatchedRows, Outcome } from '../../../warehouse/constraints/outcome.js';
 import { outcomeOfEdit, outcomeOfInsert } from '../../../warehouse/constraints/outcome.js';
 import { isKept } from '../../../warehouse/corrections/old-rows.js';
+import { identifier } from '../../../warehouse/sql.js';
 import type { Written } from '../../load/results.js';
 import type { LoadRows, Publication } from '../load-rows.js';
 
@@ -20,9 +22,10 @@ export async function tryWrite(
   publication: Publication,
   writer: Writer,
   rows: MatchedRows & LoadRows,
-  { relation, columns }: TableRules,
+  rules: TableRules,
 ): Promise<Outcome | undefined> {
-  const { plan, budget } = publication;
+  const { plan, budget, allocation } = publication;
+  const { relation, columns } = asWidened(rules, allocation.mapping.widths?.wider);
   const target = publication.target.standIn();
   const pendingRejects = await publication.pendingRejects.copy();
   const rewind = budget.checkpoint();
@@ -46,6 +49,19 @@ export async function tryWrite(
   if (edit) return outcomeOfEdit(layout, edit.staying, rows, edit.touched);
   if (copy) return outcomeOfEdit(layout, kept(copy), rows);
   return inserted && outcomeOfInsert(layout, inserted, 'old_k');
+}
+
+/** A dry run's table still has the types that the load would widen. */
+function asWidened(rules: TableRules, wider: readonly WiderColumn[] = []): TableRules {
+  if (wider.length === 0) return rules;
+  const columns = rules.columns.map((column) => ({
+    ...column,
+    type: wider.find(({ name }) => name === column.name)?.to ?? column.type,
+  }));
+  const casts = columns.map(
+    ({ name, type }) => `${identifier(name)}::${type} as ${identifier(name)}`,
+  );
+  return { ...rules, columns, relation: `(select ${casts} from ${rules.relation})` };
 }
 
 export function withNaturalKey(

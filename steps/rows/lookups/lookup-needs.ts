@@ -16,7 +16,8 @@ export function lookupNeeds({ lookups = [] }: Plan): Need[] {
       // A value too long for the dimension is simply missing, unless it would have to be added.
       const anyLength = onMissing !== 'infer' && baseType.startsWith('character varying');
       const type = anyLength && !baseType.endsWith(']') ? 'text' : baseType;
-      return { ...need(matchField(at, name), from, type, labels), required: needsValues };
+      const takesDay = type === 'date';
+      return { ...need(matchField(at, name), from, type, labels), required: needsValues, takesDay };
     });
     if (asOf === undefined) return needs;
     const time = need(asOfField(at), asOf, zonedTime);
