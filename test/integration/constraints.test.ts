@@ -121,17 +121,26 @@ test('rows outside a window keep their values, and those inside it give them up'
   expect(await contents('a, b')).toBe('1:0:x 2:6:y 3:8:z');
 });
 
-test.each([['dimension', { dimension: { naturalKey: 'a' } }]])(
-  'a %s judges an update with the columns that it leaves alone',
-  async (mode, more) => {
-    await loader.db.query(`${table(', n int, most int default 5, unique (a), unique (b), check (n <= most)')};
+test.each([
+  ['dimension', { dimension: { naturalKey: 'a' } }],
+  ['merge', { merge: { naturalKey: 'a' } }],
+])('a %s judges an update with the columns that it leaves alone', async (mode, more) => {
+  await loader.db.query(`${table(', n int, most int default 5, unique (a), unique (b), check (n <= most)')};
       insert into t values (1, 1, 'x', 0, 9), (2, 2, 'y', 0, 1), (3, 3, 'z', 0, 1)`);
-    // The fifth line would give up "y", but is rejected.
-    const file = source('a,b,n / 4,x,0 / 1,x,8 / 5,v,8 / 2,w,2 / 3,z,0 / 6,y,0 / 7,u,1');
-    await expectOffenders({ source: file, table: 't', mode, ...more }, [2, 4, 5, 7]);
-    expect(await contents('a, b, n')).toBe('1:1:x:8 2:2:y:0 3:3:z:0 4:7:u:1');
-  },
-);
+  // The fifth line would give up "y", but is rejected.
+  const file = source('a,b,n / 4,x,0 / 1,x,8 / 5,v,8 / 2,w,2 / 3,z,0 / 6,y,0 / 7,u,1');
+  await expectOffenders({ source: file, table: 't', mode, ...more }, [2, 4, 5, 7]);
+  expect(await contents('a, b, n')).toBe('1:1:x:8 2:2:y:0 3:3:z:0 4:7:u:1');
+});
+
+test('a merge judges neither a delete nor an older row, and a deleted row frees its value', async () => {
+  await loader.db.query(`${table(', n int, unique (a), unique (b), check (b is not null and length(b) = 1)')};
+    insert into t values (1, 1, 'x', 5), (2, 2, 'y', 5)`);
+  const merge = { naturalKey: 'a', latestBy: 'n', deletedWhen: { op: 'D' } };
+  const file = source('a,b,n,op / 1,,6,D / 2,old,4,U / 3,x,1,I / 4,z,1,I / 4,bad,2,U');
+  await expectOffenders({ source: file, table: 't', mode: 'merge', merge }, [6]);
+  expect(await contents('a, b')).toBe('2:2:y 3:3:x 4:4:z');
+});
 
 test('a version does not clash with the one that it ends, and only the bad change of a member goes', async () => {
   const dimension = { naturalKey: 'a', history: ['n'], effectiveAt: { column: 'day' } };

@@ -45,7 +45,14 @@ export async function tryWrite(
   const stays = removal ? isKept(removal, 'held') : 'true';
   const kept = (table: string): string => `select * from ${table} held where ${stays}`;
   const filled = publication.columns.map(({ name }) => name);
-  const layout = { columns, keyColumn, filled, before: kept(relation) };
+  // A dry run has not widened any column, so the plan's types count.
+  const typed = columns.map((column) => {
+    const planned = plan.shape?.columns.find(({ name }) => name === column.name);
+    return { ...column, type: planned?.type ?? column.type };
+  });
+  const values = typed.map(({ name, type }) => `${identifier(name)}::${type}`);
+  const before = `select ${values} from (${kept(relation)}) unwidened`;
+  const layout = { columns: typed, keyColumn, filled, before };
   if (edit) return outcomeOfEdit(layout, edit.staying, rows, edit.touched);
   if (copy) return outcomeOfEdit(layout, kept(copy), rows);
   return inserted && outcomeOfInsert(layout, inserted, 'old_k');
