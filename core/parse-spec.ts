@@ -7,7 +7,7 @@ import type { ReadOptions } from './read-options.js';
 import { refuseS3Credentials } from './s3-url.js';
 import { specSchema } from './spec.js';
 import { invalidSpec } from './spec-errors.js';
-import { isDated } from './star-spec.js';
+import { isDated, obstacleToSplice } from './star-spec.js';
 
 export interface FileSource {
   /** Files, folders and globs, in the order given. */
@@ -65,6 +65,8 @@ function conflictIn({ mode, dimension, key, sources }: ParsedSpec): [string, str
   if (dimension.history === 'all' && dimension.fixed === 'all') {
     return ['dimension', 'cannot have both history: all and fixed: all'];
   }
+  const obstacle = dimension.onLate === 'splice' && obstacleToSplice(dimension);
+  if (obstacle) return ['dimension', `has onLate: splice, which ${obstacle}`];
   const allFiles = sources.every(({ files, side }) => files.length > 0 && side === undefined);
   if (isDated(dimension) && !allFiles) return ['source', 'must be files, for fromFileName'];
   return undefined;

@@ -9,11 +9,11 @@ export interface RowCounts {
   read: number;
   inserted: number;
   updated: number;
-  /** In a merge: rows that deleted their match. */
+  /** In a merge, or with `dimension.deletedWhen`: rows that deleted or closed their match. */
   deleted?: number;
   unchanged: number;
   rejected: number;
-  /** With a transform: rows beyond the first that it made of a record. */
+  /** With a transform: rows beyond the first that it made of a record. With a splice: the rest of each version that was split. */
   added?: number;
   /** With a transform: records of which it made nothing. */
   dropped?: number;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { conditionSchema } from './conditions.js';
 import { allowance, columnName, tableName, text } from './spec-fields.js';
 
 const names = z.union([text, z.array(text)]);
@@ -31,6 +32,9 @@ export const dimensionSchema = z.strictObject({
   onDuplicate: z.enum(['fail', 'first', 'last']).default('fail'),
   onAbsent: z.enum(['keep', 'close']).default('keep'),
   maxClosed: allowance.default('50%'),
+  deletedWhen: conditionSchema.optional(),
+  // It has no default here, which would change the digest of a spec that lacks it.
+  onLate: z.enum(['reject', 'splice']).optional(),
   validity: validity.optional(),
 });
 
@@ -60,6 +64,14 @@ export function effectiveColumn({ effectiveAt }: DimensionSpec): string | undefi
 
 export function isDated(dimension: DimensionSpec | undefined): boolean {
   return typeof dimension?.effectiveAt === 'object' && 'fromFileName' in dimension.effectiveAt;
+}
+
+/** Why the order of loads would matter in spite of a splice. */
+export function obstacleToSplice(dimension: DimensionSpec): string | undefined {
+  if (dimension.effectiveAt === undefined) return 'needs effectiveAt';
+  if (dimension.onAbsent === 'close' || isDated(dimension))
+    return 'takes no snapshots: neither onAbsent: close nor fromFileName';
+  return dimension.onDuplicate === 'fail' ? undefined : 'needs onDuplicate: fail';
 }
 
 export function isTimestamp(given: string): boolean {

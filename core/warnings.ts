@@ -50,7 +50,6 @@ export const warningCodes = [
   'ROWS_UNCONFIRMED',
   'FACTS_STALE',
   'ABSENT_KEPT',
-  'NO_CLOCK',
 
   'OTHER',
 ] as const;

@@ -6,6 +6,7 @@ import * as movedFiles from './004-moved-files.js';
 import * as anyText from './005-any-text.js';
 import * as feeds from './007-feeds.js';
 import * as merges from './008-merges.js';
+import * as memberTimes from './009-member-times.js';
 import * as timedLookups from './011-timed-lookups.js';
 import * as dateKeys from './012-date-keys.js';
 
@@ -23,6 +24,7 @@ export const migrations: readonly Migration[] = [
   { name: '005-any-text', up: anyText.up },
   { name: '007-feeds', up: feeds.up },
   { name: '008-merges', up: merges.up },
+  { name: '009-member-times', up: memberTimes.up },
   { name: '011-timed-lookups', up: timedLookups.up },
   { name: '012-date-keys', up: dateKeys.up },
 ];

@@ -43,6 +43,18 @@ CREATE TABLE gapfree.deletions (
 
 COMMENT ON TABLE gapfree.deletions IS 'Keys whose rows a merge deleted, in blocks that end at highest. A key leaves when it is given out again.';
 
+CREATE TABLE gapfree.dimension_times (
+    target_id bigint NOT NULL,
+    latest timestamp with time zone NOT NULL,
+    lowest_key bigint,
+    highest_key bigint,
+    splices boolean NOT NULL,
+    snapshot_at timestamp with time zone,
+    snapshot_key bigint
+);
+
+COMMENT ON TABLE gapfree.dimension_times IS 'A dimension whose loads have had times, and the latest of them. Its latest whole snapshot speaks for every key up to snapshot_key.';
+
 CREATE TABLE gapfree.feeds (
     target_id bigint NOT NULL,
     publication bigint NOT NULL,
@@ -146,6 +158,53 @@ CREATE TABLE gapfree.lookups (
 );
 
 COMMENT ON TABLE gapfree.lookups IS 'A column of a table that has received keys of a dimension.';
+
+CREATE TABLE gapfree.member_deletions (
+    id bigint NOT NULL,
+    target_id bigint NOT NULL,
+    deleted_at timestamp with time zone NOT NULL,
+    member jsonb NOT NULL
+);
+
+COMMENT ON TABLE gapfree.member_deletions IS 'Deletions at which no version ends, by natural key, since the member may have no row yet.';
+
+ALTER TABLE gapfree.member_deletions ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME gapfree.member_deletions_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
+
+CREATE TABLE gapfree.member_fills (
+    target_id bigint NOT NULL,
+    key bigint NOT NULL,
+    first_seen_at timestamp with time zone NOT NULL
+);
+
+COMMENT ON TABLE gapfree.member_fills IS 'The time of the earliest row of a member that was inferred. Its first version begins long before.';
+
+CREATE TABLE gapfree.member_sightings (
+    id bigint NOT NULL,
+    target_id bigint NOT NULL,
+    block bigint NOT NULL,
+    latest timestamp with time zone NOT NULL,
+    keys bigint[] NOT NULL,
+    times timestamp with time zone[] NOT NULL,
+    details jsonb[] NOT NULL
+);
+
+COMMENT ON TABLE gapfree.member_sightings IS 'Times at which members were seen and no version began, for a block of keys: all since the table first spliced, else the latest.';
+
+ALTER TABLE gapfree.member_sightings ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME gapfree.member_sightings_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
 
 CREATE TABLE gapfree.merges (
     id bigint NOT NULL,
@@ -297,6 +356,9 @@ ALTER TABLE ONLY gapfree.migrations_lock ALTER COLUMN index SET DEFAULT nextval(
 ALTER TABLE ONLY gapfree.deletions
     ADD CONSTRAINT deletions_pkey PRIMARY KEY (load_id, highest);
 
+ALTER TABLE ONLY gapfree.dimension_times
+    ADD CONSTRAINT dimension_times_pkey PRIMARY KEY (target_id);
+
 ALTER TABLE ONLY gapfree.feeds
     ADD CONSTRAINT feeds_pkey PRIMARY KEY (target_id, publication);
 
@@ -317,6 +379,15 @@ ALTER TABLE ONLY gapfree.loads
 
 ALTER TABLE ONLY gapfree.lookups
     ADD CONSTRAINT lookups_pkey PRIMARY KEY (dimension_id, fact_id, column_name);
+
+ALTER TABLE ONLY gapfree.member_deletions
+    ADD CONSTRAINT member_deletions_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY gapfree.member_fills
+    ADD CONSTRAINT member_fills_pkey PRIMARY KEY (target_id, key);
+
+ALTER TABLE ONLY gapfree.member_sightings
+    ADD CONSTRAINT member_sightings_pkey PRIMARY KEY (id);
 
 ALTER TABLE ONLY gapfree.merges
     ADD CONSTRAINT merges_pkey PRIMARY KEY (id);
@@ -367,6 +438,12 @@ CREATE INDEX loads_timed_lookups_idx ON gapfree.loads USING btree (target_id, pu
 
 CREATE INDEX loads_workflow_id_idx ON gapfree.loads USING btree (workflow_id);
 
+CREATE INDEX member_deletions_member_idx ON gapfree.member_deletions USING hash (member);
+
+CREATE INDEX member_deletions_target_id_deleted_at_idx ON gapfree.member_deletions USING btree (target_id, deleted_at);
+
+CREATE INDEX member_sightings_target_id_block_latest_idx ON gapfree.member_sightings USING btree (target_id, block, latest);
+
 CREATE INDEX merges_target_id_idx ON gapfree.merges USING btree (target_id);
 
 CREATE INDEX rejects_load_id_generation_ordinal_idx ON gapfree.rejects USING btree (load_id, generation, ordinal);
@@ -375,6 +452,9 @@ CREATE INDEX targets_relation_idx ON gapfree.targets USING btree (relation);
 
 ALTER TABLE ONLY gapfree.deletions
     ADD CONSTRAINT deletions_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id);
+
+ALTER TABLE ONLY gapfree.dimension_times
+    ADD CONSTRAINT dimension_times_target_id_fkey FOREIGN KEY (target_id) REFERENCES gapfree.targets(id);
 
 ALTER TABLE ONLY gapfree.feeds
     ADD CONSTRAINT feeds_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id) ON DELETE CASCADE;
@@ -402,6 +482,15 @@ ALTER TABLE ONLY gapfree.lookups
 
 ALTER TABLE ONLY gapfree.lookups
     ADD CONSTRAINT lookups_fact_id_fkey FOREIGN KEY (fact_id) REFERENCES gapfree.targets(id);
+
+ALTER TABLE ONLY gapfree.member_deletions
+    ADD CONSTRAINT member_deletions_target_id_fkey FOREIGN KEY (target_id) REFERENCES gapfree.targets(id);
+
+ALTER TABLE ONLY gapfree.member_fills
+    ADD CONSTRAINT member_fills_target_id_fkey FOREIGN KEY (target_id) REFERENCES gapfree.targets(id);
+
+ALTER TABLE ONLY gapfree.member_sightings
+    ADD CONSTRAINT member_sightings_target_id_fkey FOREIGN KEY (target_id) REFERENCES gapfree.targets(id);
 
 ALTER TABLE ONLY gapfree.merges
     ADD CONSTRAINT merges_target_id_fkey FOREIGN KEY (target_id) REFERENCES gapfree.targets(id);

@@ -15,7 +15,7 @@ export interface Written
   /** Null if no row was added. */
   keys: KeySpan | null;
   /** What became of the staged rows that were not rejected. */
-  rows: Pick<RowCounts, 'inserted' | 'updated' | 'deleted' | 'unchanged'>;
+  rows: Pick<RowCounts, 'inserted' | 'updated' | 'unchanged' | 'deleted' | 'added'>;
   warnings: Warning[];
 }
 
@@ -61,7 +61,7 @@ export function writtenResult(
       read: sum(allocation.counts),
       ...rows,
       rejected: budget.spent,
-      ...transformCounts(plan, receipts),
+      ...transformCounts(plan, receipts, rows.added),
     },
     files: { loaded: plan.files.toLoad, skipped: plan.files.skipped },
     ...reportWarnings([...warnings, ...plan.warnings, ...allocation.warnings]),
@@ -76,10 +76,11 @@ export function writtenResult(
 function transformCounts(
   { spec }: Plan,
   receipts: readonly Receipt[],
+  addedByMode = 0,
 ): Pick<RowCounts, 'added' | 'dropped'> {
   if (!spec.transform) return {};
   return {
-    added: sum(receipts.map(({ added }) => added)),
+    added: addedByMode + sum(receipts.map(({ added }) => added)),
     dropped: sum(receipts.map(({ dropped }) => dropped)),
   };
 }

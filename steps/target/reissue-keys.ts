@@ -6,6 +6,7 @@ import type { Warning } from '../../core/warnings.js';
 import { warning } from '../../core/warnings.js';
 import { findPointer } from '../../warehouse/corrections/facts.js';
 import { everIssuedFrom, retireKeysFrom } from '../../warehouse/ledger/key-ranges.js';
+import { forgetTimesFrom } from '../../warehouse/ledger/member-times.js';
 import { forgetInferredFrom } from '../../warehouse/lookups/record-lookups.js';
 import type { Queryable, Session } from '../../warehouse/session.js';
 import { keysInUse } from './check-references.js';
@@ -24,6 +25,7 @@ export async function reissueKeys(tx: Session, claim: KeyClaim): Promise<Warning
   const { table, keyColumn, keys } = claim;
   await assertMayReissue(tx, claim);
   await forgetInferredFrom(tx, table.oid, keyColumn, keys.first);
+  await forgetTimesFrom(tx, table.oid, keys.first);
   const highest = await retireKeysFrom(tx, table.oid, keyColumn, keys.first);
   if (highest === undefined) return [];
   return [

@@ -242,19 +242,18 @@ describe.concurrent('changes', () => {
     ]);
   });
 
-  test('an upsert warns if its table keeps no time, and leaves a fixed origin alone', async () => {
+  test('an upsert needs no column for its times, and leaves a fixed origin alone', async () => {
     const d = dimensionOf({ effectiveAt: { column: 'day' }, fixed: 'first' }, 'code,town,day');
     await d.create('code text, town text, first int, latest int');
     const columns = { first: { origin: 'row' }, latest: { origin: 'row' } };
     await d.load('P,Oslo,2031-01-05 / P,Oslo,2031-01-05', { columns });
-    const { warnings } = await d.load('Q,Cork,2031-01-01 / P,Riga,2031-01-01', { columns });
-    expect(warnings).toEqual([expect.stringContaining('does not keep the latest "day"')]);
+    await d.load('Q,Cork,2031-01-01 / P,Riga,2031-01-06', { columns });
+    await d.load('P,Pisa,2031-01-05', { columns });
     expect(await d.rows('town, first, latest')).toEqual(['1 Riga 1 2', '2 Cork 1 1']);
 
-    const adding = await d.load('P,Bern,2031-01-04', { columns, newColumns: 'add' });
-    expect(adding.warnings.join()).not.toContain('does not keep');
-    await d.load('P,Rome,2031-01-03', { columns });
-    expect(await d.rows('town, day')).toEqual(['1 Bern 2031-01-04', '2 Cork null']);
+    await d.load('P,Bern,2031-01-08', { columns, newColumns: 'add' });
+    await d.load('P,Rome,2031-01-07', { columns });
+    expect(await d.rows('town, day')).toEqual(['1 Bern 2031-01-08', '2 Cork null']);
   });
 
   test('an upsert whose time is in its natural key needs no other', async () => {

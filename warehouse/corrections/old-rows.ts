@@ -2,6 +2,7 @@ import { GapfreeError } from '../../core/errors.js';
 import { formatTableName } from '../../core/table-name.js';
 import type { TableShape } from '../../core/table-shape.js';
 import { ifDropped } from '../database-errors.js';
+import { forgetTimes } from '../ledger/member-times.js';
 import { forgetMerges } from '../ledger/merges.js';
 import type { Queryable, Session } from '../session.js';
 import { identifier, literal, qualified } from '../sql.js';
@@ -141,6 +142,7 @@ export async function recordRemoved(tx: Session, ranges: string): Promise<void> 
 
 async function recordEmptied(tx: Session, tableOid: number): Promise<void> {
   await forgetMerges(tx, tableOid);
+  await forgetTimes(tx, tableOid);
   await tx.execute(
     `with target as (
        update gapfree.targets set has_unknown = false where relation = $1::oid returning id

@@ -1,17 +1,29 @@
 import { identifier } from '../sql.js';
 import { type Scratch, scratch } from '../staging/scratch.js';
 import type { FilledColumn } from '../staging/staged-rows.js';
-import { type Model, sameMember, stagedNames, updateRows, workTable } from './model.js';
+import {
+  loadedColumns,
+  type Model,
+  sameMember,
+  stagedNames,
+  timeTypeOf,
+  updateRows,
+  workTable,
+} from './model.js';
 import { noteRetimed } from './retimed.js';
 import { validityValues } from './validity.js';
 
 export interface Decided {
-  /** Each change with the values that its version gets, and whether it `starts` one or `overwrites`. */
+  /** Each change with the values that its version gets, and whether it `starts` one, and a time by which that `ends`. */
   steps: Scratch;
   new: number;
   returned: number;
   changed: number;
   updated: number;
+  /** Rows that have closed their member. */
+  deleted: number;
+  /** Versions that no row starts, because they carry on one that was split. */
+  resumed: number;
 }
 
 /** Where a member has one row, the columns that describe its record follow the values. */
@@ -19,7 +31,34 @@ function takenFromLatest({ validity, overwritten, passive }: Model): FilledColum
   return validity || overwritten.length === 0 ? overwritten : [...overwritten, ...passive];
 }
 
-/** Walks each member's changes in time order, from its latest version. */
+/** The changes that are no deletions. One is `back` just after a deletion, `lapsed` after any, and `ends` at the next. */
+function betweenDeletions(model: Model, changes: string): string {
+  if (!model.deletes)
+    return `select *, false as back, false as lapsed, null::${timeTypeOf(model)} as ends from (${changes}) s`;
+  const member = `partition by ${stagedNames(model.naturalKey)} order by t`;
+  return `select * from (
+      select *, lag(gone, 1, false) over (${member}) as back, bool_or(gone) over (${member}) as lapsed,
+        min(t) filter (where gone) over (${member} desc) as ends
+      from (${changes}) s) s
+    where not gone`;
+}
+
+/** Closes each current version at its member's first deletion. Counts the deletions that end any version. */
+async function closeDeleted(model: Model, changes: string): Promise<number> {
+  if (!model.deletes) return 0;
+  const { table, rows } = await workTable(
+    model,
+    'closings',
+    `select base, open, t from (
+       select *, lag(gone, 1, not open) over (partition by ${stagedNames(model.naturalKey)} order by t) as was_gone
+       from (${changes}) s) s
+     where gone and not was_gone`,
+  );
+  await closeVersions(model, `select base, min(t) as t from ${table} where open group by base`);
+  return rows;
+}
+
+/** Walks each member's changes in time order, from its latest version, and carries out its deletion. */
 export async function decideChanges(model: Model, changes: string): Promise<Decided> {
   const { tx, table, key, comparison, naturalKey, history, overwritten, fixed, passive } = model;
   const fromPrevious = (columns: FilledColumn[]): string =>
@@ -37,23 +76,25 @@ export async function decideChanges(model: Model, changes: string): Promise<Deci
   const steps = await workTable(
     model,
     'steps',
-    `select s.k, s.o, s.t, s.base, s.open, ${values}, ${isFirst} as is_first,
-       case when ${isFirst} then not s.open or ${comparison.differFromRow(history, 's', 'b')}
+    `select s.k, s.o, s.t, s.base, s.open and not s.lapsed as open, s.back, s.ends, ${values},
+       ${isFirst} as is_first,
+       case when s.back then true
+            when ${isFirst} then not s.open or ${comparison.differFromRow(history, 's', 'b')}
             else ${fromPrevious(history)} end as starts,
        ${isLast} and case when s.base is not null then ${comparison.differFromRow(overwritten, 's', 'b')}
                           else ${fromPrevious(overwritten)} end as overwrites
-     from (${changes}) s left join ${table} b on b.${key} = s.base
+     from (${betweenDeletions(model, changes)}) s left join ${table} b on b.${key} = s.base
      window member as (partition by ${stagedNames(naturalKey, 's')} order by s.t
                        rows between unbounded preceding and unbounded following)`,
   );
-  const [counts] = await tx.query<Omit<Decided, 'steps'>>(
+  const [counts] = await tx.query<Omit<Decided, 'steps' | 'deleted' | 'resumed'>>(
     `select count(*) filter (where is_first and base is null)::float8 as new,
-       count(*) filter (where is_first and base is not null and not open)::float8 as returned,
-       count(*) filter (where starts and (open or not is_first))::float8 as changed,
+       count(*) filter (where case when is_first then base is not null and not open else back end)::float8 as returned,
+       count(*) filter (where starts and not back and (open or not is_first))::float8 as changed,
        count(*) filter (where overwrites and not starts)::float8 as updated
      from ${steps.table}`,
   );
-  return { steps, ...counts };
+  return { steps, ...counts, deleted: await closeDeleted(model, changes), resumed: 0 };
 }
 
 export async function overwrite(model: Model, { table: steps }: Scratch): Promise<void> {
@@ -97,14 +138,8 @@ export async function prepareVersions(
     `select base, min(t) as t from ${steps.table} where starts and open group by base`,
   );
 
-  const loaded = [
-    ...naturalKey,
-    ...model.history,
-    ...model.overwritten,
-    ...model.fixed,
-    ...model.passive,
-  ];
-  const until = `(lead(s.t) over (partition by ${stagedNames(naturalKey, 's')} order by s.t))`;
+  const loaded = loadedColumns(model);
+  const until = `least(s.ends, lead(s.t) over (partition by ${stagedNames(naturalKey, 's')} order by s.t))`;
   const others = [
     ...(validity ? validityValues(validity, 's.t', until) : []),
     ...inherited.map((name) => [name, `b.${identifier(name)}`]),

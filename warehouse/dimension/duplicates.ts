@@ -1,10 +1,22 @@
-import { type Model, stagedNames, valuesOfMember, without, workTable } from './model.js';
+import {
+  type Model,
+  memberName,
+  stagedNames,
+  valuesOfMember,
+  without,
+  workTable,
+} from './model.js';
 
 export interface Deduplicated {
   /** One row for each member and time. */
   source: string;
-  /** The ordinals of the first two that disagree. */
-  conflict?: [number, number];
+  conflict?: Conflict;
+}
+
+/** The first two rows that disagree. */
+export interface Conflict {
+  ordinals: [number, number];
+  member: string;
 }
 
 export async function deduplicate(
@@ -29,12 +41,13 @@ export async function deduplicate(
     model,
     'twins',
     `select k, o, row_number() over twins > 1 as discarded, first_value(o) over twins as kept,
-       ${disagrees} as disagrees
+       ${stagedNames(naturalKey)}, gone <> first_value(gone) over twins or not gone and ${disagrees} as disagrees
      from (${source}) s join ${repeated.table} using (${identity})
      window twins as (partition by ${identity} order by k ${keep === 'last' ? 'desc' : ''})`,
   );
-  const [found] = await tx.query<{ conflict: [number, number] }>(
-    `select array[kept, o]::float8[] as conflict from ${table} where disagrees order by k limit 1`,
+  const [conflict] = await tx.query<Conflict>(
+    `select array[kept, o]::float8[] as ordinals, ${memberName(model, 's')} as member
+     from ${table} s where disagrees order by k limit 1`,
   );
-  return { source: without(source, table, 'discarded'), ...found };
+  return { source: without(source, table, 'discarded'), conflict };
 }

@@ -1,23 +1,41 @@
 import { identifier } from '../sql.js';
-import { scratch } from '../staging/scratch.js';
-import { type Model, sameMember, updateRows, without, workTable } from './model.js';
+import { type Scratch, scratch } from '../staging/scratch.js';
+import { type Model, sameMember, sameStaged, updateRows, without, workTable } from './model.js';
 
-/** Gives each inferred member the values of its first row, in place. Returns the other rows. */
+/**
+ * Gives each inferred member the values of its first row, in place. Returns the other rows.
+ * Until then a deletion has nothing to close, but it keeps an older row from being the first.
+ */
 export async function fillInferred(
   model: Model,
   source: string,
+  sightings: Scratch | undefined,
 ): Promise<{ source: string; filled: number }> {
   const { tx, table, key, inferred, history, overwritten, fixed, passive } = model;
   if (!inferred) return { source, filled: 0 };
 
+  const ofInferred = `(${source}) s join ${table} d on ${sameMember(model, 's', 'd')}
+    join ${inferred} i on i.key = d.${key}`;
+  const overtaken = sightings
+    ? `exists (select from ${sightings.table} x where ${sameStaged(model, 's', 'x')} and x.gone and x.t > s.t)`
+    : 'false';
   const arrived = await workTable(
     model,
     'arrived',
     `select distinct on (i.key) s.*, i.key as member
-     from (${source}) s join ${table} d on ${sameMember(model, 's', 'd')}
-     join ${inferred} i on i.key = d.${key}
+     from ${ofInferred} where not s.gone and not ${overtaken}
      order by i.key, s.t`,
   );
+  let others = without(source, arrived.table);
+  if (model.deletes) {
+    const early = await workTable(
+      model,
+      'early',
+      `select s.k from ${ofInferred} left join ${arrived.table} a on a.member = i.key
+       where s.gone and (a.t < s.t) is not true`,
+    );
+    others = without(others, early.table);
+  }
   const values = [...history, ...overwritten, ...fixed, ...passive].map(
     ({ name, staged }) => `${identifier(name)} = s.${staged}`,
   );
@@ -28,7 +46,7 @@ export async function fillInferred(
     );
   }
   await tx.execute(`delete from ${inferred} using ${arrived.table} where key = member`);
-  return { source: without(source, arrived.table), filled: arrived.rows };
+  return { source: others, filled: arrived.rows };
 }
 
 /**

@@ -40,6 +40,7 @@ function unlikeCurrent(model: Model, source: string): string {
     `not ${comparison.differFromRow(valuesOfMember(model), 's', 'd')}`,
   ];
   if (validity) alike.push(`coalesce(d.${identifier(validity.from)} <= s.t, true)`);
+  if (model.deletes) alike.push('not s.gone');
   if (inferred) alike.push(`not exists (select from ${inferred} i where i.key = d.${key})`);
   return `select * from (${source}) s
     where not exists (select from ${table} d where ${alike.join(' and ')})`;

@@ -1,11 +1,13 @@
 import type { Validity } from '../../core/star-spec.js';
 import type { PlanRef } from '../../core/steps.js';
+import type { MemberTimes } from '../ledger/member-times.js';
 import type { Session } from '../session.js';
-import { identifier } from '../sql.js';
+import { identifier, literal } from '../sql.js';
 import { type Scratch, scratch } from '../staging/scratch.js';
 import type { FilledColumn } from '../staging/staged-rows.js';
 import type { Comparison } from '../target/comparison.js';
 import { inOwnZone } from '../time-zone.js';
+import { zonedTime } from './validity.js';
 
 /** The loaded columns of a dimension, by what a change to them does. */
 export interface Roles {
@@ -20,13 +22,12 @@ export interface Roles {
   passive: FilledColumn[];
   /** Without versions, the overwritten column that says how recent a member's values are. */
   clock?: FilledColumn;
-  /** It would take a clock to tell an older row from a newer one, and there is none. */
-  lacksClock?: boolean;
 }
 
 /**
  * A dimension, for the SQL in this folder. A _source_ there is a query with the staged columns, `k` for
- * source order, `o` for the record's ordinal, and `t` for the time at which the row takes effect.
+ * source order, `o` for the record's ordinal, `t` for the time at which the row takes effect, and `gone`
+ * for whether it deletes its member.
  */
 export interface Model extends Roles {
   tx: Session;
@@ -46,6 +47,10 @@ export interface Model extends Roles {
   workTables: Map<string, string>;
   /** A table with the `key` of each inferred member, if there is any. */
   inferred: string | undefined;
+  /** Some rows may be `gone`. */
+  deletes: boolean;
+  /** Set if the load's rows have times, and the ledger has earlier ones to hold them against. */
+  times: MemberTimes | undefined;
   /** The versions that were there before the load have lower keys. */
   firstKey: bigint;
   /**
@@ -57,6 +62,30 @@ export interface Model extends Roles {
 
 export const stagedNames = (columns: FilledColumn[], alias?: string): string[] =>
   columns.map(({ staged }) => (alias ? `${alias}.${staged}` : staged));
+
+/** SQL that selects these columns of the table's row `alias` under their staged names. */
+export const asStaged = (columns: FilledColumn[], alias: string): string[] =>
+  columns.map(({ name, staged }) => `${alias}.${identifier(name)} as ${staged}`);
+
+export function loadedColumns(roles: Roles): FilledColumn[] {
+  return [roles.naturalKey, roles.history, roles.overwritten, roles.fixed, roles.passive].flat();
+}
+
+export const timeTypeOf = ({ validity }: Model): string => validity?.timeType ?? zonedTime;
+
+/** SQL that names the member of a source row in a message, as in `code = "C1"`. */
+export function memberName({ naturalKey }: Model, alias: string): string {
+  const parts = naturalKey.map(
+    ({ name, staged }) =>
+      `${literal(`${name} = `)} || to_json(left(${alias}.${staged}::text, 100))::text`,
+  );
+  return `concat_ws(', ', ${parts})`;
+}
+
+/** Whether two source rows are of one member. */
+export function sameStaged({ naturalKey }: Model, one: string, other: string): string {
+  return `(${naturalKey.map(({ staged }) => `${one}.${staged} = ${other}.${staged}`).join(' and ')})`;
+}
 
 /** The columns in which two rows of one member and time must agree. */
 export function valuesOfMember({ history, overwritten, fixed }: Model): FilledColumn[] {

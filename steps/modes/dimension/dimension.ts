@@ -1,11 +1,12 @@
 import { GapfreeError } from '../../../core/errors.js';
 import type { ParsedSpec } from '../../../core/parse-spec.js';
 import { isDated } from '../../../core/star-spec.js';
+import { conditionSql } from '../../rows/conditions.js';
 import type { Mode } from '../mode.js';
 import { selectAll } from '../mode.js';
 import { assertNoFileTooYoung, assertNotSuperseded } from '../whole-source.js';
 import { assertSameSnapshots, selectSnapshots } from './dated-files.js';
-import { dimensionNeeds, ownColumns, planDimension } from './plan-dimension.js';
+import { deletedField, dimensionNeeds, ownColumns, planDimension } from './plan-dimension.js';
 import { writeDimension } from './write-dimension.js';
 
 /** Compares the rows with the table's members, and overwrites, closes or adds versions. */
@@ -31,12 +32,14 @@ export function dimensionMode(spec: ParsedSpec): Mode {
       staged: dimensionNeeds(plan, dimension),
       filled: ownColumns(plan),
       traced: true,
+      mayLack: { columns: false, values: dimension.deletedWhen !== undefined },
     }),
     async recheck(job, tableOid) {
       // Dated files have their own order.
       if (dated) await assertSameSnapshots(job, tableOid);
       else if (kind === 'snapshot') await assertNotSuperseded(job, tableOid);
     },
+    deletes: (job) => conditionSql(deletedField, dimension.deletedWhen, job),
     write: (publication, rows) => writeDimension(publication, dimension, rows),
   };
 }

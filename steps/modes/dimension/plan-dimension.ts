@@ -11,8 +11,10 @@ import {
 import { recallSnapshots } from '../../../warehouse/ledger/snapshots.js';
 import { recallDimension } from '../../../warehouse/ledger/targets.js';
 import type { Queryable } from '../../../warehouse/session.js';
+import { conditionNeeds } from '../../rows/conditions.js';
 
 export const effectiveField = 'dimension.effectiveAt';
+export const deletedField = 'dimension.deletedWhen';
 
 /** A table that keeps versions goes on doing so, also in a load that only overwrites. */
 export async function planDimension(
@@ -26,6 +28,8 @@ export async function planDimension(
     given !== undefined ||
     [dimension.history ?? []].flat().length > 0 ||
     dimension.onAbsent === 'close' ||
+    dimension.onLate === 'splice' ||
+    dimension.deletedWhen !== undefined ||
     (shape !== null &&
       !recorded &&
       hasUsualValidity(shape) &&
@@ -49,6 +53,7 @@ export function dimensionNeeds({ spec, dimension }: Plan, given: DimensionSpec):
         required: true,
       }),
     );
+  needs.push(...conditionNeeds(deletedField, given.deletedWhen));
   const from = effectiveColumn(given);
   if (!from) return needs;
   // Times that the table could not hold are bad rows, and are not cut.
@@ -61,7 +66,7 @@ export function dimensionNeeds({ spec, dimension }: Plan, given: DimensionSpec):
     hasDefault: false,
     generated: false,
   };
-  // Without versions, only the column itself can say how recent a member's values are.
+  // Without versions, the column itself says how recent a member's values are.
   const asClock = spec.newColumns === 'add' ? 'asUsual' : 'unlessTableLacksIt';
   const loaded = dimension?.validity ? 'ifTableHasIt' : asClock;
   return [...needs, { field: effectiveField, from, like, loaded, required: true }];

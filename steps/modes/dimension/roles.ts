@@ -69,8 +69,7 @@ export function assignRoles(
 
   // It moves on even when no value changes, or a row from in between would pass for a newer one.
   const clock = passive.find((c) => isTime(c) && /^(date|timestamp[^[]*)$/.test(baseTypeOf(c)));
-  // A time in the natural key is the same in all of a member's rows.
-  if (!clock) return { ...roles, lacksClock: time !== undefined && !naturalKey.some(isTime) };
+  if (!clock) return roles;
   return {
     ...roles,
     clock,

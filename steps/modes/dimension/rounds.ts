@@ -1,18 +1,19 @@
 import { sum } from '../../../core/keys.js';
 import { isDated } from '../../../core/star-spec.js';
+import { timeTypeOf } from '../../../warehouse/dimension/model.js';
 import {
   beginDimension,
   indexByOrdinal,
   timeLiteral,
 } from '../../../warehouse/dimension/prepare.js';
-import { zonedTime } from '../../../warehouse/dimension/validity.js';
 import { filesOfLoad, recordSnapshots } from '../../../warehouse/ledger/snapshots.js';
 import { stagingColumn } from '../../../warehouse/staging/staging-table.js';
 import { ordinalColumn } from '../../load/current-load.js';
+import { conditionSql } from '../../rows/conditions.js';
 import type { LoadRows } from '../../rows/load-rows.js';
 import type { Job, Round } from './apply-round.js';
 import { snapshotTime } from './dated-files.js';
-import { effectiveField } from './plan-dimension.js';
+import { deletedField, effectiveField } from './plan-dimension.js';
 
 /** Gives each row its time, and each dated snapshot a round of its own. */
 export async function roundsOf(
@@ -23,13 +24,15 @@ export async function roundsOf(
   const { mapping, counts } = allocation;
   const most = loaded.rows;
   const now = await beginDimension(tx, most);
-  const asStored = (time: string): string => `${time}::${model.validity?.timeType ?? zonedTime}`;
+  const asStored = (time: string): string => `${time}::${timeTypeOf(model)}`;
   const at = (rows: string, time: string): string => `select *, ${time} as t from (${rows}) r`;
   const values = loaded.carried.map((staged) => {
     const column = loaded.columns.find((column) => column.staged === staged);
     return column ? `${model.comparison.collated(column.name, staged)} as ${staged}` : staged;
   });
-  let rows = `select k, ${values}, ${ordinalColumn(mapping)} as o from (${loaded.query}) r`;
+  const gone = conditionSql(deletedField, dimension.deletedWhen, publication);
+  let rows = `select k, ${values}, ${ordinalColumn(mapping)} as o, ${gone} as gone
+    from (${loaded.query}) r`;
 
   if (!isDated(dimension)) {
     const span: Round['span'] = [0, sum(counts)];

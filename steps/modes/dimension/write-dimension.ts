@@ -1,11 +1,9 @@
 import type { KeySpan } from '../../../core/keys.js';
 import { assertKeysFit, layOutKeys, spanOf } from '../../../core/keys.js';
 import type { DimensionCounts } from '../../../core/result.js';
-import { type DimensionSpec, effectiveColumn, isDated } from '../../../core/star-spec.js';
+import { type DimensionSpec, isDated } from '../../../core/star-spec.js';
 import { formatTableName } from '../../../core/table-name.js';
-import { quoted } from '../../../core/text.js';
 import type { Warning } from '../../../core/warnings.js';
-import { warning } from '../../../core/warnings.js';
 import {
   inheritOverDefaults,
   prepareVersions,
@@ -14,6 +12,7 @@ import {
 import { copyInferred, recordFilled } from '../../../warehouse/dimension/fill-inferred.js';
 import type { Model } from '../../../warehouse/dimension/model.js';
 import { createIndexes, hasIndexOn } from '../../../warehouse/dimension/prepare.js';
+import { timesOfMembers } from '../../../warehouse/dimension/recall-sightings.js';
 import { beginRetimed } from '../../../warehouse/dimension/retimed.js';
 import { recordKeyOrigins } from '../../../warehouse/ledger/key-ranges.js';
 import { recordDimension } from '../../../warehouse/ledger/targets.js';
@@ -26,6 +25,8 @@ import type { LoadRows, Publication } from '../../rows/load-rows.js';
 import { warnOfStaleFacts } from '../../rows/lookups/warn-of-facts.js';
 import { provideOwnPartitions } from '../../rows/provide-partitions.js';
 import { applyRound, closeAbsent, emptySnapshot, type Job, type Round } from './apply-round.js';
+import { keepTimes, type Seen } from './keep-times.js';
+import { rejectNulls } from './reject-nulls.js';
 import { assignRoles } from './roles.js';
 import { roundsOf } from './rounds.js';
 
@@ -33,7 +34,7 @@ import { roundsOf } from './rounds.js';
 export async function writeDimension(
   publication: Publication,
   dimension: DimensionSpec,
-  loaded: LoadRows,
+  staged: LoadRows,
 ): Promise<Written> {
   const { tx, plan, allocation, target } = publication;
   const counts: DimensionCounts = { new: 0, returned: 0, changed: 0, closed: 0, rowsAdded: 0 };
@@ -43,25 +44,33 @@ export async function writeDimension(
     return { keys: null, rows, dimension: counts, warnings: [] };
   }
 
-  const model = await modelOf(publication, dimension, loaded);
+  const model = await modelOf(publication, dimension, staged);
   const job: Job = { publication, dimension, model };
   assertOneRowPerDate(publication, model.naturalKey, model.validity !== null);
-  const warnings = clockWarnings(job);
+  const loaded = await rejectNulls(job, staged);
+  const warnings: Warning[] = [];
   const added: Versions[] = [];
-  let rejected = 0;
+  const seen: Seen[] = [];
+  let [rejected, deleted, resumed] = [0, 0, 0];
   const dateKeys: KeySpan[] = [];
   const writeRound = async (round: Round): Promise<void> => {
-    const { closed, warning } = await closeAbsent(job, round);
+    const { closed, complete, warning } = await closeAbsent(job, round);
     if (warning) warnings.push(warning);
     const found = await applyRound(job, round);
-    counts.closed += closed;
+    counts.closed += closed + found.deleted;
     for (const kind of ['new', 'returned', 'changed'] as const) counts[kind] += found[kind];
     counts.changed += found.updated;
     rows.updated += found.updated;
     rejected += found.rejected;
+    deleted += found.deleted;
+    resumed += found.resumed;
 
     const next = loaded.firstKey + BigInt(rows.inserted);
-    const starting = found.new + found.returned + found.changed;
+    const starting = found.new + found.returned + found.changed + found.resumed;
+    const shown = model.validity !== null && starting - found.resumed === loaded.rows;
+    seen.push({ ...round, whole: complete && !round.timed, shown });
+    if (found.earlier)
+      seen.push({ source: found.earlier, time: `select max(t) from (${found.earlier}) s` });
     if (starting === 0) return;
     assertKeysFit(plan.key, formatTableName(plan.table), next + BigInt(starting - 1), starting);
     const versions = await prepareVersions(model, found.steps, next);
@@ -91,7 +100,7 @@ export async function writeDimension(
     for (const round of await roundsOf(job, loaded)) await writeRound(round);
   });
   counts.rowsAdded = rows.inserted;
-  rows.unchanged = loaded.rows - rows.inserted - rows.updated - rejected;
+  rows.unchanged = loaded.rows + resumed - rows.inserted - rows.updated - deleted - rejected;
 
   const keys = spanOf(dateKeys) ?? layOutKeys([rows.inserted], loaded.firstKey, false).keys;
   if (keys && dateKeys.length === 0) {
@@ -99,21 +108,26 @@ export async function writeDimension(
     warnings.push(...(await target.claimKeys(keys)));
   }
   warnings.push(...(await warnOfStaleFacts(publication, model, keys)));
-  await target.unlessRehearsing((tableOid) =>
-    recordVersions(job, tableOid, added, loaded.firstKey),
-  );
-  return { keys, rows, dimension: counts, warnings };
+  await target.unlessRehearsing((tableOid) => recordVersions(job, tableOid, added, seen));
+  const others = { ...(model.deletes && { deleted }), ...(resumed > 0 && { added: resumed }) };
+  return { keys, rows: { ...rows, ...others }, dimension: counts, warnings };
 }
 
 async function recordVersions(
-  { publication: { tx, ref, plan }, model }: Job,
+  job: Job,
   tableOid: number,
   added: Versions[],
-  firstKey: bigint,
+  seen: Seen[],
 ): Promise<void> {
+  const {
+    publication: { tx, ref, plan },
+    model,
+  } = job;
+  const { firstKey } = model;
   for (const { rows } of added)
     await recordKeyOrigins(tx, ref.loadId, { rows, ordinal: 'o', firstKey });
   if (!plan.shape) await createIndexes(model);
+  await inUtc(tx, () => keepTimes(job, tableOid, seen));
   await recordFilled(model, tableOid);
   const naturalKey = model.naturalKey.map(({ name }) => name);
   await recordDimension(tx, tableOid, { naturalKey, validity: model.validity });
@@ -156,22 +170,13 @@ async function modelOf(
         roles.naturalKey.map(({ name }) => name),
       )),
     workTables: new Map(),
+    deletes: dimension.deletedWhen !== undefined,
+    times:
+      shape && dimension.effectiveAt !== undefined
+        ? await timesOfMembers(tx, shape.oid, { table, key: identifier(key.name) })
+        : undefined,
     firstKey,
     retimed: await beginRetimed(tx, ref),
     inferred: shape ? await copyInferred(publication, shape.oid, firstKey) : undefined,
   };
-}
-
-function clockWarnings({ dimension, model }: Job): Warning[] {
-  const column = effectiveColumn(dimension);
-  if (!column || !model.lacksClock) return [];
-  return [
-    warning(
-      'NO_CLOCK',
-      `The table does not keep the latest ${quoted(column)} as a date or timestamp, so a row ` +
-        'overwrites its member even if an earlier load had a newer one. Give it such a column; ' +
-        'newColumns: add makes one that is missing.',
-      { column },
-    ),
-  ];
 }

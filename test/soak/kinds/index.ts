@@ -3,6 +3,7 @@ import type { Kind } from './kind.js';
 import { merge } from './merge.js';
 import { movedFiles } from './moved-files.js';
 import { sideBySide } from './side-by-side.js';
+import { splice } from './splice.js';
 import { star } from './star.js';
 import { ordered, sparse } from './strategies.js';
 import { transformed } from './transformed.js';
@@ -18,4 +19,5 @@ export const kinds: Kind[] = [
   merge,
   window,
   star,
+  splice,
 ];
