@@ -33,8 +33,10 @@ const facts = (rows, onMissing = 'fail', options = {}) =>
     table: 'f',
     lookups: [{ ...lookup, onMissing }],
   });
-const keys = async () =>
-  (await loader.db.rows('select d_sk from f order by sk')).map(([key]) => key ?? '-').join(' ');
+const keys = async (table = 'f') =>
+  (await loader.db.rows(`select d_sk from ${table} order by sk`))
+    .map(([key]) => key ?? '-')
+    .join(' ');
 const stale = ({ warningDetails }) =>
   warningDetails.filter(({ code }) => code === 'FACTS_STALE').map(({ message }) => message);
 
@@ -191,3 +193,31 @@ test('facts of the first release need one new load, and follow from then on', as
   await loader.load({ source: file('code,day,d_sk\nA,2031-04-01,1\n'), table: 'f' });
   await expect(rekey()).rejects.toThrow('latest load had no lookups');
 });
+
+test.each(['unknown', 'infer'])(
+  'after each splice, rekey gives what a new lookup would, under %s',
+  async (onMissing) => {
+    const splice = { onLate: 'splice', deletedWhen: { town: 'gone' } };
+    await members('A,Oslo,2031-01-10\nA,Rome,2031-01-20', splice);
+    const days = [2, 7, 11, 13, 16, 19, 22, 26].map((day) => `A,2031-01-${`0${day}`.slice(-2)}`);
+    await facts(days.join('\n'), onMissing);
+    const late = ['Riga,2031-01-15', 'Bern,2031-01-05', 'gone,2031-01-17', 'Rome,2031-01-18'];
+    for (const row of [...late, 'Riga,2031-01-12', 'Pisa,2031-01-14']) {
+      const before = await keys();
+      const warned = stale(await members(`A,${row}`, splice)).length > 0;
+      await rekey();
+      await loader.load({
+        source: file(`code,day\n${days.join('\n')}\n`),
+        table: 'fresh',
+        mode: 'replace',
+        lookups: [{ ...lookup, onMissing }],
+      });
+      expect(await keys(), row).toBe(await keys('fresh'));
+      // A fact that had found no member moves without a warning.
+      const moved = (await keys()).split(' ');
+      const held = before.split(' ').some((key, at) => key !== '-1' && key !== moved[at]);
+      expect(warned, row).toBe(held);
+      await loader.db.query('truncate fresh');
+    }
+  },
+);
