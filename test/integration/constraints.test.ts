@@ -165,6 +165,13 @@ test('a row is not blamed for a partition or a member that the load would add', 
   expect(await contents('a, d_sk')).toBe('1:1:1 2:2:2');
 });
 
+test('a widened column is judged with its new type', async () => {
+  await loader.db.query(`create table t (sk int, a int check (a > 0), b int unique);
+    insert into t values (1, 1, 7)`);
+  const file = source('a,b / 0.4,7.4 / -0.4,8 / 1,7');
+  await expectOffenders({ source: file, table: 't', widen: true }, [3, 4]);
+});
+
 test('no row is blamed where a trigger may have changed it', async () => {
   await loader.db.query(`${table(', check (a > 0)')};
     create function flip() returns trigger language plpgsql as $$ begin new.a = -new.a; return new; end $$;
