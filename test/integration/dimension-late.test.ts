@@ -175,6 +175,18 @@ describe.concurrent('a splice', () => {
     expect(rivals.rows.rejected).toBe(3);
   });
 
+  test('warns of facts that it leaves with another version than that of their time', async () => {
+    const d = dimensionOf({ onLate: 'splice' });
+    await d.load('P Oslo x 5 / P Oslo x 9');
+    await loader.load({
+      table: `${d.table}_facts`,
+      source: { rows: [{ code: 'P', at: dayOf(2) }] },
+      lookups: [{ column: 'member', dimension: d.table, match: { code: 'code' }, asOf: 'at' }],
+    });
+    const { warningDetails } = await d.load('P Riga x 2');
+    expect(warningDetails).toMatchObject([{ code: 'FACTS_STALE' }]);
+  });
+
   test('refuses a spec under which order would matter', () => {
     const { spec } = dimensionOf({ onLate: 'splice' });
     for (const dimension of [
