@@ -6,7 +6,14 @@ import { openDatabase } from '../../warehouse/database.js';
 import { urlOf } from '../support/database.js';
 import { useSteps } from '../support/steps.js';
 
-const bench = useSteps();
+const halve = {
+  input: { v: 'integer' },
+  columns: { v: 'numeric' },
+  async *rows(rows) {
+    for await (const { v } of rows) yield { v: v / 2 };
+  },
+};
+const bench = useSteps({ transforms: { halve } });
 let warehouse: ReturnType<typeof openDatabase>;
 beforeAll(() => {
   warehouse = openDatabase(bench.db.url);
@@ -161,6 +168,12 @@ test.each([
   await bench.db.query(sql);
   const refusal = await failure('n,v / 1,x', { dryRun: true });
   expect(refusal).toMatchObject({ code: 'BAD_TABLE', message: expect.stringContaining(named) });
+});
+
+test("a transform's column widens to the type that it declares", async () => {
+  await create('integer');
+  await load('v / 3', { transform: { name: 'halve' } });
+  expect([await type(), await values()]).toEqual(['numeric', ['1.5']]);
 });
 
 test('a partition column stays, and the others widen', async () => {
