@@ -10,7 +10,7 @@ const halve = {
   input: { v: 'integer' },
   columns: { v: 'numeric' },
   async *rows(rows) {
-    for await (const { v } of rows) yield { v: v / 2 };
+    for await (const row of rows) yield { ...row, v: row.v / 2 };
   },
 };
 const bench = useSteps({ transforms: { halve } });
