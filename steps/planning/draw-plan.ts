@@ -56,7 +56,7 @@ export async function drawPlan(
   const tableWarnings = await recogniseTable(db, shape);
 
   const mode = modeOf(spec);
-  if (shape && !mode.emptiesTable) await assertSameKindOfKey(db, shape, key, spec.key);
+  if (shape && mode.kind !== 'replace') await assertSameKindOfKey(db, shape, key, spec.key);
   const modePlan = await mode.planTable?.(db, shape);
   const lookups = await planLookups(db, { spec, table, shape, key });
 

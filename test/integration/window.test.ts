@@ -262,3 +262,13 @@ test("a unique index ignores the window's old rows, and a new month gets its par
   );
   expect(await rows()).toBe('1:a 2:b 3:c 4:x 5:y');
 });
+
+test('a window of a table with date keys must have date keys too', async () => {
+  const key = { fromDate: 'at' };
+  await load({ source: csv('old.csv', ...quarter), table: 't', key });
+  const restate = spec(csv('new.csv', '2031-03-01,x'), march);
+  expect((await failure(restate)).code).toBe('BAD_KEY');
+  await load({ ...restate, key });
+  expect(await rows()).toBe('20310228:a 20310301:x 20310401:d');
+  expect(await gaps()).toContain('removed 20310331-20310331');
+});
