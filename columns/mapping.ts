@@ -72,12 +72,13 @@ export function mapColumns(input: MappingInput): Mapping {
 
   const available = columnsOfLoad(profile);
   const chosen = chooseSources(available, rules, warn);
-  const needs = (input.needs ?? []).map((need): Sourced => {
+  const needs = (input.needs ?? []).flatMap((need): Sourced | [] => {
     const renamed = findColumn(
       need.from,
       chosen.filter(({ named }) => named),
     );
     const source = renamed ?? findColumn(need.from, available);
+    if (!source && need.mayBeAbsent) return [];
     if (!source) throw mismatch.noSuchSource(need.field, need.from, available);
     const own = chosen.find(({ id }) => id === source.id)?.own ?? {};
     return { ...need, source: { ...source, own, sourceName: source.name, named: true } };

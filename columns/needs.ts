@@ -16,6 +16,8 @@ export interface Need {
   takesDay?: boolean;
   /** A row without a value there is a bad row. */
   required?: boolean;
+  /** If the source lacks the column it is not staged, and publish judges whether a row needs it. */
+  mayBeAbsent?: boolean;
   /** Whether the table gets it too, unless the spec's `columns` or `exclude` say. */
   loaded: 'asUsual' | 'unlessTableLacksIt' | 'ifTableHasIt';
 }

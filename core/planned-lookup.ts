@@ -12,6 +12,8 @@ export interface PlannedLookup extends Pick<LookupSpec, 'asOf' | 'onMissing'> {
   added: boolean;
   /** The column may not be NULL, so a row that gets no key is a bad row. */
   required?: boolean;
+  /** The column is part of the load's natural key, so even a row that deletes needs it. */
+  identifies?: boolean;
   dimension: TableShape;
   key: KeyColumn;
   match: { column: TableColumn; from: string }[];

@@ -114,8 +114,10 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
       firstKey,
     );
   const staged = stagedLoadRows(publication, firstKey);
-  const lookedUp = await lookUp(publication, (await mode.screen?.(publication, staged)) ?? staged);
-  const placed = await providePartitions(publication, lookedUp, mode.deletes?.(publication));
+  const screened = (await mode.screen?.(publication, staged)) ?? staged;
+  const deletes = mode.deletes?.(publication);
+  const lookedUp = await lookUp(publication, screened, deletes);
+  const placed = await providePartitions(publication, lookedUp, deletes);
   const room = await mode.makeRoom?.(publication, placed);
   const rows = room?.rows ?? placed;
   const written = await guardWrite(publication, mode, rows);

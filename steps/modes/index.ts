@@ -40,9 +40,7 @@ export function publishNeeds(
     ({ column }, at): Need => ({ field: sortField(at), from: column, loaded: 'asUsual' }),
   );
   const mayLack = ofMode?.mayLack;
-  const toLookUp = lookupNeeds(plan).map((need) =>
-    mayLack?.values ? { ...need, required: false } : need,
-  );
+  const toLookUp = lookupNeeds(plan, mayLack?.values ?? false);
   return {
     needs: [...toSortBy, ...dateKeyNeeds(plan), ...(ofMode?.staged ?? []), ...toLookUp],
     mayLack,

@@ -50,7 +50,7 @@ export interface Mode {
   recheck(job: PublishJob, tableOid: number): Promise<void>;
   /** Before the lookups: sets aside the rows that the mode cannot take. */
   screen?(publication: Publication, rows: LoadRows): Promise<LoadRows>;
-  /** SQL for whether a staged row only deletes its match, and so needs no partition of the table. */
+  /** SQL for whether a staged row only deletes its match, and so needs no lookup or partition. */
   deletes?(publication: Publication): string;
   /** After them: deletes old rows that only the new ones can point out. */
   makeRoom?(publication: Publication, rows: LoadRows): Promise<Room>;

@@ -46,7 +46,7 @@ export async function planLookups(
     const required = receiver.required || identifies;
     const onMissing = required && lookup.onMissing === 'null' ? 'reject' : lookup.onMissing;
     const search = await planSearch(db, draft, { ...lookup, onMissing }, at);
-    planned.push({ ...receiver, required, ...search });
+    planned.push({ ...receiver, required, identifies, ...search });
   }
   // Left to publish, a dimension's first mention in the ledger would hold up its other lookups.
   for (const { dimension } of draft.spec.dryRun ? [] : planned) {

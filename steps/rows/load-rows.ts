@@ -42,6 +42,15 @@ export interface LoadRows {
   warnings: Warning[];
 }
 
+/** The names of the columns that a new row cannot do without, and that the load does not fill. */
+export function unfilledColumns({ plan, columns }: Publication): string[] {
+  const filled = [plan.key, ...columns].map(({ name }) => name);
+  return (plan.shape?.columns ?? [])
+    .filter(({ notNull, hasDefault, generated }) => notNull && !hasDefault && !generated)
+    .map(({ name }) => name)
+    .filter((name) => !filled.includes(name));
+}
+
 /** The staged rows, with each partition shifted to where it begins if all of them are inserted. */
 export function stagedLoadRows(
   { plan, allocation, receipts }: Publication,

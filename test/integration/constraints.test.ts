@@ -107,6 +107,14 @@ test('after an early publish, offenders keep their lines beside other bad rows, 
   expect((await traceKey(db, { table: 't' }, 30n).finally(() => db.close())).row).toBe(32);
 });
 
+test('a window that follows its rows does not advise rejecting them', async () => {
+  await loader.db.query(table(', check (a > 0)'));
+  const byGroup = { table: 't', mode: 'replace', replace: { by: 'b' } };
+  const error = await loader.failure({ source: source('a,b / 1,x / 0,x'), ...byGroup });
+  expect(error).toMatchObject({ code: 'CONSTRAINT_VIOLATION', line: 3 });
+  expect(error.message).not.toContain('onViolation');
+});
+
 test('rows that a replace removes hold no value', async () => {
   await loader.db.query(`${table(', unique (b)')}; insert into t values (1, 0, 'x')`);
   await expectOffenders({ source: source('a,b / 1,x / 2,x'), table: 't', mode: 'replace' }, [3]);

@@ -99,6 +99,23 @@ test('tombstones outlast a rename and an emptying merge, but not a truncate or a
   expect(await again()).toBe(1);
 });
 
+test('tombstones go when an append follows a truncate, and stay when it follows an emptying merge', async () => {
+  const append = (id) => load({ source: csv(`id,v,at / ${id},b,1`), table: 't' });
+  const again = async () => (await load(feed('1,a,1,I'))).rows.inserted;
+  await load(feed('1,a,1,I / 2,b,1,I'));
+  await load(feed('1,,5,D'));
+  await sql('truncate t');
+  await append(3);
+  expect(await again()).toBe(1);
+
+  await load(feed('1,,5,D / 3,,5,D'));
+  await append(4);
+  expect(await again()).toBe(0);
+  await sql('truncate t');
+  await append(5);
+  expect(await again()).toBe(1);
+});
+
 test('duplicates and ambiguous matches are named', async () => {
   const twice = 'id,v / 1,a / 1,a / 1,b';
   expect(await failure(spec(twice))).toMatchObject({ code: 'DUPLICATE_MEMBER', line: 4 });

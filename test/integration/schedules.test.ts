@@ -5,6 +5,7 @@ import { RawValue } from '@temporalio/common';
 import { expect, inject, onTestFinished, test, vi } from 'vitest';
 import { schedulesText } from '../../cli/schedule/schedule-text.js';
 import { recentPollers } from '../../client/find-workflow.js';
+import { connect } from '../../client/index.js';
 import { Schedules } from '../../client/schedules.js';
 import { audit, numberedCsv } from '../support/audit.js';
 import { runCli } from '../support/run-cli.js';
@@ -90,6 +91,26 @@ test('a folder gains files during five runs and a worker crash, and every row is
   expect((await scene.run()).result).toMatchObject({ files: { loaded: 1, skipped: 3 } });
   drop('a.csv', 10);
   await audit(scene.db, 't', [a, b, c, e]);
+});
+
+test('a change feed is merged by the client, and then by a schedule', async () => {
+  const scene = await scheduleScene();
+  await scene.startWorker();
+  const gapfree = await connect({ address: inject('temporalAddress'), taskQueue: scene.taskQueue });
+  onTestFinished(() => gapfree.close());
+  const merge = { naturalKey: 'id', latestBy: 'at', deletedWhen: { op: 'D' } };
+  const spec = { source: 'drop', table: 't', mode: 'merge', merge, exclude: ['op'] };
+  scene.write('drop/1.csv', 'id,v,at,op\n1,ash,2,I\n2,elm,2,I\n3,oak,2,I\n');
+  expect(await gapfree.load(spec)).toMatchObject({ firstKey: '1', lastKey: '3' });
+
+  scene.write('drop/2.csv', 'id,v,at,op\n1,fir,3,U\n2,,3,D\n3,old,1,U\n4,yew,3,I\n');
+  await gapfree.schedules.create(scene.name, spec, rarely);
+  expect((await scene.run()).result).toMatchObject({
+    files: { loaded: 1, skipped: 1 },
+    rows: { inserted: 1, updated: 1, deleted: 1, unchanged: 1 },
+  });
+  const rows = "select string_agg(sk || ' ' || v, ', ' order by sk) from t";
+  expect(await scene.db.value(rows)).toBe('1 fir, 3 oak, 4 yew');
 });
 
 test('an interval fires by itself, outlives a failed run, and appends a changed file', async () => {

@@ -2,6 +2,7 @@ import type { KeySpec } from '../../core/key-spec.js';
 import type { LoadResult } from '../../core/result.js';
 import type { Session } from '../session.js';
 import { asDocument } from './any-text.js';
+import { recordRefilled } from './merges.js';
 import { ensureTarget } from './targets.js';
 
 /** A snapshot is a dimension load that says what all members are at one time. A mirror is such a merge. */
@@ -23,6 +24,8 @@ export async function recordPublication(
   result: LoadResult,
   { tableOid, kind, key, highestBefore, rowsAdded }: PublicationRecord,
 ): Promise<void> {
+  const refills = highestBefore === null && rowsAdded > 0;
+  if (refills && kind !== 'merge' && kind !== 'mirror') await recordRefilled(tx, tableOid);
   await tx.execute(
     `with target as (
        update gapfree.targets set publications = publications + 1 where id = $3

@@ -47,6 +47,16 @@ export async function recordMerge(
   return id;
 }
 
+/** For rows that enter an empty table, other than by a merge. The next merge will not find it empty. */
+export async function recordRefilled(tx: Session, tableOid: number): Promise<void> {
+  const merges = await recallMerges(tx, tableOid);
+  if (merges.length === 0) return;
+  if (merges.some(({ leftRows }) => leftRows)) return forgetMerges(tx, tableOid);
+  await tx.execute('update gapfree.merges set left_rows = true where id = any($1)', [
+    merges.map(({ id }) => id),
+  ]);
+}
+
 /** For a table that has lost all its rows, other than by a merge. */
 export async function forgetMerges(tx: Session, tableOid: number): Promise<void> {
   await tx.execute(

@@ -14,6 +14,7 @@ export function dimensionMode(spec: ParsedSpec): Mode {
   const { dimension } = spec;
   if (!dimension) throw new GapfreeError('INTERNAL', 'A dimension load has no dimension.');
   const dated = isDated(dimension);
+  const deletes = dimension.deletedWhen !== undefined;
   const kind = dated || dimension.onAbsent === 'close' ? 'snapshot' : 'dimension';
   return {
     kind,
@@ -32,7 +33,7 @@ export function dimensionMode(spec: ParsedSpec): Mode {
       staged: dimensionNeeds(plan, dimension),
       filled: ownColumns(plan),
       traced: true,
-      mayLack: { columns: false, values: dimension.deletedWhen !== undefined },
+      mayLack: { columns: deletes, values: deletes },
     }),
     async recheck(job, tableOid) {
       // Dated files have their own order.

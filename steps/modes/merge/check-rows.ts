@@ -6,6 +6,7 @@ import { exceptRows } from '../../../warehouse/merge/model.js';
 import { literal } from '../../../warehouse/sql.js';
 import { analysedScratch } from '../../../warehouse/staging/scratch.js';
 import type { FilledColumn } from '../../../warehouse/staging/staged-rows.js';
+import { unfilledColumns } from '../../rows/load-rows.js';
 import { recordsAtFault, rejectRows } from '../../rows/reject-rows.js';
 import type { MergeJob } from './merge-job.js';
 
@@ -40,12 +41,8 @@ export async function rejectNulls(job: MergeJob): Promise<{ source: string; reje
 
 /** A source may lack columns that a match keeps, but that a new row cannot do without. */
 export function assertNewRowsComplete({ publication }: MergeJob, newRows: number): void {
-  const { plan, columns } = publication;
-  const filled = [plan.key, ...columns].map(({ name }) => name);
-  const lacking = (plan.shape?.columns ?? [])
-    .filter(({ notNull, hasDefault, generated }) => notNull && !hasDefault && !generated)
-    .filter(({ name }) => !filled.includes(name))
-    .map(({ name }) => quoted(name));
+  const { plan } = publication;
+  const lacking = unfilledColumns(publication).map(quoted);
   if (newRows === 0 || lacking.length === 0) return;
   throw new GapfreeError(
     'COLUMN_MISMATCH',

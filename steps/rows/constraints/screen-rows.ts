@@ -2,6 +2,7 @@ import { GapfreeError } from '../../../core/errors.js';
 import { limits } from '../../../core/limits.js';
 import { addsMembers } from '../../../core/planned-lookup.js';
 import { counted } from '../../../core/text.js';
+import { followsRows } from '../../../core/window-spec.js';
 import { type Constraint, readRules } from '../../../warehouse/constraints/catalog.js';
 import { offendersOf } from '../../../warehouse/constraints/offenders.js';
 import { type Breach, findViolations } from '../../../warehouse/constraints/violations.js';
@@ -22,6 +23,8 @@ const remedies: Record<Constraint['kind'], string> = {
 };
 const repeatByNaturalKey =
   'Correct the row. If the table keeps history, limit the unique index to current rows.';
+const howToGoOn =
+  'To load the other rows, set onViolation (--on-violation) to "reject", and set maxRejects.';
 
 /** Fails the load for rows that break a constraint, or rejects them. Returns `loaded` itself if none does. */
 export async function screenRows(
@@ -116,7 +119,7 @@ async function setAside(
     budget.refuse(
       new GapfreeError('CONSTRAINT_VIOLATION', first.reason + others, {
         where: { file, line, column: column ?? undefined },
-        remedy: `${remedy}\nTo load the other rows, set onViolation (--on-violation) to "reject", and set maxRejects.`,
+        remedy: followsRows(plan.spec.replace) ? remedy : `${remedy}\n${howToGoOn}`,
       }),
     );
   }

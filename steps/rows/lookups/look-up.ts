@@ -1,6 +1,7 @@
 import { valueTypeOf } from '../../../columns/values/value-type.js';
 import type { Plan } from '../../../core/plan.js';
 import type { PlannedLookup } from '../../../core/planned-lookup.js';
+import { listed, quoted } from '../../../core/text.js';
 import { ensureUnknown } from '../../../warehouse/lookups/add-members.js';
 import { joinMap, mapKeys, missesOf } from '../../../warehouse/lookups/key-map.js';
 import { type Matches, matchTogether } from '../../../warehouse/lookups/match-together.js';
@@ -12,16 +13,24 @@ import { stagingColumn } from '../../../warehouse/staging/staging-table.js';
 import { Comparison } from '../../../warehouse/target/comparison.js';
 import { inUtc } from '../../../warehouse/time-zone.js';
 import { ordinalColumn } from '../../load/current-load.js';
+import { assertNoRowNeeds, withoutDeletes } from '../deleting-rows.js';
 import type { LoadRows, Publication } from '../load-rows.js';
 import { inferMembers } from './infer-members.js';
-import { asOfField, matchField } from './lookup-needs.js';
+import { absentColumns, asOfField, matchField } from './lookup-needs.js';
 import type { LookupPass } from './lookup-pass.js';
 import { ambiguousMembers, missingMembers, rejectMisses } from './misses.js';
 import { rememberLookups } from './remember-lookups.js';
 
-/** Gives the rows a column for each lookup. The dimensions are locked, except in a dry run. */
-export async function lookUp(publication: Publication, staged: LoadRows): Promise<LoadRows> {
-  const { tx, plan, target } = publication;
+/**
+ * Gives the rows a column for each lookup. The dimensions are locked, except in a dry run. A row for
+ * which `deletes` holds is looked up only to complete its natural key.
+ */
+export async function lookUp(
+  publication: Publication,
+  staged: LoadRows,
+  deletes = 'false',
+): Promise<LoadRows> {
+  const { tx, plan, allocation, target } = publication;
   const { lookups } = plan;
   if (!lookups) return staged;
   const pass: LookupPass = {
@@ -35,18 +44,34 @@ export async function lookUp(publication: Publication, staged: LoadRows): Promis
   const times: (string | null | undefined)[] = [];
   let { query, rejected } = staged;
   const rowsLeft = (): number => staged.rows - (rejected - staged.rejected);
+  const rowsFor = ({ identifies }: PlannedLookup): string =>
+    identifies ? query : withoutDeletes(query, deletes);
 
   // Files without even a header have no columns to match.
+  const possible: [number, PlannedLookup][] = [];
+  for (const [at, lookup] of staged.rows > 0 ? lookups.entries() : []) {
+    const absent = absentColumns(allocation.mapping, lookup, at);
+    if (absent.length === 0) possible.push([at, lookup]);
+    else {
+      const lacking = `${listed(absent.map(quoted))}, by which ${quoted(lookup.column)} is looked up`;
+      await assertNoRowNeeds(publication, rowsFor(lookup), lacking);
+    }
+  }
   const withAction = (...actions: PlannedLookup['onMissing'][]): [number, PlannedLookup][] =>
-    [...lookups.entries()].filter(
-      ([, { onMissing }]) => staged.rows > 0 && actions.includes(onMissing),
+    possible.filter(([, { onMissing }]) => actions.includes(onMissing));
+  const countOf = async ({ rows }: Search): Promise<number> => {
+    if (rows === query) return rowsLeft();
+    const [{ count }] = await tx.query<{ count: number }>(
+      `select count(*)::float8 from (${rows}) staged`,
     );
+    return count;
+  };
   const settle = async (at: number, search: Search, { map, ...found }: Matches): Promise<void> => {
     Object.assign(counts[at], found);
     joins[at] = joinMap(search, map, `map${at}`);
     times[at] = map.latest;
     const { lookup } = search;
-    if (lookup.onMissing === 'unknown' && found.matched < rowsLeft()) {
+    if (lookup.onMissing === 'unknown' && found.matched < (await countOf(search))) {
       await target.unlessRehearsing(async () => {
         await ensureUnknown(tx, lookup);
         await recordUnknown(tx, lookup.dimension.oid);
@@ -56,18 +81,19 @@ export async function lookUp(publication: Publication, staged: LoadRows): Promis
   await inUtc(tx, async () => {
     // A rejected row must infer no member, and other lookups must find the members that are inferred.
     for (const [at, lookup] of [...withAction('reject'), ...withAction('infer')]) {
-      const search = await searchOf(publication, lookup, at, query);
+      const search = await searchOf(publication, lookup, at, rowsFor(lookup));
       const found = await resolve(pass, search);
       await settle(at, search, found);
       if (lookup.onMissing !== 'reject' || found.missing === 0) continue;
-      query = await rejectMisses(pass, search, found.map);
+      query = await rejectMisses(pass, search, found.map, query);
       rejected += found.missing;
     }
     const others = withAction('fail', 'null', 'unknown');
     const searches: Search[] = [];
     for (const [at, lookup] of others)
-      searches.push(await searchOf(publication, lookup, at, query));
-    const together = await matchTogether(pass, searches, rowsLeft());
+      searches.push(await searchOf(publication, lookup, at, rowsFor(lookup)));
+    const alike = searches.filter(({ rows }) => rows === searches[0].rows);
+    const together = await matchTogether(pass, alike, rowsLeft());
     for (const search of searches) {
       const { lookup } = search;
       const found = together.get(lookup);

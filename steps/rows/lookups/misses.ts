@@ -44,11 +44,12 @@ export async function ambiguousMembers(
   );
 }
 
-/** Sets aside the rows that find no key. Returns a query for the others. */
+/** Sets aside the rows that find no key. Returns a query for the rest of `all`. */
 export async function rejectMisses(
   pass: LookupPass,
   search: Search,
   map: Pick<KeyMap, 'table'>,
+  all: string,
 ): Promise<string> {
   const { tx, ref } = pass;
   const { join, key } = joinMap(search, map, 'map');
@@ -64,7 +65,7 @@ export async function rejectMisses(
   );
   await tx.execute(`analyze ${bad.table} (k, ordinal)`);
   await rejectRows(pass, { ...bad, remedy: 'Load the member first.' });
-  return `select * from (${search.rows}) staged
+  return `select * from (${all}) staged
     where not exists (select from ${bad.table} bad where bad.k = staged.k)`;
 }
 

@@ -9,7 +9,7 @@ import {
   timeOfFact,
 } from '../../../warehouse/lookups/timed-lookups.js';
 import type { Publication } from '../load-rows.js';
-import { asOfField, matchField } from './lookup-needs.js';
+import { absentColumns, asOfField, matchField } from './lookup-needs.js';
 
 /** Tells the ledger how the rows got their keys. `times` has the latest `asOf` of each lookup. */
 export async function rememberLookups(
@@ -21,8 +21,8 @@ export async function rememberLookups(
   const { lookups = [], table, shape } = plan;
   const { mapping } = allocation;
   await recordLookups(tx, tableOid, lookups);
-  // Files without even a header do not show where the table keeps anything.
-  if (mapping.columns.length === 0) return;
+  // Files without a header, or with only the keys to delete, do not show where the table keeps anything.
+  if (lookups.some((lookup, at) => absentColumns(mapping, lookup, at).length > 0)) return;
 
   const before = await recallTimedLookups(tx, await ensureTarget(tx, tableOid));
   const timed: TimedLookup[] = [];
