@@ -24,12 +24,10 @@ export interface FileSource {
   side?: 0 | 1;
 }
 
-export interface QuerySource {
-  query: string;
-  connection: string;
-}
-
 type Checked = z.output<typeof specSchema>;
+
+/** A query, or a whole table, in one of the worker's source connections. */
+export type QuerySource = Extract<Checked['source'], { connection: string }>;
 
 /** A valid spec with its defaults filled in and its short forms spelled out. */
 export interface ParsedSpec extends Omit<Checked, 'source' | 'key'> {
@@ -87,7 +85,7 @@ function parseSources(source: Checked['source']): FileSource[] {
       );
     }
     if ('rows' in entry) return { files: [], options: {}, rows: entry.rows };
-    if ('query' in entry) return { files: [], options: {}, query: entry };
+    if ('connection' in entry) return { files: [], options: {}, query: entry };
     const { files, minAge, members, ...options } = entry;
     return {
       files: [files].flat(),

@@ -22,7 +22,12 @@ const filesSource = readOptionsSchema.extend({
   minAge: z.string().regex(durationPattern, 'must be a duration such as "90s" or "5m"').optional(),
 });
 
-const querySource = z.strictObject({ query: text, connection: connectionName });
+const ofDatabase = z.strictObject({ connection: connectionName });
+
+const querySources = [
+  ofDatabase.extend({ query: text }),
+  ofDatabase.extend({ table: tableName }),
+] as const;
 
 const oneSource = z.union([text, filesSource]);
 
@@ -36,7 +41,7 @@ const sideBySide = z.strictObject({
 
 /** What users write. `parseSpec` checks it and fills in the defaults. */
 export const specSchema = z.strictObject({
-  source: z.union([...fileSources, inlineRowsSchema, querySource, sideBySide]),
+  source: z.union([...fileSources, inlineRowsSchema, ...querySources, sideBySide]),
   table: tableName,
   key: keySchema.optional(),
   mode: z.enum(['append', 'replace', 'merge', 'dimension']).default('append'),

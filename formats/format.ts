@@ -74,6 +74,6 @@ export interface Format {
   read(file: ByteReader, piece: Piece, options: ReadOptions): PieceReader;
   /** For text formats: reads a whole stream as one piece. */
   readStream?(stream: TextStream, options: ReadOptions): PieceReader;
-  /** For formats that know their counts, and the types of all columns, without reading any row. */
-  count?(file: ByteReader, piece: Piece, options: ReadOptions): Promise<Counted>;
+  /** Where the count, and the types of all columns, can be known without reading any value. */
+  count?(file: ByteReader, piece: Piece, options: ReadOptions): Promise<Counted | undefined>;
 }

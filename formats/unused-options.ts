@@ -51,6 +51,10 @@ export function warningOfUnused(
     readStream:
       readStream && ((stream, options) => readerOf(batches(readStream(stream, options), options))),
     count:
-      count && (async (file, piece, options) => warned(await count(file, piece, options), options)),
+      count &&
+      (async (file, piece, options) => {
+        const counted = await count(file, piece, options);
+        return counted && warned(counted, options);
+      }),
   };
 }

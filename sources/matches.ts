@@ -3,6 +3,7 @@ import { GapfreeError } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import type { FileSource } from '../core/parse-spec.js';
 import { grouped } from '../core/text.js';
+import type { Warning } from '../core/warnings.js';
 
 /** One pattern of an entry of the spec, or a whole entry that has none. */
 export interface Request {
@@ -25,6 +26,7 @@ export class Matches {
   readonly young: string[] = [];
   /** Paths that lead in a circle, or to a folder that was already read. */
   readonly loops: string[] = [];
+  readonly warnings: Warning[] = [];
   private readonly byShownPath = new Map<string, SourceFile>();
   private readonly newestMs: number;
 

@@ -10,6 +10,7 @@ export interface TransactionOptions {
   /** Aborting closes the connection, which rolls the transaction back. */
   signal?: AbortSignal;
   lockWaitMs?: number;
+  isolation?: 'read committed' | 'repeatable read';
   /** How long to try again after `TABLE_BUSY`, for work that no workflow retries. */
   retryBusyMs?: number;
 }
@@ -73,8 +74,7 @@ export class Database implements Queryable {
     return this.withSession(options.signal, async (session) => {
       this.canCheckClients ??= await canCheckClients(session);
       try {
-        const { lockWaitMs = limits.lockWaitMs } = options;
-        [session.backend] = await session.query<Backend>(begin(lockWaitMs, this.canCheckClients));
+        [session.backend] = await session.query<Backend>(begin(options, this.canCheckClients));
         const outcome = await work(session);
         await commit(session);
         return outcome;
@@ -93,10 +93,7 @@ export class Database implements Queryable {
       throw translateDatabaseError(error, this.server, { connecting: true });
     });
     const session = new Session(client, this.pool, this.server);
-    const hangUp = (): void => {
-      session.spoiled = true;
-      (client as unknown as pg.Client).connection.stream.destroy();
-    };
+    const hangUp = (): void => session.hangUp();
     signal?.addEventListener('abort', hangUp);
     try {
       signal?.throwIfAborted();
@@ -129,9 +126,10 @@ export const liftTimeouts = `
   select set_config('transaction_timeout', '0', true)
   where current_setting('transaction_timeout', true) <> '0'`;
 
-function begin(lockWaitMs: number, checkClient: boolean): string {
+function begin(options: TransactionOptions, checkClient: boolean): string {
+  const { isolation = 'read committed', lockWaitMs = limits.lockWaitMs } = options;
   return `
-    begin isolation level read committed;
+    begin isolation level ${isolation};
     set local lock_timeout = ${lockWaitMs};
     set local idle_in_transaction_session_timeout = ${limits.idleInTransactionMs};
     ${liftTimeouts};

@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream/promises';
 import type pg from 'pg';
-import { from as copyFrom } from 'pg-copy-streams';
-import type { GapfreeError } from '../core/errors.js';
+import { from as copyFrom, to as copyTo } from 'pg-copy-streams';
+import { GapfreeError } from '../core/errors.js';
 import type { Blocker } from './blockers.js';
 import { watchBlockers } from './blockers.js';
 import type { Circumstances } from './database-errors.js';
@@ -79,6 +79,37 @@ export class Session implements Queryable {
       this.spoiled = true;
       throw sourceFailure ? sourceFailure.error : this.translate(error);
     }
+  }
+
+  /** Streams a `COPY … TO STDOUT`, with backpressure. Unless 0, `timeoutMs` bounds each wait. */
+  async *copyOut(sql: string, timeoutMs = 0): AsyncIterable<Buffer> {
+    const copy = this.client.query(copyTo(sql));
+    const giveUp = (): void => {
+      const problem = `No row came within the statement_timeout of ${timeoutMs} ms.`;
+      copy.destroy(new GapfreeError('DATABASE_UNAVAILABLE', problem));
+    };
+    const startTimer = () => (timeoutMs > 0 ? setTimeout(giveUp, timeoutMs) : undefined);
+    let timer = startTimer();
+    let ended = false;
+    try {
+      for await (const chunk of copy) {
+        clearTimeout(timer);
+        yield chunk;
+        timer = startTimer();
+      }
+      ended = true;
+    } catch (error) {
+      throw this.translate(error);
+    } finally {
+      clearTimeout(timer);
+      if (!ended) this.hangUp();
+    }
+  }
+
+  /** Closes the connection, which rolls its transaction back. */
+  hangUp(): void {
+    this.spoiled = true;
+    (this.client as unknown as pg.Client).connection.stream.destroy();
   }
 
   private translate(error: unknown, blockers?: Blocker[]): GapfreeError {

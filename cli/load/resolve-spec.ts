@@ -111,7 +111,7 @@ function withWindow(spec: Fields): Fields {
 /** Other files are still read in the way that the spec describes. */
 function withFiles(source: unknown, files: string[]): unknown {
   if (files.length === 0) return source;
-  if (isFields(source) && !['rows', 'query', 'sideBySide'].some((kind) => kind in source))
+  if (isFields(source) && !['rows', 'query', 'table', 'sideBySide'].some((kind) => kind in source))
     return { ...source, files };
   return files.length === 1 ? files[0] : { files };
 }

@@ -266,7 +266,7 @@ export class Scanner {
  * The index of the next byte that is CR or below, a backslash, or the byte repeated in `wanted`.
  * It tests four at a time: subtracting sets the top bit of the first byte that is too small.
  */
-function findSpecial(words: DataView, from: number, wanted: number): number {
+export function findSpecial(words: DataView, from: number, wanted: number): number {
   for (let at = from; ; at += 4) {
     const word = words.getInt32(at, true);
     const controls = (word - 0x0e0e0e0e) | 0;

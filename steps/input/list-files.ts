@@ -33,13 +33,13 @@ export async function listFiles(entries: FileSource[], context: ListContext): Pr
   const loops = new Set<string>();
   const links = new Set<string>();
   const unmatched: string[] = [];
-  const ofArchives: Warning[] = [];
+  const ofSources: Warning[] = [];
 
   for (const { source, requests } of runsOf(entries, context.access)) {
     for await (const matches of source.list(requests, context)) {
       const found = await withMembers(source, matches, context);
       if (found.files.length + matches.young.length === 0) unmatched.push(shown(matches.request));
-      ofArchives.push(...found.warnings);
+      ofSources.push(...matches.warnings, ...found.warnings);
       for (const path of found.links) links.add(path);
       for (const path of matches.young) young.add(path);
       for (const path of matches.loops) loops.add(path);
@@ -66,7 +66,7 @@ export async function listFiles(entries: FileSource[], context: ListContext): Pr
       'passed over, for leading in a circle or to a folder already read',
     ),
     ...warnOf('PATHS_PASSED_OVER', links, 'member', 'passed over, for being a link or a device'),
-    ...ofArchives,
+    ...ofSources,
   ];
   const left = [...young].filter((path) => !files.has(path));
   return { files: [...files.values()], warnings, unmatched, young: left };

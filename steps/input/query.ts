@@ -12,8 +12,10 @@ export const query: Source = {
     const { spoolQuery } = await import('./spool-query.js');
     for (const request of requests) {
       if (!request.entry.query) continue;
-      const spooled = await spoolQuery(request.entry.query, context);
-      yield new Matches(request).add({ path: '(query)', version: noVersion, ...spooled });
+      const { warnings, ...spooled } = await spoolQuery(request.entry.query, context);
+      const matches = new Matches(request).add({ path: '(query)', version: noVersion, ...spooled });
+      matches.warnings.push(...warnings);
+      yield matches;
     }
   },
 
