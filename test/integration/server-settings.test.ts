@@ -106,14 +106,14 @@ test('a policy cannot hide the rows that a delete would cascade to', async () =>
   await expect(undoLoad(db, loadId)).rejects.toMatchObject({ code: 'PERMISSION_DENIED' });
 });
 
-test('only a load that is not of a dimension is advised to be one', async () => {
+test('an append that breaks a unique index is advised to merge, and a dimension is not', async () => {
   await loader.db.query('create table d (sk bigint primary key, code text, mail text unique)');
   const spec = rows('d', { code: 'A', mail: 'x' }, { code: 'B', mail: 'x' });
-  expect((await loader.failure(spec)).remedy).toContain('mode: dimension');
+  expect((await loader.failure(spec)).remedy).toContain('mode: merge');
   const dimension = { naturalKey: ['code'] };
   const { remedy } = await loader.failure({ ...spec, mode: 'dimension', dimension });
-  expect(remedy).toContain('Another member');
-  expect(remedy).not.toContain('mode: dimension');
+  expect(remedy).toContain('limit the unique index to current rows');
+  expect(remedy).not.toContain('mode: merge');
 });
 
 /** The tests' PostgreSQL behind a port that offers TLS with this certificate, or refuses TLS. */

@@ -109,7 +109,11 @@ test.each([
   [twoTables, '`skipFooter`', { skipFooter: 2 }, ['1', 'Ann', '5']],
   [twoTables, '`skipRows`', { skipRows: 10 }, ['4', 'Di', '6', 'Oslo']],
 ])('%#: taking the advice loads the file', async (lines, advice, options, last) => {
-  expect((await readLines(lines)).rows.find(({ flaw }) => flaw).flaw.remedy).toContain(advice);
+  const fault = await readLines(lines).then(
+    ({ rows }) => rows.find(({ flaw }) => flaw).flaw,
+    (refusal) => refusal.parts,
+  );
+  expect(fault.remedy).toContain(advice);
   const { rows } = await readLines(lines, options);
   expect(rows.filter(({ flaw }) => flaw)).toEqual([]);
   expect(rows.at(-1).values).toEqual(last);
