@@ -4,10 +4,10 @@ import type { InlineRow } from './inline-rows.js';
 import { type KeySpec, parseKey } from './key-spec.js';
 import { conflictWithMerge } from './merge-spec.js';
 import type { ReadOptions } from './read-options.js';
-import { refuseS3Credentials } from './s3-url.js';
 import { specSchema } from './spec.js';
 import { invalidSpec } from './spec-errors.js';
 import { isDated, obstacleToSplice } from './star-spec.js';
+import { refuseBadUrl } from './urls.js';
 
 export interface FileSource {
   /** Files, folders and globs, in the order given. */
@@ -41,7 +41,7 @@ export function parseSpec(input: unknown): ParsedSpec {
   if (!checked.success) throw invalidSpec(checked.error.issues);
   const { source, key, ...rest } = checked.data;
   const sources = parseSources(source);
-  for (const { files } of sources) files.forEach(refuseS3Credentials);
+  for (const { files } of sources) files.forEach(refuseBadUrl);
   const spec = { ...rest, sources, key: parseKey(key) };
   const conflict = windowConflict(spec) ?? conflictWithMerge(spec) ?? conflictIn(spec);
   if (conflict) throw invalidSpec([{ code: 'custom', path: [conflict[0]], message: conflict[1] }]);

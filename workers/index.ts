@@ -3,7 +3,7 @@ import { GapfreeError } from '../core/errors.js';
 import { defaultConnection } from '../core/names.js';
 import type { Transforms } from '../core/transform.js';
 import { ensureRuntime } from './runtime.js';
-import { connectionVariable, readSettings, stopGraceMs } from './settings.js';
+import { checkRoots, connectionVariable, readSettings, stopGraceMs } from './settings.js';
 import { startWorker as startConfiguredWorker } from './worker.js';
 
 export { type ErrorCode, GapfreeError } from '../core/errors.js';
@@ -27,7 +27,7 @@ export interface WorkerOptions {
   connections?: Record<string, string>;
   /** URLs of the databases that a spec's query may read, by name. */
   sourceConnections?: Record<string, string>;
-  /** The folders that specs may read, in place of `GAPFREE_SOURCE_ROOTS`. */
+  /** The folders and URLs that specs may read, in place of `GAPFREE_SOURCE_ROOTS`. */
   sourceRoots?: string[];
   /** What a spec's `transform` may name. */
   transforms?: Transforms;
@@ -74,6 +74,7 @@ export interface GapfreeWorker {
 export async function startWorker(options: WorkerOptions = {}): Promise<GapfreeWorker> {
   const env = { ...(options.env ?? process.env), ...withoutUndefined(asVariables(options)) };
   const settings = readSettings(env);
+  const roots = checkRoots(options.sourceRoots ?? settings.sourceRoots);
   const configured = readTemporalSettings(env);
   const { namespace = configured.namespace, ...given } = options.temporal ?? {};
   const connectionOptions = { ...configured.connectionOptions, ...withoutUndefined(given) };
@@ -89,7 +90,7 @@ export async function startWorker(options: WorkerOptions = {}): Promise<GapfreeW
   });
   const worker = await startConfiguredWorker({
     temporal: { connectionOptions, namespace },
-    access: { kind: 'roots', roots: options.sourceRoots ?? settings.sourceRoots },
+    access: { kind: 'roots', roots, credentialsFile: settings.credentialsFile },
     taskQueue,
     connections,
     sourceConnections: settings.sourceConnections,

@@ -3,7 +3,7 @@ import { parseDuration } from '../core/duration.js';
 import { GapfreeError } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import { defaultConnection, defaultTaskQueue } from '../core/names.js';
-import { isPlainS3Url, isS3Url } from '../core/s3-url.js';
+import { isRootUrl, schemeOf } from '../core/urls.js';
 import { type ListenAddress, parseListenAddress } from './address.js';
 
 export interface Settings {
@@ -14,6 +14,8 @@ export interface Settings {
   taskQueue: string;
   /** What a long-running worker may read. */
   sourceRoots: string[];
+  /** Absolute. The file that gives roots their tokens and keys. */
+  credentialsFile: string | undefined;
   /** Absolute. The local stack keeps its data here. */
   home: string;
   /** How long a step keeps retrying a fault that waiting can cure. */
@@ -39,6 +41,9 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
     sourceConnections: readConnections(env, sourceConnectionName),
     taskQueue: env.GAPFREE_TASK_QUEUE || defaultTaskQueue,
     sourceRoots: readSourceRoots(env),
+    credentialsFile: env.GAPFREE_SOURCE_CREDENTIALS
+      ? resolve(env.GAPFREE_SOURCE_CREDENTIALS)
+      : undefined,
     home: readHome(env),
     retryDeadlineMs: readDuration(env, 'GAPFREE_RETRY_DEADLINE') ?? limits.retryDeadlineMs,
     concurrency: readConcurrency(env),
@@ -61,11 +66,15 @@ function readSourceRoots(env: NodeJS.ProcessEnv): string[] {
     .split(',')
     .map((root) => root.trim())
     .filter(Boolean);
-  if (roots.filter(isS3Url).every(isPlainS3Url)) return roots;
+  return checkRoots(roots);
+}
+
+export function checkRoots(roots: string[]): string[] {
+  if (roots.filter(schemeOf).every(isRootUrl)) return roots;
   throw new GapfreeError(
     'INVALID_SETTING',
-    'An s3:// root in GAPFREE_SOURCE_ROOTS holds credentials, or names no bucket.',
-    { remedy: 'Write it as s3://BUCKET or s3://BUCKET/PREFIX.' },
+    'A URL in GAPFREE_SOURCE_ROOTS holds credentials or a query, has an unknown scheme, or names no bucket or host.',
+    { remedy: 'Write it as s3://BUCKET/PREFIX, https://HOST/PATH or sftp://USER@HOST/PATH.' },
   );
 }
 

@@ -58,6 +58,10 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   } = options;
   const { retryDeadlineMs = limits.retryDeadlineMs, graceMs = 0 } = options;
   checkTransforms(options.transforms);
+  // A wrong file is told now, and not at the first load that needs it.
+  if (access.credentialsFile) {
+    await (await import('../sources/credentials-file.js')).readCredentials(access.credentialsFile);
+  }
   const connection = await connect(temporal.connectionOptions);
   // Staging a query's result reads it on a second connection.
   const warehouses = new Warehouses(options.connections, 2 * concurrency);

@@ -18,7 +18,8 @@ interface WorkerFlags {
 
 const epilogue = `
 Settings:
-  GAPFREE_SOURCE_ROOTS       Comma-separated folders and s3:// prefixes to allow. Unset: none
+  GAPFREE_SOURCE_ROOTS       Comma-separated folders and URLs to allow. Unset: none
+  GAPFREE_SOURCE_CREDENTIALS A YAML file that gives URLs their headers, keys or passwords
   GAPFREE_TASK_QUEUE         The queue that it polls (default: gapfree)
   GAPFREE_CONNECTION_<NAME>  Warehouses other than DATABASE_URL
   GAPFREE_CONCURRENCY        Steps at once, and the size of each pool (default: 16)
@@ -56,7 +57,11 @@ async function work(flags: WorkerFlags, output: Output): Promise<void> {
   const { concurrency, healthAddress, metricsAddress } = servers.settings;
   const connections = await prepareConnections(servers, output);
   const temporal = await servers.temporal();
-  const access = { kind: 'roots', roots } as const;
+  const access = {
+    kind: 'roots',
+    roots,
+    credentialsFile: servers.settings.credentialsFile,
+  } as const;
   const worker = await launchWorker(
     logLevel,
     {

@@ -51,7 +51,11 @@ export async function runLoads(specs: ResolvedSpec[], context: LoadContext): Pro
         sourceConnections: servers.settings.sourceConnections,
         transforms: context.transforms,
         retryDeadlineMs: servers.settings.retryDeadlineMs,
-        access: { kind: 'user', cwd: specs[0].cwd },
+        access: {
+          kind: 'user',
+          cwd: specs[0].cwd,
+          credentialsFile: servers.settings.credentialsFile,
+        },
       }),
     ]);
     try {

@@ -1,7 +1,7 @@
 import { lstat, readlink, realpath, stat } from 'node:fs/promises';
 import { isAbsolute, join, resolve, sep } from 'node:path';
 import { GapfreeError } from '../../core/errors.js';
-import { isS3Url } from '../../core/s3-url.js';
+import { schemeOf } from '../../core/urls.js';
 import { isMissing } from '../errors.js';
 import { contains, type Gate, type Located } from './gate.js';
 
@@ -29,7 +29,7 @@ export class RootsGate implements Gate {
   }
 
   static async around(all: string[]): Promise<RootsGate> {
-    const folders = all.filter((root) => !isS3Url(root));
+    const folders = all.filter((root) => !schemeOf(root));
     const roots = folders.map(async (folder) => {
       const given = resolve(folder);
       // One root that is not mounted yet must not stop loads from the others.

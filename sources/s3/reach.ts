@@ -1,6 +1,7 @@
 import { GapfreeError } from '../../core/errors.js';
 import { formatS3Url, isS3Url, type S3Address, splitS3Url } from '../../core/s3-url.js';
 import type { SourceAccess } from '../access.js';
+import { asUrl } from '../url-roots.js';
 
 /** An address that a load may read. */
 export interface Allowed extends S3Address {
@@ -14,8 +15,7 @@ export function asFolder(key: string): string {
 
 /** Whether a pattern is in S3: a URL, or a relative path on a worker whose first root is one. */
 export function isInS3(pattern: string, access: SourceAccess): boolean {
-  if (isS3Url(pattern)) return true;
-  return access.kind === 'roots' && isS3Url(access.roots[0] ?? '') && !pattern.startsWith('/');
+  return isS3Url(asUrl(pattern, access) ?? '');
 }
 
 /** Resolves a pattern that `isInS3`, or throws `SOURCE_FORBIDDEN`. Asks the store nothing. */

@@ -1,8 +1,9 @@
 import { Matches } from '../matches.js';
+import { rangedStore } from '../ranged-store.js';
 import type { Source } from '../source.js';
 import { findObjects } from './find-objects.js';
-import { objectStore } from './object-store.js';
-import { isInS3 } from './reach.js';
+import { allow, isInS3 } from './reach.js';
+import { readRange } from './read-range.js';
 
 /** A remembered file needs a version, even from a store that sends no ETag. */
 const noEtag = 'no ETag';
@@ -22,6 +23,9 @@ export const s3: Source = {
     }
   },
 
-  open: async (file, { access }) =>
-    objectStore(file.version === noEtag ? { ...file, version: '' } : file, access),
+  async open(file, { access }) {
+    allow(file.path, access);
+    const object = file.version === noEtag ? { ...file, version: '' } : file;
+    return rangedStore(file, (start, end) => readRange(object, start, end));
+  },
 };

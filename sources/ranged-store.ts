@@ -1,15 +1,12 @@
-import type { SourceFile } from '../../core/bytes.js';
-import type { SourceAccess } from '../access.js';
-import type { ByteStore } from '../hashed-reader.js';
-import { allow } from './reach.js';
-import { readRange } from './read-range.js';
+import type { SourceFile } from '../core/bytes.js';
+import type { ByteStore } from './hashed-reader.js';
 
 const MiB = 1024 * 1024;
 /** Requests double from the first size to the last, for as long as reading goes straight on. */
 const firstRequestBytes = MiB;
 const largestRequestBytes = 8 * MiB;
-/** An object of up to this size is fetched in one request. */
-const smallObjectBytes = 4 * MiB;
+/** A file of up to this size is fetched in one request. */
+const smallFileBytes = 4 * MiB;
 const keptBytes = 12 * MiB;
 
 interface Span {
@@ -19,8 +16,10 @@ interface Span {
 }
 
 /** Serves small reads from large requests, since each request costs a round trip. */
-export function objectStore(file: SourceFile, access: SourceAccess): ByteStore {
-  allow(file.path, access);
+export function rangedStore(
+  file: SourceFile,
+  readRange: (start: number, end: number) => Promise<Buffer>,
+): ByteStore {
   let spans: Span[] = [];
 
   function request(start: number, end: number): Span {
@@ -29,10 +28,10 @@ export function objectStore(file: SourceFile, access: SourceAccess): ByteStore {
       ? Math.min(2 * (before.end - before.start), largestRequestBytes)
       : firstRequestBytes;
     const [from, to] =
-      file.size <= smallObjectBytes
+      file.size <= smallFileBytes
         ? [0, file.size]
         : [start, Math.min(Math.max(start + length, end), file.size)];
-    const span = { start: from, end: to, bytes: readRange(file, from, to) };
+    const span = { start: from, end: to, bytes: readRange(from, to) };
     let held = 0;
     spans = [span, ...spans].filter((kept) => {
       held += kept.end - kept.start;
