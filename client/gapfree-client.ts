@@ -3,6 +3,7 @@ import { GapfreeError } from '../core/errors.js';
 import { defaultTaskQueue } from '../core/names.js';
 import type { LoadResult } from '../core/result.js';
 import type { Spec } from '../core/spec.js';
+import { readsStandardInput, standardInputRefused } from '../core/standard-input.js';
 import { checkSpec } from './check-spec.js';
 import { connectTemporal } from './connect.js';
 import { findLatestRun } from './find-workflow.js';
@@ -61,7 +62,9 @@ export class GapfreeClient {
   /** Resolves once Temporal has the load, whether or not a worker is running. */
   async start(spec: Spec): Promise<Load> {
     const { taskQueue } = this;
-    const workflowId = sharedQueueWorkflowId(checkSpec(spec), taskQueue);
+    const parsed = checkSpec(spec);
+    if (readsStandardInput(parsed)) throw standardInputRefused('through the client');
+    const workflowId = sharedQueueWorkflowId(parsed, taskQueue);
     return (await startOrJoinLoad(this.#client, spec, { workflowId, taskQueue })).handle;
   }
 

@@ -11,6 +11,7 @@ import { loadSummary } from '../core/markdown.js';
 import { workflowType } from '../core/names.js';
 import type { ParsedSpec } from '../core/parse-spec.js';
 import type { Spec } from '../core/spec.js';
+import { readsStandardInput, standardInputRefused } from '../core/standard-input.js';
 import { checkSpec } from './check-spec.js';
 import { patiently, temporalFailed } from './connect.js';
 import { lenient } from './lenient.js';
@@ -157,6 +158,7 @@ export function checkSchedule(name: string, spec: Spec, timing: ScheduleTiming):
   }
   temporalTiming(timing);
   const parsed = checkSpec(spec);
+  if (readsStandardInput(parsed)) throw standardInputRefused('by a schedule');
   if (parsed.idempotencyKey !== undefined) {
     throw new GapfreeError('INVALID_SPEC', 'A schedule cannot have an idempotencyKey.', {
       remedy: 'Remove it: only the first run would load anything. Loaded files are skipped anyway.',

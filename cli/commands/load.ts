@@ -1,9 +1,15 @@
+import { isatty } from 'node:tty';
 import type { Command } from 'commander';
 import { GapfreeError } from '../../core/errors.js';
+import {
+  assertStandardInputOnce,
+  readsStandardInput,
+  standardInputRefused,
+} from '../../core/standard-input.js';
 import { startWorkflowThread } from '../early-thread.js';
 import { Interruption } from '../load/interruption.js';
 import { LoadReport } from '../load/load-report.js';
-import type { SpecFlags } from '../load/resolve-spec.js';
+import type { ResolvedSpec, SpecFlags } from '../load/resolve-spec.js';
 import { addSpecFlags, specsOfFlags } from '../load/spec-flags.js';
 import { type LogLevel, logLevelOption } from '../options.js';
 import type { Output } from '../output/output.js';
@@ -21,6 +27,7 @@ Examples:
   gapfree load articles.csv --table articles
   gapfree load 'drop/**/*.csv' --table sales.orders --key order_id
   gapfree load --spec loads/articles.yaml --reload --json
+  ./export-orders | gapfree load - --table orders
   gapfree load drop/articles.csv --table articles --remote
 
 A spec file may list several specs, which run in order until one fails.
@@ -52,6 +59,7 @@ async function load(sources: string[], flags: LoadFlags, output: Output): Promis
   const interruption = new Interruption(output);
   const resolved = await specsOfFlags(sources, fields);
   const specs = [resolved].flat();
+  checkStandardInput(specs, flags);
   const report = new LoadReport(resolved, output, interruption);
 
   if (remote) {
@@ -61,4 +69,13 @@ async function load(sources: string[], flags: LoadFlags, output: Output): Promis
   const transforms = await importTransforms(file);
   const { runLoads } = await import('../load/run-load.js');
   await runLoads(specs, { report, output, interruption, logLevel, transforms });
+}
+
+function checkStandardInput(specs: ResolvedSpec[], { remote, spec }: LoadFlags): void {
+  const parsed = specs.map((resolved) => resolved.parsed);
+  if (!parsed.some(readsStandardInput)) return;
+  assertStandardInputOnce(parsed);
+  if (remote) throw standardInputRefused('by the workers that --remote leaves the load to');
+  if (spec === '-') throw standardInputRefused('for both the data and the --spec');
+  if (isatty(0)) throw standardInputRefused('from a terminal, and nothing is piped in');
 }

@@ -1,5 +1,6 @@
 import { connectTemporal } from '../../client/connect.js';
 import type { Transforms } from '../../core/transform.js';
+import type { Spooled } from '../../sources/source.js';
 import { findTransform } from '../../steps/read/transform/registry.js';
 import type { Database } from '../../warehouse/database.js';
 import { launchWorker } from '../launch-worker.js';
@@ -14,6 +15,7 @@ import { privatePlaces } from './private-queue.js';
 import { inList } from './resolve-list.js';
 import type { ResolvedSpec } from './resolve-spec.js';
 import { loadsBeforeOpenOne } from './resume-list.js';
+import { withStandardInput } from './standard-input.js';
 
 export interface LoadContext {
   report: LoadReport;
@@ -35,8 +37,7 @@ export async function runLoads(specs: ResolvedSpec[], context: LoadContext): Pro
   }
   const places = privatePlaces(specs, [...connections.values()]);
 
-  await withLedgers([...connections], async (databases) => {
-    const ledgers = names.map((name) => databases.get(name) as Database);
+  async function run(ledgers: Database[], standardInput?: Spooled): Promise<void> {
     const temporal = await servers.temporal();
     const connecting = connectTemporal(temporal);
     // Before the worker starts, which would finish the open load unseen.
@@ -54,6 +55,7 @@ export async function runLoads(specs: ResolvedSpec[], context: LoadContext): Pro
         access: {
           kind: 'user',
           cwd: specs[0].cwd,
+          standardInput,
           credentialsFile: servers.settings.credentialsFile,
         },
       }),
@@ -72,6 +74,11 @@ export async function runLoads(specs: ResolvedSpec[], context: LoadContext): Pro
     } finally {
       await worker.stop();
     }
+  }
+
+  await withLedgers([...connections], (databases) => {
+    const ledgers = names.map((name) => databases.get(name) as Database);
+    return withStandardInput(specs, ledgers, (spooled) => run(ledgers, spooled));
   });
 }
 

@@ -1,7 +1,7 @@
 import { GapfreeError } from '../../core/errors.js';
 import type { LoadRecord, WorkflowPlace } from '../../core/load-record.js';
 import { quoted } from '../../core/text.js';
-import { isPrivateQueue } from '../load/private-queue.js';
+import { isPipedQueue, isPrivateQueue } from '../load/private-queue.js';
 import type { WorkflowFinder } from '../workflow-finder.js';
 
 export type Liveness = 'running' | 'paused' | 'no-worker' | 'workflow-closed' | 'unknown';
@@ -45,6 +45,7 @@ async function diagnose(
 }
 
 function resume({ taskQueue }: WorkflowPlace): string {
+  if (isPipedQueue(taskQueue)) return 'Its command read standard input, so no other can finish it.';
   return isPrivateQueue(taskQueue)
     ? 'The same `gapfree load` command finishes it.'
     : `A \`gapfree worker\` on the queue ${quoted(taskQueue)} finishes it.`;

@@ -5,9 +5,10 @@ import { inline } from '../../sources/inline.js';
 import { s3 } from '../../sources/s3/s3.js';
 import type { Source } from '../../sources/source.js';
 import { query } from './query.js';
+import { standardInput } from './standard-input.js';
 
 /** In the order in which they are asked. Scanning threads load them all, so drivers load lazily. */
-export const sources = { inline, query, s3, disk } satisfies Record<string, Source>;
+export const sources = { inline, query, standardInput, s3, disk } satisfies Record<string, Source>;
 
 export function sourceOf(
   entry: FileSource,

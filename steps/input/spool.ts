@@ -2,7 +2,8 @@ import type { SourceFile } from '../../core/bytes.js';
 import type { PlanRef } from '../../core/steps.js';
 import { blockBytes, inBlocks } from '../../sources/digest.js';
 import type { ByteStore } from '../../sources/hashed-reader.js';
-import type { ListContext } from '../../sources/source.js';
+import type { ListContext, Spooled } from '../../sources/source.js';
+import type { Database } from '../../warehouse/database.js';
 import type { Queryable } from '../../warehouse/session.js';
 import { readSpoolBlock, writeSpool } from '../../warehouse/staging/spool.js';
 import { newStagingName } from '../../warehouse/staging/staging-table.js';
@@ -18,18 +19,25 @@ export function listContext(
     signal,
     sourceConnections,
     openSpool: async (file) => spoolStore(file, db),
-    async spool(chunks) {
-      const spooled = { spool: newStagingName(ref, 'query'), size: 0 };
-      async function* blocks(): AsyncIterable<Buffer> {
-        for await (const block of inBlocks(chunks)) {
-          spooled.size += block.length;
-          yield block;
-        }
-      }
-      await db.transaction((tx) => writeSpool(tx, spooled.spool, blocks()), { signal });
-      return spooled;
-    },
+    spool: (chunks) => spoolChunks(db, ref, chunks, signal),
   };
+}
+
+export async function spoolChunks(
+  db: Database,
+  owner: PlanRef,
+  chunks: AsyncIterable<Buffer>,
+  signal?: AbortSignal,
+): Promise<Spooled> {
+  const spooled = { spool: newStagingName(owner, 'query'), size: 0 };
+  async function* blocks(): AsyncIterable<Buffer> {
+    for await (const block of inBlocks(chunks)) {
+      spooled.size += block.length;
+      yield block;
+    }
+  }
+  await db.transaction((tx) => writeSpool(tx, spooled.spool, blocks()), { signal });
+  return spooled;
 }
 
 export function spoolStore({ path, size, spool }: SourceFile, db?: Queryable): ByteStore {

@@ -8,7 +8,7 @@ import { blockBytes } from '../../sources/digest.js';
 import { listFiles } from '../../steps/input/list-files.js';
 import { openFile } from '../../steps/input/open-file.js';
 import { sourceOf, sources } from '../../steps/input/registry.js';
-import { listContext } from '../../steps/input/spool.js';
+import { listContext, spoolChunks } from '../../steps/input/spool.js';
 import { openDatabase } from '../../warehouse/database.js';
 import { packers } from '../support/archives.js';
 import { createDatabase } from '../support/database.js';
@@ -40,6 +40,14 @@ const samples = {
   query: {
     remembered: false,
     store: (text) => ({ query: `select '${text}'`, connection: 'shop' }),
+  },
+  standardInput: {
+    remembered: false,
+    async store(text) {
+      const owner = { loadId: randomUUID(), generation: 0 };
+      access.standardInput = await spoolChunks(context.db, owner, [Buffer.from(text)]);
+      return '-';
+    },
   },
   s3: { remembered: true, store: (text) => s3.put('a.csv', text) },
   disk: {

@@ -17,7 +17,8 @@ export async function cliProject() {
   onTestFinished(drop);
   const db = await session(url);
   const settings = { DATABASE_URL: url, TEMPORAL_ADDRESS: inject('temporalAddress') };
-  const start = (args: string[], env = {}) => startCli(args, { cwd, env: { ...settings, ...env } });
+  const start = (args: string[], env = {}, input?: string | Buffer) =>
+    startCli(args, { cwd, env: { ...settings, ...env }, input });
 
   return {
     cwd,

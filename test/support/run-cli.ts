@@ -15,7 +15,7 @@ const nowhere = {
 export interface CliOptions {
   env?: NodeJS.ProcessEnv;
   cwd?: string;
-  input?: string;
+  input?: string | Buffer;
 }
 
 /** Starts the built command. It is killed if it outlives its test. */

@@ -29,7 +29,12 @@ export async function writeSpool(
     yield Buffer.from([0xff, 0xff]);
   }
   await tx.copyIn(`copy ${table} from stdin (format binary)`, binaryRows());
-  // The catalog keeps no time of creation, and the sweeper must know a fresh spool from a leftover.
+  await markSpoolFresh(tx, name);
+}
+
+/** The catalog keeps no time of creation, and the sweeper must know a fresh spool from a leftover. */
+export async function markSpoolFresh(tx: Session, name: string): Promise<void> {
+  const table = stagingTable(name);
   await tx.execute(`do $$ begin
     execute format('comment on table ${table} is %L', extract(epoch from clock_timestamp())::bigint);
   end $$`);
