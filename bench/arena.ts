@@ -33,6 +33,7 @@ function environment(home: string, urls: StackUrls): NodeJS.ProcessEnv {
   return {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !setting.test(name))),
     DATABASE_URL: url.href,
+    GAPFREE_SOURCE_CONNECTION_SHOP: url.href,
     TEMPORAL_ADDRESS: urls.temporalAddress,
     TEMPORAL_CONFIG_FILE: join(home, 'temporal.toml'),
     PGHOST: url.hostname,

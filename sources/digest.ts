@@ -47,12 +47,17 @@ export class StreamDigest {
 }
 
 export async function* inBlocks(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let pending = Buffer.alloc(0);
+  let block = Buffer.allocUnsafe(blockBytes);
+  let filled = 0;
   for await (const chunk of chunks) {
-    pending = Buffer.concat([pending, chunk]);
-    for (; pending.length >= blockBytes; pending = pending.subarray(blockBytes)) {
-      yield pending.subarray(0, blockBytes);
+    for (let start = 0; start < chunk.length; ) {
+      const copied = chunk.copy(block, filled, start);
+      start += copied;
+      filled += copied;
+      if (filled < blockBytes) continue;
+      yield block;
+      [block, filled] = [Buffer.allocUnsafe(blockBytes), 0];
     }
   }
-  if (pending.length > 0) yield pending;
+  if (filled > 0) yield block.subarray(0, filled);
 }

@@ -6,6 +6,7 @@ import { largeTable } from './large-table.js';
 import { latency } from './latency.js';
 import { merge, mergeFew } from './merge.js';
 import { messy } from './messy.js';
+import { query } from './query.js';
 import { scale } from './scale.js';
 import { newTable, oneFile, smallFiles } from './shapes.js';
 import { snapshot } from './snapshot.js';
@@ -31,4 +32,5 @@ export const scenarios: Scenario[] = [
   snapshot,
   facts,
   window,
+  query,
 ];

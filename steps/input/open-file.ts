@@ -3,14 +3,14 @@ import type { FileSource } from '../../core/parse-spec.js';
 import type { SourceAccess } from '../../sources/access.js';
 import { HashedReader, type OpenFile } from '../../sources/hashed-reader.js';
 import type { OpenContext } from '../../sources/source.js';
-import type { Queryable } from '../../warehouse/session.js';
+import type { Database } from '../../warehouse/database.js';
 import { openMember } from './archives/open-member.js';
 import { sourceOf } from './registry.js';
 
 /** Where a load's input is. Only what was spooled needs `db`. */
 export interface Reach {
   access: SourceAccess;
-  db?: Queryable;
+  db?: Database;
 }
 
 /** Opens a file through the source that serves its entry of the spec's `sources`. */

@@ -4,10 +4,12 @@ import { blockBytes, inBlocks } from '../../sources/digest.js';
 import type { ByteStore } from '../../sources/hashed-reader.js';
 import type { ListContext, Spooled } from '../../sources/source.js';
 import type { Database } from '../../warehouse/database.js';
-import type { Queryable } from '../../warehouse/session.js';
-import { readSpoolBlock, writeSpool } from '../../warehouse/staging/spool.js';
+import { readSpoolBlocks, writeSpool } from '../../warehouse/staging/spool.js';
 import { newStagingName } from '../../warehouse/staging/staging-table.js';
 import type { StepContext } from '../load/context.js';
+
+/** Each read of a spool is a transaction, which costs as much as a block or two. */
+const blocksAtOnce = 8;
 
 /** What sources list with. Whatever they spool belongs to this plan, and is dropped with it. */
 export function listContext(
@@ -40,12 +42,24 @@ export async function spoolChunks(
   return spooled;
 }
 
-export function spoolStore({ path, size, spool }: SourceFile, db?: Queryable): ByteStore {
+export function spoolStore({ path, size, spool }: SourceFile, db?: Database): ByteStore {
   if (!spool || !db) throw new Error(`${path} has no spool within reach.`);
+  let held = { first: 0, count: 0, blocks: Promise.resolve<Buffer[]>([]) };
   return {
     name: path,
     size,
-    fetch: (start) => readSpoolBlock(db, spool, start / blockBytes),
+    async fetch(start) {
+      const index = start / blockBytes;
+      const end = held.first + held.count;
+      if (index < held.first || index >= end) {
+        // A reader that goes straight on gets more at a time.
+        const wanted = index === end ? Math.min(held.count + 1, blocksAtOnce) : 1;
+        const count = Math.min(wanted, Math.ceil(size / blockBytes) - index);
+        held = { first: index, count, blocks: readSpoolBlocks(db, spool, index, count) };
+      }
+      const { first, blocks } = held;
+      return (await blocks)[index - first];
+    },
     close: async () => {},
   };
 }

@@ -1,6 +1,7 @@
 import { StalePlan } from '../../core/steps.js';
+import type { Database } from '../database.js';
 import { serverErrorOf } from '../database-errors.js';
-import type { Queryable, Session } from '../session.js';
+import type { Session } from '../session.js';
 import { stagingTable } from './staging-table.js';
 
 const copySignature = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
@@ -24,7 +25,8 @@ export async function writeSpool(
       const head = Buffer.from([0, 2, 0, 0, 0, 4, ...Array(8).fill(0)]);
       head.writeInt32BE(position++, 6);
       head.writeInt32BE(block.length, 10);
-      yield Buffer.concat([head, block]);
+      yield head;
+      yield block;
     }
     yield Buffer.from([0xff, 0xff]);
   }
@@ -40,19 +42,35 @@ export async function markSpoolFresh(tx: Session, name: string): Promise<void> {
   end $$`);
 }
 
-export async function readSpoolBlock(
-  db: Queryable,
+/** Reads by COPY, since any other way sends a `bytea` as text of twice its size. */
+export async function readSpoolBlocks(
+  db: Database,
   name: string,
-  position: number,
-): Promise<Buffer> {
-  const [block] = await db
-    .query<{ bytes: Buffer }>(`select bytes from ${stagingTable(name)} where position = $1`, [
-      position,
-    ])
+  first: number,
+  count: number,
+): Promise<Buffer[]> {
+  const chunks: Buffer[] = [];
+  const copy = `copy (
+    select bytes from ${stagingTable(name)}
+    where position >= ${first} and position < ${first + count} order by position
+  ) to stdout (format binary)`;
+  await db
+    .transaction(async (tx) => {
+      for await (const chunk of tx.copyOut(copy)) chunks.push(chunk);
+    })
     .catch((error: unknown) => {
-      if (serverErrorOf(error)?.code === '42P01') return [];
-      throw error;
+      if (serverErrorOf(error)?.code !== '42P01') throw error;
     });
-  if (!block) throw new StalePlan("The query's result is gone from staging, as after a crash.");
-  return block.bytes;
+  const copied = Buffer.concat(chunks);
+  const blocks: Buffer[] = [];
+  // A row is the number of its fields, a length and the bytes. Two bytes follow the last.
+  for (let at = copySignature.length; at + 2 < copied.length; ) {
+    const start = at + 6;
+    at = start + copied.readInt32BE(at + 2);
+    blocks.push(copied.subarray(start, at));
+  }
+  if (blocks.length < count) {
+    throw new StalePlan("The query's result is gone from staging, as after a crash.");
+  }
+  return blocks;
 }
