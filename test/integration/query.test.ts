@@ -63,6 +63,12 @@ test.each([
   'delete from kept returning *',
   'with gone as (delete from kept returning *) select * from gone',
   'select wipe()',
+  'select 1) to stdout; commit; drop table kept; copy (select 1',
+  'select 1) to stdout --',
+  'select 1 /* ;',
+  'select 1 as n into kept_too',
+  'select from kept',
+  '; -- nothing',
 ])('%s changes nothing', async (query) => {
   await loader.db.query(`create table kept as select 1 as n;
     create function wipe() returns int language sql as 'delete from kept returning n'`);
@@ -70,6 +76,34 @@ test.each([
     code: 'SOURCE_UNREADABLE',
   });
   expect(await loader.db.rows('table kept')).toEqual([[1]]);
+});
+
+test.each([
+  [`select 'a' as v;; -- that's all\r\n`, 'a'],
+  [`-- first;\nselect 'a' as v -- last`, 'a'],
+  [`select 'a' as v /* one /* two; */ ' */ ; /* three */`, 'a'],
+  [`select '; --' as "v";`, '; --'],
+  [`select 'a\\' as v; -- '`, 'a\\'],
+  [String.raw`select E'\'; --\b\f' as v;`, "'; --\b\f"],
+  [`select $q$ $$; --$q$ as v;`, ' $$; --'],
+  [`select 'a' as v from (select) as a$b$; -- $b$`, 'a'],
+  [`select 'a' as v from (select) as "'; --";`, 'a'],
+])('a query may be typed as %j', async (query, value) => {
+  await loader.load({ source: from(query), table: 't' });
+  expect(await loader.db.rows('select v from t')).toEqual([[value]]);
+});
+
+test('a table is named as in SQL', async () => {
+  await loader.db.query(`create table "Big; ""Orders" as
+    select n, repeat('x', n % 100) as filler from generate_series(1, 60000) n`);
+  const spec = (table) => ({ source: { table, connection: 'shop' }, table: 't' });
+  await loader.load({ ...spec('Public."Big; ""Orders"'), partitionBytes: 1_500_000 });
+  const whole = `select count(*)::int from t where sk = n and length(filler) = n % 100`;
+  expect(await loader.db.value(whole)).toBe(60_000);
+  expect(await loader.failure(spec('t where false'))).toMatchObject({
+    code: 'SOURCE_UNREADABLE',
+    message: expect.stringContaining('"t where false" does not exist'),
+  });
 });
 
 test("a warehouse's connection runs no query", async () => {
