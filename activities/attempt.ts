@@ -40,7 +40,8 @@ export async function attempt<T>(
     const next = afterFailure(setbacks, began, Date.now());
     activity.heartbeat(next);
     const troubleMs = Date.now() - next.since;
-    throw failure(known, troubleMs < retryDeadlineMs, retryDelayMs(known, troubleMs));
+    const inTime = troubleMs + (known.parts.retryAfterMs ?? 0) < retryDeadlineMs;
+    throw failure(known, inTime, retryDelayMs(known, troubleMs));
   } finally {
     clearInterval(timer);
   }

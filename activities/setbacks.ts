@@ -31,5 +31,5 @@ export function afterFailure(
 export function retryDelayMs(error: GapfreeError, troubleMs: number): number | undefined {
   return error.code === 'TABLE_BUSY'
     ? Math.min(250 + Math.round(troubleMs / 4), 30_000)
-    : undefined;
+    : error.parts.retryAfterMs;
 }

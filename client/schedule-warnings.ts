@@ -1,5 +1,6 @@
 import type { Client } from '@temporalio/client';
 import { onlyAppends, type ParsedSpec } from '../core/parse-spec.js';
+import { isHttpUrl, isPresigned } from '../core/urls.js';
 import { recentPollers } from './find-workflow.js';
 import type { ScheduleTiming } from './schedule-timing.js';
 
@@ -13,6 +14,8 @@ export function scheduleWarnings(spec: ParsedSpec, { every, timeZone }: Schedule
     unguarded !== undefined &&
       `${JSON.stringify(unguarded)} has no minAge, so a run may load a file that is still being ` +
         'written. Set minAge, such as 1m, or write files under a temporary name and rename them.',
+    spec.sources.some(({ files }) => files.some(isPresigned)) &&
+      'A URL holds a signature or a token. The schedule keeps it, and runs fail once it expires.',
     appends && spec.reload && 'With reload, every run appends every file again.',
     appends &&
       spec.sources.some((source) => source.rows !== undefined) &&
@@ -35,5 +38,6 @@ export async function workerWarnings(client: Client, taskQueue: string): Promise
 
 /** Only the worker can see the path, so a name without an extension is taken for a folder. */
 function mayGainFiles(path: string): boolean {
+  if (isHttpUrl(path)) return false;
   return /[*?[{]/.test(path) || !/[^/.]\.[a-z]\w*$/i.test(path);
 }

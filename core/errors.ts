@@ -79,6 +79,8 @@ export interface ErrorParts {
   outcome?: string;
   remedy?: string;
   loadId?: string;
+  /** How long a server has asked to be left alone. */
+  retryAfterMs?: number;
 }
 
 /** An error as it crosses JSON: in a Temporal failure, the ledger and `--json` output. */
@@ -101,8 +103,8 @@ export class GapfreeError extends Error {
   }
 
   static fromReport(report: ErrorReport): GapfreeError {
-    const { code, message: _, problem, outcome, remedy, loadId, ...where } = report;
-    return new GapfreeError(code, problem, { where, outcome, remedy, loadId });
+    const { code, message: _, problem, outcome, remedy, loadId, retryAfterMs, ...where } = report;
+    return new GapfreeError(code, problem, { where, outcome, remedy, loadId, retryAfterMs });
   }
 
   /** Whether waiting can cure it. */

@@ -29,6 +29,12 @@ export const limits = {
   heldArchiveBytes: 64 * MiB,
   /** Partitions' worth that a tar.gz counts as. Each of them unpacks it from its start. */
   partitionsPerTarGz: 4,
+  /** A URL that cannot be read by ranges is kept in staging, which an endless answer would fill. */
+  downloadBytes: 32 * 1024 * MiB,
+  /** Redirects from one URL. More are a circle. */
+  redirects: 10,
+  /** A web server that sends nothing for this long has stalled. */
+  httpSilenceMs: 60_000,
   /** A workbook is held in memory, still packed. */
   workbookBytes: 64 * MiB,
   /** A sheet's XML. It is streamed, so this bounds only the time that a small file can cost. */

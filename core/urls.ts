@@ -25,6 +25,22 @@ export function isHttpUrl(text: string): boolean {
   return /^https?:\/\//i.test(text);
 }
 
+/** An http or https URL up to its query string, and the rest. Any other name has no rest. */
+export function splitQuery(name: string): [string, string] {
+  const at = isHttpUrl(name) ? name.search(/[?#]/) : -1;
+  return at < 0 ? [name, ''] : [name.slice(0, at), name.slice(at)];
+}
+
+/** A listed file's path without the digest of its query string, for rules that go by its name. */
+export function withoutQuery(path: string): string {
+  return isHttpUrl(path) ? path.replace(/\?[\da-f]+/, '') : path;
+}
+
+/** Whether the query string carries a signature or a token, as those of the large stores do. */
+export function isPresigned(pattern: string): boolean {
+  return /[?&]([\w-]*signature|sig|(access_|auth_?)?token|api_?key)=/i.test(splitQuery(pattern)[1]);
+}
+
 /** Undefined unless this is a well-formed http, https or sftp URL without a password. */
 export function serverAddress(text: string): ServerAddress | undefined {
   if (isHttpUrl(text)) {

@@ -7,6 +7,8 @@ export const warningCodes = [
   'PATHS_PASSED_OVER',
   'FILES_TOO_YOUNG',
   'ARCHIVE_ORDER',
+  'PRESIGNED_URL',
+  'END_UNMARKED',
   'ALREADY_LOADED',
   'TABLE_EMPTIED',
   'CHANGED_FILE',

@@ -1,5 +1,6 @@
 import type { ByteReader, OwnFormat } from '../core/bytes.js';
 import type { ReadOptions } from '../core/read-options.js';
+import { withoutQuery } from '../core/urls.js';
 import { refuseArchive } from './compression/archives.js';
 import { codecOf } from './compression/codecs.js';
 import { compressed } from './compression/compressed.js';
@@ -33,7 +34,7 @@ export function chooseFormat(head: Buffer, name: string, options: ReadOptions): 
   // A dump whose first column is JSON begins as a JSON file does.
   const { parquet, xlsx } = formats;
   const candidates = options.dialect ? [parquet, xlsx] : Object.values(formats);
-  return candidates.find((format) => format.recognises(head, name)) ?? formats.csv;
+  return candidates.find((format) => format.recognises(head, withoutQuery(name))) ?? formats.csv;
 }
 
 async function formatOf(file: ByteReader, options: ReadOptions): Promise<Format> {

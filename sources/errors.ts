@@ -17,6 +17,10 @@ export function codeOf(error: unknown): string {
   return (error as NodeJS.ErrnoException).code ?? '';
 }
 
+export function isNetworkFault(code: string): boolean {
+  return /^E(CONN|HOST|NET|PIPE|TIMEDOUT|NOTFOUND|AI_AGAIN|ADDRNOTAVAIL|MFILE|NFILE)/.test(code);
+}
+
 export function isMissing(error: unknown): boolean {
   return missingCodes.has(codeOf(error));
 }

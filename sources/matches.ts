@@ -35,8 +35,12 @@ export class Matches {
     this.newestMs = minAgeMs ? Date.now() - minAgeMs : Infinity;
   }
 
+  isYoung(modifiedMs: number): boolean {
+    return modifiedMs > this.newestMs;
+  }
+
   add({ shown, modifiedMs = 0, ...file }: Found): this {
-    if (modifiedMs > this.newestMs) this.young.push(file.path);
+    if (this.isYoung(modifiedMs)) this.young.push(file.path);
     else this.byShownPath.set(shown ?? file.path, { ...file, source: this.request.index });
     assertFewEnough(this.byShownPath.size);
     return this;

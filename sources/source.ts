@@ -15,6 +15,8 @@ export interface Source {
    * the path of a file that was listed for it.
    */
   serves(entry: FileSource, name: string | undefined, access: SourceAccess): boolean;
+  /** A pattern as messages and the ledger may have it, if a part of it can be secret. */
+  shown?(pattern: string, access: SourceAccess): string;
   /** Answers the requests in their order. It gets them together, so that it can look ahead. */
   list(requests: Request[], context: ListContext): AsyncIterable<Matches>;
   /** Opens a file as it was listed, perhaps by another worker. */

@@ -68,7 +68,8 @@ export async function plan(
     { signal },
   );
   await probe('plan.committed', { loadId, generation });
-  if (afterGeneration > 0) await dropStaging(db, loadId);
+  // A load that ends here has no clean-up step, yet may have spooled the files that it skips.
+  if (afterGeneration > 0 || outcome.kind === 'finished') await dropStaging(db, loadId);
   return outcome;
 }
 

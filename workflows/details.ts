@@ -4,6 +4,7 @@ import type { LoadResult } from '../core/result.js';
 import { changeSentences } from '../core/result-text.js';
 import type { Planned } from '../core/steps.js';
 import { counted, excerpt, grouped, listed } from '../core/text.js';
+import { splitQuery } from '../core/urls.js';
 
 const messageLength = 1000;
 
@@ -15,7 +16,7 @@ export function headline(spec: unknown, plan: Planned | undefined): string {
     .flat()
     .flatMap((entry) => (entry as { files?: unknown }).files ?? entry)
     .filter((path) => typeof path === 'string')
-    .map((path) => escapeMarkdown(excerpt(path)));
+    .map((path) => escapeMarkdown(excerpt(splitQuery(path)[0])));
   if (paths.length === 0) return loadSummary(plan);
   return `${loadSummary(plan)} from ${listed(paths, 3)} (${counted(plan.files, 'file')})`;
 }

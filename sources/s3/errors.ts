@@ -1,8 +1,7 @@
 import { GapfreeError, messageOf } from '../../core/errors.js';
-import { codeOf, unreadable } from '../errors.js';
+import { codeOf, isNetworkFault, unreadable } from '../errors.js';
 
 const transientNames = /^(RequestTimeout|SlowDown|Throttl|TimeoutError)/;
-const networkCodes = /^E(CONN|HOST|NET|PIPE|TIMEDOUT|NOTFOUND|AI_AGAIN|ADDRNOTAVAIL|MFILE|NFILE)/;
 
 export function statusOf(error: unknown): number | undefined {
   return (error as { $metadata?: { httpStatusCode?: number } }).$metadata?.httpStatusCode;
@@ -23,7 +22,7 @@ export function s3Error(file: string, error: unknown): GapfreeError {
   const answer = `it answered ${status}${name.startsWith('Unknown') ? '' : ` (${name})`}`;
   const code = codeOf(error instanceof AggregateError ? error.errors[0] : error);
 
-  if (networkCodes.test(code)) return unavailable(file, `the connection failed (${code})`);
+  if (isNetworkFault(code)) return unavailable(file, `the connection failed (${code})`);
   if (status >= 500 || status === 408 || status === 429 || transientNames.test(name)) {
     return unavailable(file, status ? answer : 'it did not answer in time');
   }

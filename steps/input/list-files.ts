@@ -1,6 +1,7 @@
 import { noVersion, type SourceFile } from '../../core/bytes.js';
 import type { FileSource } from '../../core/parse-spec.js';
 import { counted, listed, quoted } from '../../core/text.js';
+import { splitQuery } from '../../core/urls.js';
 import type { Warning, WarningCode } from '../../core/warnings.js';
 import { warning } from '../../core/warnings.js';
 import type { SourceAccess } from '../../sources/access.js';
@@ -8,7 +9,7 @@ import { assertFewEnough, type Request } from '../../sources/matches.js';
 import { hasArchiveName, memberPath, splitsOf } from '../../sources/member-paths.js';
 import type { ListContext, Source } from '../../sources/source.js';
 import { withMembers } from './archives/list-members.js';
-import { sourceOf } from './registry.js';
+import { shownPattern, sourceOf } from './registry.js';
 
 export interface Listing {
   /** In the order in which they are loaded. */
@@ -38,7 +39,8 @@ export async function listFiles(entries: FileSource[], context: ListContext): Pr
   for (const { source, requests } of runsOf(entries, context.access)) {
     for await (const matches of source.list(requests, context)) {
       const found = await withMembers(source, matches, context);
-      if (found.files.length + matches.young.length === 0) unmatched.push(shown(matches.request));
+      if (found.files.length + matches.young.length === 0)
+        unmatched.push(shown(matches.request, context.access));
       ofSources.push(...matches.warnings, ...found.warnings);
       for (const path of found.links) links.add(path);
       for (const path of matches.young) young.add(path);
@@ -87,17 +89,19 @@ function runsOf(entries: FileSource[], access: SourceAccess): Run[] {
 
 /** `a.zip!/sales.csv` asks for `a.zip`, with `sales.csv` as its `members`. */
 function requestOf(entry: FileSource, index: number, pattern = ''): Request {
-  const split = splitsOf(pattern).find(({ archive }) => hasArchiveName(archive));
+  const [path, query] = splitQuery(pattern);
+  const split = splitsOf(path).find(({ archive }) => hasArchiveName(archive));
   if (!split) return { entry, index, pattern };
   return {
     entry: { ...entry, members: split.name || entry.members },
     index,
-    pattern: split.archive,
+    pattern: split.archive + query,
   };
 }
 
-function shown({ entry: { members }, pattern }: Request): string {
-  return members ? memberPath(pattern, members) : pattern;
+function shown({ entry, pattern }: Request, access: SourceAccess): string {
+  const name = shownPattern(entry, pattern, access);
+  return entry.members ? memberPath(name, entry.members) : name;
 }
 
 function warnOf(code: WarningCode, paths: Set<string>, noun: string, what: string): Warning[] {

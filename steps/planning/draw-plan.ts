@@ -14,6 +14,7 @@ import { resolveTableName } from '../../warehouse/target/resolve-name.js';
 import { assertReadable } from '../../warehouse/target/take-lock.js';
 import { listFiles } from '../input/list-files.js';
 import { openFile } from '../input/open-file.js';
+import { withoutSecrets } from '../input/registry.js';
 import { listContext } from '../input/spool.js';
 import type { StepContext } from '../load/context.js';
 import { assertNeverHadTable } from '../load/current-load.js';
@@ -76,7 +77,7 @@ export async function drawPlan(
     : await cutPartitions(toLoad, partitionBytes, cutter(context, spec));
 
   const plan: Plan = {
-    spec,
+    spec: { ...spec, sources: withoutSecrets(spec.sources, context.access) },
     table,
     shape,
     key,

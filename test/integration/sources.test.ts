@@ -13,9 +13,11 @@ import { openDatabase } from '../../warehouse/database.js';
 import { packers } from '../support/archives.js';
 import { createDatabase } from '../support/database.js';
 import { useS3 } from '../support/s3-server.js';
+import { useWebServer } from '../support/web-server.js';
 import { tree } from '../unit/sources/support.js';
 
 const s3 = useS3();
+const web = useWebServer();
 const access = { kind: 'user', cwd: '/' };
 const context = {
   access,
@@ -50,6 +52,7 @@ const samples = {
     },
   },
   s3: { remembered: true, store: (text) => s3.put('a.csv', text) },
+  http: { remembered: true, store: (text) => web.put('/a.csv', text) },
   disk: {
     remembered: true,
     store(text, folder) {

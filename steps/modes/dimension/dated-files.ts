@@ -5,6 +5,7 @@ import { isTimestamp } from '../../../core/star-spec.js';
 import { StalePlan } from '../../../core/steps.js';
 import type { TableShape } from '../../../core/table-shape.js';
 import { counted } from '../../../core/text.js';
+import { withoutQuery } from '../../../core/urls.js';
 import type { Warning } from '../../../core/warnings.js';
 import { warning } from '../../../core/warnings.js';
 import { recallSnapshots, type SnapshotFile } from '../../../warehouse/ledger/snapshots.js';
@@ -20,7 +21,7 @@ const dated =
 
 /** The time in a file's name, or else in that of its folder, as ISO 8601 in UTC. */
 function timeInPath(path: string): string | undefined {
-  for (const name of path.split('/').slice(-2).reverse()) {
+  for (const name of withoutQuery(path).split('/').slice(-2).reverse()) {
     const times = [...name.matchAll(dated)]
       .map(
         ([, year, , month, day, hour = '00', minute = '00', second = '00']) =>
