@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { GapfreeError } from '../core/errors.js';
 import { addCancel } from './commands/cancel.js';
+import { addCursor } from './commands/cursor.js';
 import { addDown } from './commands/down.js';
 import { addLoad } from './commands/load.js';
 import { addMigrate } from './commands/migrate.js';
@@ -23,6 +24,7 @@ const commands = [
   addCancel,
   addUndo,
   addRekey,
+  addCursor,
   addRejects,
   addVerify,
   addTrace,

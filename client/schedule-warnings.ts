@@ -1,4 +1,5 @@
 import type { Client } from '@temporalio/client';
+import { cursorOf } from '../core/cursor-spec.js';
 import { onlyAppends, type ParsedSpec } from '../core/parse-spec.js';
 import { isHttpUrl, isPresigned } from '../core/urls.js';
 import { recentPollers } from './find-workflow.js';
@@ -22,7 +23,8 @@ export function scheduleWarnings(spec: ParsedSpec, { every, timeZone }: Schedule
       'Every run appends the inline rows again.',
     appends &&
       spec.sources.some((source) => source.query !== undefined) &&
-      "Every run appends all the query's rows again. Select only new rows, or use mode replace, merge or dimension.",
+      (!cursorOf(spec) || spec.reload) &&
+      "Every run appends all the query's rows again. Give it a cursor, or use mode replace, merge or dimension.",
     every !== undefined &&
       timeZone !== undefined &&
       'An interval ignores the time zone. Use a cron to run at a local time.',

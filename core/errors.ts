@@ -24,6 +24,7 @@ export const errorKinds = {
   COLUMN_MISMATCH: 'terminal',
   BAD_TABLE: 'terminal',
   BAD_KEY: 'terminal',
+  BAD_CURSOR: 'terminal',
   KEY_OVERFLOW: 'terminal',
   PERMISSION_DENIED: 'terminal',
   CONSTRAINT_VIOLATION: 'terminal',

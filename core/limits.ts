@@ -79,6 +79,8 @@ export const limits = {
   stagingWaitMs: 3000,
   /** How long a publish waits for older snapshots before it inserts rather than adopts. */
   adoptWaitMs: 1500,
+  /** How long a cursor waits for its source's open transactions, before it leaves them to a later load. */
+  cursorWaitMs: 3000,
   /** A frozen worker loses its locks after this long. */
   idleInTransactionMs: 15_000,
   /** Staging tables dropped per transaction, each of which takes about six locks. */

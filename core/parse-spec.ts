@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { conflictWithCursor } from './cursor-spec.js';
 import { parseDuration } from './duration.js';
 import type { InlineRow } from './inline-rows.js';
 import { type KeySpec, parseKey } from './key-spec.js';
@@ -43,7 +44,8 @@ export function parseSpec(input: unknown): ParsedSpec {
   const sources = parseSources(source);
   for (const { files } of sources) files.forEach(refuseBadUrl);
   const spec = { ...rest, sources, key: parseKey(key) };
-  const conflict = windowConflict(spec) ?? conflictWithMerge(spec) ?? conflictIn(spec);
+  const conflict =
+    windowConflict(spec) ?? conflictWithMerge(spec) ?? conflictWithCursor(spec) ?? conflictIn(spec);
   if (conflict) throw invalidSpec([{ code: 'custom', path: [conflict[0]], message: conflict[1] }]);
   return spec;
 }

@@ -1,4 +1,5 @@
 import type { Digests, SourceFile } from './bytes.js';
+import type { CursorPlan } from './cursor.js';
 import type { KeyColumn } from './keys.js';
 import type { ParsedSpec } from './parse-spec.js';
 import type { PlannedLookup } from './planned-lookup.js';
@@ -22,6 +23,7 @@ export interface Plan {
     snapshotsSeen: number;
   };
   lookups?: PlannedLookup[];
+  cursor?: CursorPlan;
   /** The paths of changed files whose old rows go. */
   replacedFiles?: string[];
   parallelism: number;

@@ -1,5 +1,6 @@
 export type ProbePoint =
   | `${'plan' | 'count' | 'allocate' | 'stage' | 'publish' | 'abandon'}.${'beforeCommit' | 'committed'}`
+  | 'plan.transactionsNoted'
   | 'count.started'
   | 'allocate.recounted'
   | 'stage.started'

@@ -1,3 +1,4 @@
+import type { CursorMove } from './cursor.js';
 import type { DimensionCounts, LoadResult, LookupCounts } from './result.js';
 import { counted, grouped, listed } from './text.js';
 
@@ -11,6 +12,7 @@ export function changeSentences(
     status,
     partitionsCreated = [],
     rowsRemoved = 0,
+    cursor,
   }: LoadResult,
   safe: (name: string) => string,
 ): string[] {
@@ -28,7 +30,13 @@ export function changeSentences(
       : []),
     ...(dimension ? [dimensionSentence(dimension)] : []),
     ...lookups.map((lookup) => `Lookup ${safe(lookup.column)}: ${lookupCounts(lookup)}.`),
+    ...(cursor ? [cursorSentence(cursor)] : []),
   ];
+}
+
+function cursorSentence({ from, to }: CursorMove): string {
+  const start = from ?? 'the beginning';
+  return from === to ? `Cursor: still at ${start}.` : `Cursor: from ${start} to ${to}.`;
 }
 
 function dimensionSentence(counts: DimensionCounts): string {

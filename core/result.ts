@@ -1,4 +1,5 @@
 import type { ColumnSpec, Origin } from './columns-spec.js';
+import type { CursorMove } from './cursor.js';
 import type { ErrorReport } from './errors.js';
 import type { ReadOptions } from './read-options.js';
 import type { Reject } from './rejects.js';
@@ -81,5 +82,6 @@ export interface LoadResult {
   lookups?: LookupCounts[];
   /** What `partitionBy` added to the table, or would in a dry run. */
   partitionsCreated?: TablePartition[];
+  cursor?: CursorMove;
   preview?: Preview;
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { columnsSchema } from './columns-spec.js';
+import { cursorSchema } from './cursor-spec.js';
 import { durationPattern } from './duration.js';
 import { inlineRowsSchema } from './inline-rows.js';
 import { keySchema } from './key-spec.js';
@@ -22,7 +23,7 @@ const filesSource = readOptionsSchema.extend({
   minAge: z.string().regex(durationPattern, 'must be a duration such as "90s" or "5m"').optional(),
 });
 
-const ofDatabase = z.strictObject({ connection: connectionName });
+const ofDatabase = z.strictObject({ connection: connectionName, cursor: cursorSchema.optional() });
 
 const querySources = [
   ofDatabase.extend({ query: text }),

@@ -53,6 +53,11 @@ export const warningCodes = [
   'FACTS_STALE',
   'ABSENT_KEPT',
 
+  'CURSOR_HELD',
+  'CURSOR_UNGUARDED',
+  'CURSOR_ROWS_CHANGED',
+  'QUERY_CHANGED',
+
   'OTHER',
 ] as const;
 
@@ -72,8 +77,8 @@ export interface Warning extends WarningDetail {
   others?: { count: number; files: string[] };
 }
 
-/** They are a drop folder's daily round, so `failOnWarning: true` lets them pass. */
-const routine: readonly WarningCode[] = ['ALREADY_LOADED', 'FILES_TOO_YOUNG'];
+/** They are a schedule's daily round, so `failOnWarning: true` lets them pass. */
+const routine: readonly WarningCode[] = ['ALREADY_LOADED', 'FILES_TOO_YOUNG', 'CURSOR_HELD'];
 
 const filesNamed = 3;
 

@@ -9,6 +9,7 @@ import * as merges from './008-merges.js';
 import * as memberTimes from './009-member-times.js';
 import * as timedLookups from './011-timed-lookups.js';
 import * as dateKeys from './012-date-keys.js';
+import * as cursors from './013-cursors.js';
 
 export interface Migration {
   name: string;
@@ -27,4 +28,5 @@ export const migrations: readonly Migration[] = [
   { name: '009-member-times', up: memberTimes.up },
   { name: '011-timed-lookups', up: timedLookups.up },
   { name: '012-date-keys', up: dateKeys.up },
+  { name: '013-cursors', up: cursors.up },
 ];

@@ -35,6 +35,39 @@ CREATE FUNCTION gapfree.storable(spelling text) RETURNS text
 
 COMMENT ON FUNCTION gapfree.storable(spelling text) IS 'The text that utf8:HEX spells, or that spelling if the database''s encoding cannot hold the text.';
 
+CREATE TABLE gapfree.cursor_digests (
+    digest_set uuid NOT NULL,
+    point numeric NOT NULL,
+    digest bytea NOT NULL,
+    revision bigint NOT NULL,
+    copies bigint NOT NULL
+);
+
+COMMENT ON TABLE gapfree.cursor_digests IS 'Rows that an append has loaded and will read again. point is the cursor''s value in millionths, and infinite for NULL.';
+
+CREATE TABLE gapfree.cursors (
+    revision bigint NOT NULL,
+    target_id bigint NOT NULL,
+    name text NOT NULL,
+    load_id uuid,
+    state json NOT NULL,
+    digest_set uuid,
+    digests_from numeric,
+    pruned boolean DEFAULT false NOT NULL,
+    moved_at timestamp with time zone DEFAULT clock_timestamp() NOT NULL
+);
+
+COMMENT ON TABLE gapfree.cursors IS 'Where a cursor stood after a load, or after a reset, which has no load. The latest revision holds. A pruned one has lost its digests.';
+
+ALTER TABLE gapfree.cursors ALTER COLUMN revision ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME gapfree.cursors_revision_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
+
 CREATE TABLE gapfree.deletions (
     load_id uuid NOT NULL,
     highest bigint NOT NULL,
@@ -353,6 +386,12 @@ ALTER TABLE ONLY gapfree.migrations ALTER COLUMN id SET DEFAULT nextval('gapfree
 
 ALTER TABLE ONLY gapfree.migrations_lock ALTER COLUMN index SET DEFAULT nextval('gapfree.migrations_lock_index_seq'::regclass);
 
+ALTER TABLE ONLY gapfree.cursor_digests
+    ADD CONSTRAINT cursor_digests_pkey PRIMARY KEY (digest_set, point, digest, revision);
+
+ALTER TABLE ONLY gapfree.cursors
+    ADD CONSTRAINT cursors_pkey PRIMARY KEY (revision);
+
 ALTER TABLE ONLY gapfree.deletions
     ADD CONSTRAINT deletions_pkey PRIMARY KEY (load_id, highest);
 
@@ -416,6 +455,10 @@ ALTER TABLE ONLY gapfree.targets
 ALTER TABLE ONLY gapfree.tombstones
     ADD CONSTRAINT tombstones_pkey PRIMARY KEY (merge_id, digest);
 
+CREATE INDEX cursors_target_id_name_revision_idx ON gapfree.cursors USING btree (target_id, name, revision);
+
+CREATE INDEX cursors_unpruned_idx ON gapfree.cursors USING btree (target_id, name, moved_at) WHERE (NOT pruned);
+
 CREATE INDEX feeds_load_id_idx ON gapfree.feeds USING btree (load_id);
 
 CREATE INDEX files_digest_idx ON gapfree.files USING btree (digest);
@@ -449,6 +492,9 @@ CREATE INDEX merges_target_id_idx ON gapfree.merges USING btree (target_id);
 CREATE INDEX rejects_load_id_generation_ordinal_idx ON gapfree.rejects USING btree (load_id, generation, ordinal);
 
 CREATE INDEX targets_relation_idx ON gapfree.targets USING btree (relation);
+
+ALTER TABLE ONLY gapfree.cursors
+    ADD CONSTRAINT cursors_target_id_fkey FOREIGN KEY (target_id) REFERENCES gapfree.targets(id);
 
 ALTER TABLE ONLY gapfree.deletions
     ADD CONSTRAINT deletions_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id);

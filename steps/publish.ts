@@ -27,6 +27,7 @@ import { lookUp } from './rows/lookups/look-up.js';
 import { providePartitions } from './rows/provide-partitions.js';
 import { recordPendingRejects } from './rows/reject-rows.js';
 import { cannotReplaceFile, confirmOldRows } from './target/confirm-rows.js';
+import { keepCursor, recheckCursor } from './target/keep-cursor.js';
 import { LiveTarget } from './target/live-target.js';
 import { Rehearsal } from './target/rehearsal.js';
 
@@ -87,6 +88,7 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
   const { tx, ref, plan } = job;
   const mode = modeOf(plan.spec);
   const target = plan.spec.dryRun ? new Rehearsal(job, move) : await LiveTarget.lock(job, move);
+  await target.unlessRehearsing((tableOid) => recheckCursor(job, tableOid));
   await target.unlessRehearsing((tableOid) => mode.recheck(job, tableOid));
   const recalled = target.rehearses ? nothingRecalled : await recheckFeed(job);
 
@@ -133,6 +135,7 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
   });
   assertNoRefusedWarning(plan, result.warningDetails ?? []);
   await target.unlessRehearsing((tableOid) => keepFeed(job, tableOid, recalled, result.rows));
+  await target.unlessRehearsing((tableOid) => keepCursor(job, tableOid, result));
   return target.record(result, mode.kind, budget);
 }
 

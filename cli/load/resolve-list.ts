@@ -13,6 +13,11 @@ const flagsOfOneTable = {
   mode: '--mode',
   exclude: '--exclude',
   transform: '--transform',
+  cursor: '--cursor',
+  lookBack: '--look-back',
+  cursorStart: '--cursor-start',
+  cursorKey: '--cursor-key',
+  cursorName: '--cursor-name',
 };
 
 /** Lays the flags over each spec of a list, and validates them all. */

@@ -3,6 +3,7 @@ import { checkSpec } from '../../client/check-spec.js';
 import { GapfreeError } from '../../core/errors.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import type { Spec } from '../../core/spec.js';
+import { cursorFlags, withCursor } from './cursor-flags.js';
 import { mergeFlags } from './merge-flags.js';
 import { readFlags } from './read-flags.js';
 import type { SpecFile } from './spec-file.js';
@@ -59,7 +60,7 @@ function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
   const ofSection = pick(mergeFlags());
   return defined({
     ...base,
-    ...pick([...readFlags(), ...mergeFlags()], false),
+    ...pick([...readFlags(), ...mergeFlags(), ...cursorFlags()], false),
     ...(Object.keys(ofSection).length > 0 && {
       [section]: { ...(isFields(base[section]) && base[section]), ...ofSection },
     }),
@@ -72,7 +73,7 @@ function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
         ...defined({ column: partitionBy, per: partitionPer }),
       },
     }),
-    source: withReadOptions(withFiles(base.source, sources), pick(readFlags())),
+    source: withCursor(withReadOptions(withFiles(base.source, sources), pick(readFlags())), flags),
     key: withKeyFields(
       base.key,
       defined({

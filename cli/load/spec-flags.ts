@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { GapfreeError } from '../../core/errors.js';
 import { byteSize, countOrShare, positiveInteger, repeated } from '../options.js';
+import { cursorFlags } from './cursor-flags.js';
 import { mergeFlags } from './merge-flags.js';
 import { readFlags } from './read-flags.js';
 import type { ResolvedSpec, SpecFlags } from './resolve-spec.js';
@@ -73,7 +74,7 @@ export function addSpecFlags(command: Command): Command {
     .option('--connection <name>', 'the warehouse in GAPFREE_CONNECTION_<NAME>')
     .option('--parallelism <count>', 'partitions in flight at once', positiveInteger)
     .option('--partition-bytes <size>', 'the size of a partition, such as 16MB', byteSize);
-  for (const flag of [...mergeFlags(), ...readFlags()]) command.addOption(flag);
+  for (const flag of [...mergeFlags(), ...cursorFlags(), ...readFlags()]) command.addOption(flag);
   return command;
 }
 

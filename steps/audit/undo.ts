@@ -9,6 +9,7 @@ import {
   type TableLoad,
 } from '../../warehouse/corrections/undoable-load.js';
 import type { Database } from '../../warehouse/database.js';
+import { rewindCursor } from '../../warehouse/ledger/cursors.js';
 import { filesRecordedBy, forgetFiles } from '../../warehouse/ledger/file-memory.js';
 import { findLoad } from '../../warehouse/ledger/find-loads.js';
 import { namesakeOf } from '../../warehouse/ledger/lost-targets.js';
@@ -68,8 +69,12 @@ export async function undoLoad(
       await assertUnreferenced(tx, old, { reuse });
       const rowsRemoved = await deleteOldRows(tx, old);
       const filesForgotten = await forgetFiles(tx, shape.oid, filesRecordedBy(loadId));
+      const rewound = await rewindCursor(tx, loadId);
       await recordUndone(tx, loadId);
       const warnings = doubts.map(({ message }) => message);
+      if (record.result?.cursor && rowsRemoved > 0 && !rewound) {
+        warnings.push('Its cursor has been reset since, and stays where it is.');
+      }
       if (load.inferred) warnings.push('The members that its lookups added stay.');
       return { ...outcome, undone: true, rowsRemoved, filesForgotten, warnings };
     },

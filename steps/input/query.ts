@@ -1,6 +1,6 @@
 import { noVersion } from '../../core/bytes.js';
-import { Matches } from '../../sources/matches.js';
-import type { Source } from '../../sources/source.js';
+import { type Found, Matches } from '../../sources/matches.js';
+import type { Source, Spooled } from '../../sources/source.js';
 
 /** A query cannot be read twice, so its result is spooled, and is a file from there on. */
 export const query: Source = {
@@ -13,7 +13,7 @@ export const query: Source = {
     for (const request of requests) {
       if (!request.entry.query) continue;
       const { warnings, ...spooled } = await spoolQuery(request.entry.query, context);
-      const matches = new Matches(request).add({ path: '(query)', version: noVersion, ...spooled });
+      const matches = new Matches(request).add(resultFile(spooled));
       matches.warnings.push(...warnings);
       yield matches;
     }
@@ -21,3 +21,7 @@ export const query: Source = {
 
   open: (file, { openSpool }) => openSpool(file),
 };
+
+export function resultFile(spooled: Spooled): Found {
+  return { path: '(query)', version: noVersion, ...spooled };
+}

@@ -38,6 +38,7 @@ export function noOpResult(loadId: string, plan: Plan, warnings: Warning[] = [])
     },
     files: { loaded: 0, skipped: plan.files.skipped },
     partitions: plan.partitions.length,
+    ...(plan.cursor && { cursor: plan.cursor.move }),
     ...reportWarnings([...plan.warnings, ...warnings]),
   };
 }

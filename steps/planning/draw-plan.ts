@@ -1,9 +1,12 @@
 import { isRemembered } from '../../core/bytes.js';
+import type { CursorPlan } from '../../core/cursor.js';
+import { cursorOf } from '../../core/cursor-spec.js';
 import { GapfreeError } from '../../core/errors.js';
 import { sum } from '../../core/keys.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import type { FilePiece, Plan } from '../../core/plan.js';
 import type { PlanRef } from '../../core/steps.js';
+import type { TableShape } from '../../core/table-shape.js';
 import { listed, quoted } from '../../core/text.js';
 import { cutFile } from '../../formats/registry.js';
 import { countPublications } from '../../warehouse/ledger/file-memory.js';
@@ -12,7 +15,7 @@ import { checkPrivileges } from '../../warehouse/target/check-privileges.js';
 import { describeTable } from '../../warehouse/target/describe-table.js';
 import { resolveTableName } from '../../warehouse/target/resolve-name.js';
 import { assertReadable } from '../../warehouse/target/take-lock.js';
-import { listFiles } from '../input/list-files.js';
+import { type Listing, listFiles } from '../input/list-files.js';
 import { openFile } from '../input/open-file.js';
 import { withoutSecrets } from '../input/registry.js';
 import { listContext } from '../input/spool.js';
@@ -23,6 +26,7 @@ import { isSideBySide } from '../read/sides.js';
 import { recogniseTable } from '../target/recognise-table.js';
 import { checkPartitioning } from './check-partitioning.js';
 import { assertSameKindOfKey, chooseKey } from './choose-key.js';
+import { readChanges } from './cursor/read-changes.js';
 import {
   type Cutter,
   cutPartitions,
@@ -62,7 +66,7 @@ export async function drawPlan(
   const lookups = await planLookups(db, { spec, table, shape, key });
 
   const paired = isSideBySide(spec);
-  const listing = await (paired ? listSides : listFiles)(spec.sources, listContext(context, ref));
+  const { listing, cursor } = await listInput(context, ref, spec, shape);
   if (listing.unmatched.length > 0 && !spec.allowEmpty) throw noFiles(listing.unmatched);
   const publicationsSeen = shape ? await countPublications(db, shape.oid) : 0;
   const selection = await mode.select(context, shape, listing.files, listing.young);
@@ -83,6 +87,7 @@ export async function drawPlan(
     key,
     ...modePlan,
     lookups,
+    cursor,
     publicationsSeen,
     files: { toLoad: toLoad.filter(isRemembered).length, skipped },
     replacedFiles: selection.replaced,
@@ -92,6 +97,18 @@ export async function drawPlan(
   };
   await mode.checkPlan?.(context, plan);
   return { plan, partitions };
+}
+
+async function listInput(
+  context: StepContext,
+  ref: PlanRef,
+  spec: ParsedSpec,
+  shape: TableShape | null,
+): Promise<{ listing: Listing; cursor?: CursorPlan }> {
+  const [cursor, source] = [cursorOf(spec), spec.sources[0].query];
+  if (cursor && source) return readChanges({ context, ref, spec, shape, source, cursor });
+  const list = isSideBySide(spec) ? listSides : listFiles;
+  return { listing: await list(spec.sources, listContext(context, ref)) };
 }
 
 function cutter(context: StepContext, spec: ParsedSpec): Cutter {

@@ -3,6 +3,7 @@ import { firstKeyAfter } from '../../core/keys.js';
 import type { LoadResult } from '../../core/result.js';
 import type { Warning } from '../../core/warnings.js';
 import { deleteOldRows } from '../../warehouse/corrections/old-rows.js';
+import { forgetCursors } from '../../warehouse/ledger/cursors.js';
 import { forgetFiles } from '../../warehouse/ledger/file-memory.js';
 import type { LoadKind } from '../../warehouse/ledger/finish-load.js';
 import { recordPublication } from '../../warehouse/ledger/finish-load.js';
@@ -77,6 +78,7 @@ export class LiveTarget implements Target {
     await assertUnreferenced(tx, removal, { reuse: plan.spec.key.reuse });
     const deleted = await deleteOldRows(tx, removal);
     if (removal.files) await forgetFiles(tx, this.oid, removal.files);
+    if (!removal.ranges && !removal.window) await forgetCursors(tx, this.oid);
     return deleted;
   }
 

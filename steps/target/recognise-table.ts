@@ -7,6 +7,7 @@ import { warning } from '../../core/warnings.js';
 import { rangesOfLoad, recordRemoved } from '../../warehouse/corrections/old-rows.js';
 import { recordUndone } from '../../warehouse/corrections/undoable-load.js';
 import type { Database } from '../../warehouse/database.js';
+import { forgetCursors, rewindCursor } from '../../warehouse/ledger/cursors.js';
 import { filesRecordedBy, forgetFiles } from '../../warehouse/ledger/file-memory.js';
 import {
   inheritTarget,
@@ -95,14 +96,18 @@ function keyColumnOf(
 function inherit(
   db: Database,
   table: TableShape,
-  { id }: LostTarget,
+  { id, restored }: LostTarget,
   lacking: StandingLoad[],
 ): Promise<Warning[]> {
   return db.transaction(async (tx) => {
-    if (!(await inheritTarget(tx, id, table)) || lacking.length === 0) return [];
+    if (!(await inheritTarget(tx, id, table))) return [];
+    // Its rows do not show which updates a table has missed while it was apart from its ledger.
+    if (!restored) await forgetCursors(tx, table.oid, { sparingAppends: true });
+    if (lacking.length === 0) return [];
     for (const { loadId } of lacking) {
       await recordRemoved(tx, rangesOfLoad(loadId));
       await forgetFiles(tx, table.oid, filesRecordedBy(loadId));
+      await rewindCursor(tx, loadId);
       await recordUndone(tx, loadId);
     }
     return [

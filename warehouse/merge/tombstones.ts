@@ -22,12 +22,18 @@ function digestOfKey(merge: Merge): string {
 /**
  * A condition: the row `s` is no newer than the delete of its natural key. A row that went for being
  * absent also returns, however old, in a whole source whose `newest` row is as new as that one's was.
+ * So it does in a source that is known to be `current`, as a cursor's is.
  */
-export function isBuried(merge: Merge, mergeId: string, newest: string | undefined): string {
+export function isBuried(
+  merge: Merge,
+  mergeId: string,
+  { newest, current }: { newest?: string; current: boolean },
+): string {
   const { clock } = merge;
   if (!clock) return 'false';
   const deletedAt = `deleted_at::${clock.type}`;
-  const returns = newest === undefined ? 'false' : `absent and ${deletedAt} <= ${literal(newest)}`;
+  const asNew = newest === undefined ? 'false' : `${deletedAt} <= ${literal(newest)}`;
+  const returns = current ? 'absent' : `absent and ${asNew}`;
   return `(select ${deletedAt} >= s.${clock.staged} and not (${returns}) from gapfree.tombstones
            where merge_id = ${literal(mergeId)} and digest = ${digestOfKey(merge)})`;
 }

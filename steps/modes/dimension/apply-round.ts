@@ -28,6 +28,7 @@ import { findRivals, knownHistory } from '../../../warehouse/dimension/splice/kn
 import { spliceRows } from '../../../warehouse/dimension/splice/splice-rows.js';
 import type { Scratch } from '../../../warehouse/staging/scratch.js';
 import type { Publication } from '../../rows/load-rows.js';
+import { stagePresentKeys } from '../../rows/present-keys.js';
 import { hasRejectsIn, recordsAtFault, rejectRows } from '../../rows/reject-rows.js';
 
 /** The rows of one dated snapshot, or else all those of a load. */
@@ -57,9 +58,11 @@ export async function closeAbsent(
 ): Promise<{ closed: number; complete?: boolean; warning?: Warning }> {
   const { plan } = publication;
   if (dimension.onAbsent === 'keep' || !model.validity) return { closed: 0 };
-  if (round.span[0] === round.span[1] && !plan.spec.allowEmpty) throw emptySnapshot(round.file);
+  const present = await stagePresentKeys(publication, model);
+  const records = present?.records ?? round.span[1] - round.span[0];
+  if (records === 0 && !plan.spec.allowEmpty) throw emptySnapshot(round.file);
   const snapshot = round.file ?? 'the snapshot';
-  if (await hasRejectsIn(publication, round.span)) {
+  if (present?.unreadable || (await hasRejectsIn(publication, round.span))) {
     return {
       closed: 0,
       warning: warning(
@@ -69,7 +72,12 @@ export async function closeAbsent(
     };
   }
 
-  const absent = await findAbsent(model, model.validity, round.source, round.time);
+  const absent = await findAbsent(
+    model,
+    model.validity,
+    present?.query ?? round.source,
+    round.time,
+  );
   if (absent.rows === 0) return { closed: 0, complete: true };
   const members = await countMembers(model);
   const closed = await closeVersions(model, `select * from ${absent.table} where not newer`);

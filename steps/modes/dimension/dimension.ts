@@ -36,9 +36,9 @@ export function dimensionMode(spec: ParsedSpec): Mode {
       mayLack: { columns: deletes, values: deletes },
     }),
     async recheck(job, tableOid) {
-      // Dated files have their own order.
+      // Dated files and cursors have their own order.
       if (dated) await assertSameSnapshots(job, tableOid);
-      else if (kind === 'snapshot') await assertNotSuperseded(job, tableOid);
+      else if (kind === 'snapshot' && !job.plan.cursor) await assertNotSuperseded(job, tableOid);
     },
     deletes: (job) => conditionSql(deletedField, dimension.deletedWhen, job),
     write: (publication, rows) => writeDimension(publication, dimension, rows),

@@ -9,23 +9,28 @@ import { factColumns, findPointer } from '../../../warehouse/corrections/facts.j
 import { foreignKeysInto } from '../../../warehouse/corrections/foreign-keys.js';
 import { lockGoing, refersToGoing } from '../../../warehouse/merge/apply.js';
 import type { Changes } from '../../../warehouse/merge/decide.js';
-import { countRows, findAbsentRows, rowsTo } from '../../../warehouse/merge/decide.js';
+import { countRows, findAbsentRows, keysOf, rowsTo } from '../../../warehouse/merge/decide.js';
 import { literal } from '../../../warehouse/sql.js';
 import type { Scratch } from '../../../warehouse/staging/scratch.js';
+import type { PresentKeys } from '../../rows/present-keys.js';
 import { keysInUse } from '../../target/check-references.js';
 import type { MergeJob } from './merge-job.js';
 
-/** The rows that go because the query `present` lacks their natural keys, or a warning if they must stay. */
+/** The rows that go because the source lacks their natural keys, or a warning if they must stay. */
 export async function absentRows(
   job: MergeJob,
-  present: string,
+  present: PresentKeys | undefined,
 ): Promise<{ absent?: Scratch; warnings: Warning[] }> {
   const { plan, budget } = job.publication;
   const { onAbsent, maxDeleted } = job.spec;
   if (onAbsent === 'keep' || !plan.shape) return { warnings: [] };
-  const absent = await findAbsentRows(job, plan.shape.oid, present);
+  const absent = await findAbsentRows(
+    job,
+    plan.shape.oid,
+    present?.query ?? keysOf(job, job.source),
+  );
   if (absent.rows === 0) return { warnings: [] };
-  if (budget.spent > 0) {
+  if (budget.spent > 0 || present?.unreadable) {
     const kept = `Kept ${counted(absent.rows, 'row')} that the source lacks, because it has rejected rows, which may be theirs.`;
     return { warnings: [warning('ABSENT_KEPT', kept)] };
   }

@@ -43,11 +43,13 @@ export function mergeMode(spec: ParsedSpec): Mode {
       traced: true,
       mayLack: { columns: true, values: merge.deletedWhen !== undefined },
     }),
-    checkCount({ shape }, records) {
+    checkCount({ shape, cursor }, records) {
+      if (cursor?.presentKeys) return;
       if (mirrors && shape && records === 0 && !spec.allowEmpty) throw emptyMirror(shape);
     },
     async recheck(job, tableOid) {
-      if (mirrors) await assertNotSuperseded(job, tableOid);
+      // A cursor puts its loads in order by itself.
+      if (mirrors && !job.plan.cursor) await assertNotSuperseded(job, tableOid);
       if (remembersFiles) await assertSameMemory(job, tableOid);
     },
     deletes: (job) => conditionSql(deletedWhenField, merge.deletedWhen, job),

@@ -14,7 +14,7 @@ import {
   updateMatches,
 } from '../../../warehouse/merge/apply.js';
 import type { Changes } from '../../../warehouse/merge/decide.js';
-import { decideActions, keysOf, rowsTo } from '../../../warehouse/merge/decide.js';
+import { decideActions, rowsTo } from '../../../warehouse/merge/decide.js';
 import { foreseeMerge } from '../../../warehouse/merge/foresee.js';
 import { indexNaturalKey, prepareJoins, restoreJoins } from '../../../warehouse/merge/prepare.js';
 import { isBuried, newestIn } from '../../../warehouse/merge/tombstones.js';
@@ -23,6 +23,7 @@ import type { Scratch } from '../../../warehouse/staging/scratch.js';
 import { inUtc } from '../../../warehouse/time-zone.js';
 import type { Written } from '../../load/results.js';
 import type { LoadRows, Publication } from '../../rows/load-rows.js';
+import { stagePresentKeys } from '../../rows/present-keys.js';
 import type { ForeseenEdit } from '../../target/target.js';
 import {
   assertNewRowsComplete,
@@ -92,12 +93,13 @@ export async function writeMerge(
 
 async function decide(job: MergeJob, { earlier }: MergeMemory, rows: number): Promise<Decision> {
   const { onAbsent, onDuplicate } = job.spec;
-  const { shape, spec } = job.publication.plan;
+  const { plan, budget } = job.publication;
+  const { shape, spec } = plan;
   const mirrors = onAbsent === 'delete';
+  const present = await stagePresentKeys(job.publication, job);
   // A transform may have dropped every record.
-  if (mirrors && shape && rows + job.publication.budget.spent === 0 && !spec.allowEmpty) {
-    throw emptyMirror(shape);
-  }
+  const records = present?.records ?? rows + budget.spent;
+  if (mirrors && shape && records === 0 && !spec.allowEmpty) throw emptyMirror(shape);
   const { unique } = await prepareJoins(job, shape?.oid, rows);
   const { source, rejected } = await rejectNulls(job);
   const winners = await pickWinners(job, source, onDuplicate === 'last' ? 'last' : 'first');
@@ -105,17 +107,13 @@ async function decide(job: MergeJob, { earlier }: MergeMemory, rows: number): Pr
   if (shape && !unique) await assertOneMatchEach(job, source);
 
   const newest = mirrors ? await newestIn(job, source) : undefined;
-  const buried = earlier?.hasTombstones ? isBuried(job, earlier.id, newest) : 'false';
+  const current = plan.cursor !== undefined;
+  const buried = earlier?.hasTombstones ? isBuried(job, earlier.id, { newest, current }) : 'false';
   const changes = await decideActions(job, winners.source, buried);
   assertNewRowsComplete(job, changes.counts.insert);
-  const { absent, warnings } = await absentRows(job, presentKeys(job));
+  const { absent, warnings } = await absentRows(job, present);
   await restoreJoins(job);
   return { changes, absent, newest, rejected, warnings };
-}
-
-/** The natural keys that `onAbsent` holds the table against, under their staged names. */
-function presentKeys(job: MergeJob): string {
-  return keysOf(job, job.source);
 }
 
 /** A query for the keys, `base`, of all the rows that go. */
