@@ -44,6 +44,8 @@ export const warningCodes = [
   'MIXED_CURRENCIES',
   'ZONE_ASSUMED',
   'NULL_WORD_KEPT',
+  'ZERO_DATE',
+  'QUERY_WARNING',
   'STRAY_DATE',
   'DEFAULT_PARTITION',
 

@@ -34,11 +34,30 @@ export const stopGraceMs = 10_000;
 
 const connectionPrefix = 'GAPFREE_CONNECTION_';
 
+/** The URLs that a kind of connection may have. */
+interface UrlKinds {
+  scheme: RegExp;
+  name: string;
+  example: string;
+}
+
+const warehouseUrls: UrlKinds = {
+  scheme: /^postgres(ql)?:\/\//i,
+  name: 'PostgreSQL',
+  example: 'postgres://USER:PASSWORD@HOST:5432/DATABASE',
+};
+
+const sourceUrls: UrlKinds = {
+  scheme: /^(postgres(ql)?|mysql|mariadb):\/\//i,
+  name: 'PostgreSQL, MySQL or MariaDB',
+  example: `${warehouseUrls.example}, or mysql://USER:PASSWORD@HOST:3306/DATABASE`,
+};
+
 /** An empty variable counts as unset. Throws `INVALID_SETTING`, which never echoes a value. */
 export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
   return {
-    connections: readConnections(env, connectionName),
-    sourceConnections: readConnections(env, sourceConnectionName),
+    connections: readConnections(env, connectionName, warehouseUrls),
+    sourceConnections: readConnections(env, sourceConnectionName, sourceUrls),
     taskQueue: env.GAPFREE_TASK_QUEUE || defaultTaskQueue,
     sourceRoots: readSourceRoots(env),
     credentialsFile: env.GAPFREE_SOURCE_CREDENTIALS
@@ -105,6 +124,7 @@ function readDuration(env: NodeJS.ProcessEnv, variable: string): number | undefi
 function readConnections(
   env: NodeJS.ProcessEnv,
   nameOf: (variable: string) => string | undefined,
+  kinds: UrlKinds,
 ): Map<string, string> {
   const connections = new Map<string, string>();
   const variables = new Map<string, string>();
@@ -112,7 +132,7 @@ function readConnections(
     const name = nameOf(variable);
     const url = value?.trim();
     if (name === undefined || !url) continue;
-    if (!isDatabaseUrl(url)) throw malformedUrl(variable);
+    if (!isDatabaseUrl(url, kinds)) throw malformedUrl(variable, kinds);
     if (variables.has(name) && connections.get(name) !== url) {
       throw new GapfreeError(
         'INVALID_SETTING',
@@ -136,19 +156,17 @@ function sourceConnectionName(variable: string): string | undefined {
   return /^GAPFREE_SOURCE_CONNECTION_(.+)$/.exec(variable)?.[1].toLowerCase();
 }
 
-function isDatabaseUrl(text: string): boolean {
+function isDatabaseUrl(text: string, { scheme }: UrlKinds): boolean {
   // A socket's URL may have a user and no host, which `URL` refuses.
   const withHost = text.replace(/^([^/]*\/\/[^/]*@)\//, '$1localhost/');
-  if (!/^postgres(ql)?:\/\//i.test(text) || !URL.canParse(withHost)) return false;
+  if (!scheme.test(text) || !URL.canParse(withHost)) return false;
   // An unescaped /, ? or # in a password moves part of it into the host, which errors print.
   const { pathname, searchParams, hash } = new URL(withHost);
   return ![pathname, hash, ...searchParams.keys()].some((part) => part.includes('@'));
 }
 
-function malformedUrl(variable: string): GapfreeError {
-  return new GapfreeError('INVALID_SETTING', `${variable} is not a PostgreSQL URL.`, {
-    remedy:
-      'Write it as postgres://USER:PASSWORD@HOST:5432/DATABASE. ' +
-      'In the password, write / as %2F, ? as %3F and # as %23.',
+function malformedUrl(variable: string, { name, example }: UrlKinds): GapfreeError {
+  return new GapfreeError('INVALID_SETTING', `${variable} is not a ${name} URL.`, {
+    remedy: `Write it as ${example}. In the password, write / as %2F, ? as %3F and # as %23.`,
   });
 }

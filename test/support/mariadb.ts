@@ -39,7 +39,7 @@ async function findServer() {
   return findProgram({ name: 'mariadbd', folders, condaPackage: 'mariadb', remedy }, () => {});
 }
 
-async function start(cleanups) {
+async function start(cleanups, settings) {
   const program = await findServer();
   const base = dirname(dirname(realpathSync(program)));
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'gapfree-mariadb-')));
@@ -69,6 +69,7 @@ async function start(cleanups) {
       `--init-file=${folder}/init.sql`,
       `--secure-file-priv=${folder}`,
       '--skip-name-resolve',
+      ...settings(folder),
     ],
     { stdio: ['ignore', 'ignore', 'pipe'] },
   );
@@ -99,8 +100,11 @@ async function start(cleanups) {
   };
 }
 
-/** Gives a test file a MariaDB of its own, which starts when it is first asked for. */
-export function useMariaDb() {
+/**
+ * Gives a test file a MariaDB of its own, which starts when it is first asked for. `settings` gets
+ * its folder, and returns more arguments for it.
+ */
+export function useMariaDb(settings = (_folder) => []) {
   const cleanups = [];
   let started: ReturnType<typeof start> | undefined;
   afterAll(async () => {
@@ -108,7 +112,7 @@ export function useMariaDb() {
     for (const cleanup of cleanups.reverse()) await cleanup();
   });
   return () => {
-    started ??= start(cleanups);
+    started ??= start(cleanups, settings);
     return started;
   };
 }

@@ -6,11 +6,14 @@ import type { SourceConnection, SourceDatabase } from './source-database.js';
 type Driver = () => Promise<(connection: SourceConnection) => SourceDatabase>;
 
 const postgres: Driver = async () => (await import('./postgres/postgres.js')).openPostgres;
+const mysql: Driver = async () => (await import('./mysql/mysql.js')).openMysql;
 
 /** By the scheme of a connection's URL. Each is loaded on first use. */
 const drivers = new Map<string, Driver>([
   ['postgres', postgres],
   ['postgresql', postgres],
+  ['mysql', mysql],
+  ['mariadb', mysql],
 ]);
 
 /** Runs `work` on one of the worker's source connections, which is closed afterwards. */
