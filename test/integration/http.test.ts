@@ -72,11 +72,39 @@ describe('file memory', () => {
   });
 });
 
+describe('a spooled file', () => {
+  test('leaves nothing behind in a dry run', async () => {
+    const url = web.put('/a.csv?v=1', csv);
+    await load(url, { dryRun: true });
+    expect([await bench.db.exists('t'), await bench.db.stagingTables()]).toEqual([false, []]);
+    expect((await load(url)).lastKey).toBe('3');
+  });
+
+  test('is downloaded again if a crash empties its spool', async () => {
+    const held = bench.probes.holdOnce('plan.committed');
+    const handle = await bench.start({ source: web.put('/a.csv?v=1', csv), table: 't' });
+    await held.reached;
+    await bench.db.query(`truncate gapfree.${(await bench.db.stagingTables())[0]}`);
+    held.release();
+    await handle.result();
+    expect([await loaded(), web.requests.length]).toEqual([[1, 2, 3], 2]);
+  });
+
+  test('can be a dated snapshot', async () => {
+    const dimension = { naturalKey: ['n'], history: 'all', effectiveAt: { fromFileName: true } };
+    const url = web.put('/2031-03-30.csv?day=2031-04-01', 'n,name\n1,ash\n');
+    await load(url, { mode: 'dimension', dimension });
+    expect(await bench.db.value('select valid_from::date from t')).toBe('2031-03-30');
+    expect((await load(url, { mode: 'dimension', dimension })).status).toBe('no-op');
+  });
+});
+
 describe('formats', () => {
   const contents = {
     'a.csv.gz': () => gzipSync(csv),
     'a.zip': () => packers.zip({ 'a.csv': csv }),
     'a.tar.gz': () => packers['tar.gz']({ 'a.csv': csv }),
+    'a.json': () => '[{"n": 1}, {"n": 2}, {"n": 3}]',
     download: () => packers.zip({ 'a.csv': csv }),
     'a.xlsx': () => workbook({ sheets: { one: [['n'], [1], [2], [3]] } }),
     'a.parquet': () => parquetWriteBuffer({ columnData: [{ name: 'n', data: [1, 2, 3] }] }),

@@ -29,3 +29,9 @@ test('an unknown outcome is not called a failure', () => {
 test('underscores are escaped only where they could be emphasis', () => {
   expect(headline({ table: '_a_b__c_' }, undefined)).toBe('Load into \\_a_b\\_\\_c\\_');
 });
+
+test("the headline leaves out a URL's query string", () => {
+  const text = headline({ source: 'https://h.test/orders?key=hunter2' }, { table: 't', files: 1 });
+  expect(text).toContain('orders');
+  expect(text).not.toContain('hunter2');
+});

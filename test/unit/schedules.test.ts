@@ -68,6 +68,8 @@ test.each([
   ['append', { query: 'select 1', connection: 'shop' }, ["all the query's rows again"]],
   ['replace', { query: 'select 1', connection: 'shop' }, []],
   ['replace', { rows: [{ a: 1 }] }, []],
+  ['replace', 'https://h.test/export?day=today', []],
+  ['replace', 'https://h.test/a.csv?sv=1&sig=x', ['once it expires']],
 ])('a scheduled %s of %j warns of %j', (mode, source, warnings) => {
   expect(scheduleWarnings(parseSpec({ source, mode, table: 't' }), { every: '1h' })).toEqual(
     warnings.map((warning) => expect.stringContaining(warning)),
