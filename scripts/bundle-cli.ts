@@ -8,7 +8,7 @@ import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { type BundleName, bundleParameters, type loadBundle } from '../cli/bundle.js';
 
 /** Large and seldom needed, or bound to their own files. */
-const external = ['@aws-sdk/client-s3', 'knex', 'mysql2', 'piscina', 'pg-native'];
+const external = ['@aws-sdk/client-s3', 'knex', 'mysql2', 'piscina', 'pg-native', 'ssh2'];
 /** Temporal loads these only to bundle workflows, and ours are bundled already. */
 const neverLoaded = ['webpack', 'memfs', 'unionfs'];
 

@@ -1,3 +1,4 @@
+import { serverAddress } from '../core/urls.js';
 import type { SourceAccess } from './access.js';
 import { isUnder } from './url-roots.js';
 
@@ -23,8 +24,24 @@ export async function credentialsFor(
 ): Promise<Credentials> {
   if (!credentialsFile) return {};
   const { readCredentials } = await import('./credentials-file.js');
-  const holders = [...(await readCredentials(credentialsFile))].filter(([root]) =>
-    isUnder(root, url),
+  return innermost([...(await readCredentials(credentialsFile))], url) ?? {};
+}
+
+/**
+ * The same for a login, which holds for a whole server. A link may lead from a root to a path that
+ * no root names, so failing that it is those of the first root of that user and server.
+ */
+export async function loginFor(url: string, access: SourceAccess): Promise<Credentials> {
+  if (!access.credentialsFile) return {};
+  const { readCredentials } = await import('./credentials-file.js');
+  const origin = serverAddress(url)?.origin;
+  const ofServer = [...(await readCredentials(access.credentialsFile))].filter(
+    ([root]) => serverAddress(root)?.origin === origin,
   );
-  return holders.sort(([a], [b]) => b.length - a.length)[0]?.[1] ?? {};
+  return innermost(ofServer, url) ?? ofServer[0]?.[1] ?? {};
+}
+
+function innermost(roots: [string, Credentials][], url: string): Credentials | undefined {
+  const holders = roots.filter(([root]) => isUnder(root, url));
+  return holders.sort(([a], [b]) => b.length - a.length)[0]?.[1];
 }

@@ -9,7 +9,7 @@ import type { ResolvedSpec, SpecFlags } from './resolve-spec.js';
 /** Adds the `[source...]` argument, `--spec`, and the flags that override a spec's fields. */
 export function addSpecFlags(command: Command): Command {
   command
-    .argument('[source...]', 'files, folders, globs or URLs, in the order of their keys')
+    .argument('[source...]', 'files, folders, globs, URLs or - for a pipe, in the order of keys')
     .option('--spec <file>', 'a YAML or JSON spec, or - for standard input; flags override it')
     .option('--table <name>', 'name or schema.name; created if missing')
     .option('--key <column>', "the key (default: the table's integer primary key, else sk)")

@@ -4,7 +4,7 @@ import type { SourceFile } from '../../core/bytes.js';
 import { grouped } from '../../core/text.js';
 import { codeOf, diskError, fileChanged, isMissing } from '../errors.js';
 import type { ByteStore } from '../hashed-reader.js';
-import type { Gate } from './gate.js';
+import type { DiskGate } from './gates.js';
 
 /** A canonical path is no link, and a pipe put in the file's place must not make `open` wait. */
 const openFlags = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK;
@@ -14,12 +14,12 @@ const openFlags = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLO
 const openDescriptor = promisify(open);
 const readDescriptor = promisify(read);
 
-export async function openOnDisk(file: SourceFile, gate: Gate): Promise<ByteStore> {
+export async function openOnDisk(file: SourceFile, gate: DiskGate): Promise<ByteStore> {
   let descriptor: number | undefined;
   try {
     await gate.checkPath(file.path);
     descriptor = await openDescriptor(file.path, openFlags);
-    await gate.checkOpened(file.path, descriptor);
+    await gate.checkOpened?.(file.path, descriptor);
     const stats = fstatSync(descriptor);
     if (!stats.isFile()) throw fileChanged(file.path, 'it is no longer a regular file');
     if (stats.size !== file.size) {

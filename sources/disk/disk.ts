@@ -1,15 +1,15 @@
+import type { BigIntStats } from 'node:fs';
 import type { SourceAccess } from '../access.js';
 import { mapInBatches } from '../batches.js';
 import { isGlob } from '../globs.js';
 import { type Found, Matches } from '../matches.js';
 import { memberPath, splitsOf } from '../member-paths.js';
 import type { Source } from '../source.js';
+import { under } from '../tree/gate.js';
+import { locate, type Reached, Walk } from '../tree/walk.js';
 import { openOnDisk } from './disk-store.js';
-import { type Gate, under } from './gate.js';
-import { RootsGate } from './roots-gate.js';
-import { userGate } from './user-gate.js';
+import { type DiskGate, gateFor } from './gates.js';
 import { versionOf } from './versions.js';
-import { locate, type Reached, Walk } from './walk.js';
 
 /** Files, folders and globs on the worker's disk. It serves any name, so it is asked last. */
 export const disk: Source = {
@@ -53,7 +53,7 @@ export async function whereNow(
 }
 
 /** A member is wherever its archive is. */
-async function placeOf(gate: Gate, path: string): Promise<string | undefined> {
+async function placeOf(gate: DiskGate, path: string): Promise<string | undefined> {
   for (const { archive, name } of splitsOf(path)) {
     const located = await gate.locate(archive);
     if (located?.stats.isFile()) return memberPath(located.path, name);
@@ -61,11 +61,7 @@ async function placeOf(gate: Gate, path: string): Promise<string | undefined> {
   return (await gate.locate(path))?.path;
 }
 
-async function gateFor(access: SourceAccess): Promise<Gate> {
-  return access.kind === 'user' ? userGate(access.cwd) : RootsGate.around(access.roots);
-}
-
-function describe({ path, shown, stats }: Reached): Found {
+function describe({ path, shown, stats }: Reached<BigIntStats>): Found {
   const version = versionOf(stats);
   return { path, shown, size: Number(stats.size), version, modifiedMs: Number(stats.mtimeMs) };
 }

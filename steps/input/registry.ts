@@ -4,12 +4,13 @@ import { disk } from '../../sources/disk/disk.js';
 import { http } from '../../sources/http/http.js';
 import { inline } from '../../sources/inline.js';
 import { s3 } from '../../sources/s3/s3.js';
+import { sftp } from '../../sources/sftp/sftp.js';
 import type { Source } from '../../sources/source.js';
 import { query } from './query.js';
 import { standardInput } from './standard-input.js';
 
 /** In the order in which they are asked. Scanning threads load them all, so drivers load lazily. */
-export const sources = { inline, query, standardInput, s3, http, disk } satisfies Record<
+export const sources = { inline, query, standardInput, s3, http, sftp, disk } satisfies Record<
   string,
   Source
 >;

@@ -13,11 +13,13 @@ import { openDatabase } from '../../warehouse/database.js';
 import { packers } from '../support/archives.js';
 import { createDatabase } from '../support/database.js';
 import { useS3 } from '../support/s3-server.js';
+import { useSshServer } from '../support/ssh-server.js';
 import { useWebServer } from '../support/web-server.js';
 import { tree } from '../unit/sources/support.js';
 
 const s3 = useS3();
 const web = useWebServer();
+const ssh = useSshServer();
 const access = { kind: 'user', cwd: '/' };
 const context = {
   access,
@@ -53,6 +55,14 @@ const samples = {
   },
   s3: { remembered: true, store: (text) => s3.put('a.csv', text) },
   http: { remembered: true, store: (text) => web.put('/a.csv', text) },
+  sftp: {
+    remembered: true,
+    store(text) {
+      access.credentialsFile = ssh.credentialsFile;
+      writeFileSync(join(ssh.folder, 'a.csv'), text);
+      return `${ssh.origin}/~/a.csv`;
+    },
+  },
   disk: {
     remembered: true,
     store(text, folder) {

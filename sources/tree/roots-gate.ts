@@ -1,8 +1,7 @@
-import { lstat, readlink, realpath, stat } from 'node:fs/promises';
-import { isAbsolute, join, resolve, sep } from 'node:path';
+import { isAbsolute, join, sep } from 'node:path';
 import { GapfreeError } from '../../core/errors.js';
-import { schemeOf } from '../../core/urls.js';
 import { isMissing } from '../errors.js';
+import type { FileSystem, Kind } from './file-system.js';
 import { contains, type Gate, type Located } from './gate.js';
 
 /** Linux's own bound on the links in one path. */
@@ -18,30 +17,38 @@ interface Root {
  * that leads elsewhere, before asking the system about it. So the answer for a path outside the
  * roots is the same whether or not it exists.
  */
-export class RootsGate implements Gate {
+export class RootsGate<Stats extends Kind> implements Gate<Stats> {
   readonly base: string;
 
   private constructor(
+    readonly files: FileSystem<Stats>,
     private readonly roots: Root[],
-    private readonly isUnset: boolean,
+    private readonly forbidden: (shown: string) => GapfreeError,
   ) {
     this.base = roots[0]?.canonical ?? sep;
   }
 
-  static async around(all: string[]): Promise<RootsGate> {
-    const folders = all.filter((root) => !schemeOf(root));
-    const roots = folders.map(async (folder) => {
-      const given = resolve(folder);
-      // One root that is not mounted yet must not stop loads from the others.
-      return { given, canonical: await realpath(given).catch(() => given) };
+  /** `folders` are absolute and tidy. */
+  static async around<Stats extends Kind>(
+    files: FileSystem<Stats>,
+    folders: string[],
+    forbidden: (shown: string) => GapfreeError,
+  ): Promise<RootsGate<Stats>> {
+    const roots = folders.map(async (given) => {
+      // One root that is not mounted yet must not stop loads from the others. A lost server must.
+      const canonical = await files.realpath(given).catch((error: unknown) => {
+        if (error instanceof GapfreeError) throw error;
+        return given;
+      });
+      return { given, canonical };
     });
-    return new RootsGate(await Promise.all(roots), all.length === 0);
+    return new RootsGate(files, await Promise.all(roots), forbidden);
   }
 
-  async locate(path: string): Promise<Located | undefined> {
+  async locate(path: string): Promise<Located<Stats> | undefined> {
     try {
       const canonical = await this.follow(path);
-      return { path: canonical, stats: await stat(canonical, { bigint: true }) };
+      return { path: canonical, stats: await this.files.stat(canonical) };
     } catch (error) {
       if (isMissing(error)) return undefined;
       throw error;
@@ -53,17 +60,11 @@ export class RootsGate implements Gate {
   }
 
   async checkPath(path: string): Promise<void> {
-    this.checkLocated(path, await this.follow(path));
-  }
-
-  /** A folder may have become a link since `checkPath`. Linux tells what was really opened. */
-  async checkOpened(path: string, descriptor: number): Promise<void> {
-    const opened = await readlink(`/proc/self/fd/${descriptor}`).catch(() => this.follow(path));
-    this.checkLocated(path, opened);
+    this.checkLocated(this.files.show(path), await this.follow(path));
   }
 
   private async follow(path: string): Promise<string> {
-    if (this.roots.length === 0) throw this.forbidden(path);
+    if (this.roots.length === 0) throw this.forbidden(this.files.show(path));
     const names = path.split(sep);
     let current: string = sep;
     let links = 0;
@@ -73,12 +74,12 @@ export class RootsGate implements Gate {
       if (root) {
         current = root.canonical;
       } else if (!this.allows(next)) {
-        if (!this.leadsToRoot(next)) throw this.forbidden(path);
+        if (!this.leadsToRoot(next)) throw this.forbidden(this.files.show(path));
         current = next;
-      } else if ((await lstat(next)).isSymbolicLink()) {
+      } else if ((await this.files.lstat(next)).isSymbolicLink()) {
         if (++links > mostLinks)
           throw Object.assign(new Error('too many links'), { code: 'ELOOP' });
-        const target = await readlink(next);
+        const target = await this.files.readlink(next);
         names.unshift(...target.split(sep));
         if (isAbsolute(target)) current = sep;
       } else {
@@ -94,15 +95,5 @@ export class RootsGate implements Gate {
 
   private leadsToRoot(path: string): boolean {
     return this.roots.some((root) => contains(path, root.given) || contains(path, root.canonical));
-  }
-
-  private forbidden(file: string): GapfreeError {
-    const problem = this.isUnset
-      ? 'This worker may read no files, because GAPFREE_SOURCE_ROOTS is not set.'
-      : 'This path leads outside the folders that this worker may read.';
-    return new GapfreeError('SOURCE_FORBIDDEN', problem, {
-      where: { file },
-      remedy: "Name a file in one of the worker's GAPFREE_SOURCE_ROOTS, or add its folder to them.",
-    });
   }
 }

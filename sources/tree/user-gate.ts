@@ -1,17 +1,18 @@
-import { realpath, stat } from 'node:fs/promises';
-import { resolve } from 'node:path';
 import { isMissing } from '../errors.js';
+import type { FileSystem, Kind } from './file-system.js';
 import type { Gate } from './gate.js';
 
 /** Allows whatever the system allows. */
-export function userGate(cwd: string): Gate {
+export function userGate<Stats extends Kind>(files: FileSystem<Stats>, base: string): Gate<Stats> {
   return {
-    base: resolve(cwd),
+    files,
+    base,
     async locate(path) {
       try {
-        const stats = await stat(path, { bigint: true });
+        const stats = await files.stat(path);
         // A pipe behind /dev/stdin has no canonical path.
-        return { path: stats.isFile() || stats.isDirectory() ? await realpath(path) : path, stats };
+        const hasPath = stats.isFile() || stats.isDirectory();
+        return { path: hasPath ? await files.realpath(path) : path, stats };
       } catch (error) {
         if (isMissing(error)) return undefined;
         throw error;
@@ -19,6 +20,5 @@ export function userGate(cwd: string): Gate {
     },
     checkLocated() {},
     async checkPath() {},
-    async checkOpened() {},
   };
 }
