@@ -6,7 +6,7 @@ import { largeTable } from './large-table.js';
 import { latency } from './latency.js';
 import { merge, mergeFew } from './merge.js';
 import { messy } from './messy.js';
-import { query } from './query.js';
+import { cursorFew, query } from './query.js';
 import { scale } from './scale.js';
 import { newTable, oneFile, smallFiles } from './shapes.js';
 import { snapshot } from './snapshot.js';
@@ -33,4 +33,5 @@ export const scenarios: Scenario[] = [
   facts,
   window,
   query,
+  cursorFew,
 ];

@@ -1,9 +1,10 @@
 import type pg from 'pg';
+import { counted } from '../../core/text.js';
 import { copyLines, gapfreeLoad, psql } from '../commands.js';
 import { cleanCsv } from '../csv-writer.js';
 import { dataset } from '../dataset.js';
 import { checkOrders, columnNames, columns, createOrders, identityKey } from '../orders.js';
-import type { Scenario } from '../scenario.js';
+import type { Entrant, Scenario } from '../scenario.js';
 import type { Command } from '../timed-run.js';
 
 const definitions = Object.entries(columns).map(([name, type]) => `${name} ${type}`);
@@ -36,5 +37,41 @@ export const query: Scenario = {
         check,
       },
     ];
+  },
+};
+
+const fewRows = 1000;
+
+/** Orders that were placed a second apart. */
+function place(first: number, last: number): string {
+  return `INSERT INTO shop_orders
+    SELECT n, n % 1000, 'SKU-' || n, 'Lagos', 'Standard order', 9.95, true,
+           timestamp '2020-01-01' + n * interval '1 second'
+    FROM generate_series(${first}, ${last}) n`;
+}
+
+export const cursorFew: Scenario = {
+  name: 'cursor-few',
+  title: 'a table, after all its other rows, and of one that is ten times as large',
+  size: () => counted(fewRows, 'new row'),
+  async entrants(rows) {
+    const source = { table: 'shop_orders', connection: 'shop', cursor: 'ordered_at' };
+    const load = gapfreeLoad({ source, table: 'orders' });
+    const entrant = (size: number): Entrant => ({
+      name: `gapfree after ${counted(size, 'row')}`,
+      setUp: [
+        `${createSource}; ${place(1, size)}; CREATE INDEX ON shop_orders (ordered_at)`,
+        `${createOrders()} WITH (autovacuum_enabled = false)`,
+        'VACUUM ANALYZE shop_orders',
+        load,
+        place(size + 1, size + fewRows),
+        'VACUUM ANALYZE orders',
+      ],
+      command: load,
+      // The tables differ, so only their counts and keys are checked.
+      check: (db) => checkOrders(db, { rows: size + fewRows, shared: 'false' }),
+    });
+    const small = Math.max(fewRows, Math.floor(rows / 5));
+    return [entrant(small), entrant(10 * small)];
   },
 };
