@@ -68,7 +68,7 @@ export async function* wholeLines(chunks: AsyncIterable<Buffer>): AsyncIterable<
   }
 }
 
-function tooLong(): GapfreeError {
+export function tooLong(): GapfreeError {
   return new GapfreeError(
     'LIMIT_EXCEEDED',
     `A row of the query is longer than ${limits.recordBytes / 2 ** 20} MiB, which is the limit.`,

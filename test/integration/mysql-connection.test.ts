@@ -148,6 +148,14 @@ test('a large result arrives whole, and the snapshot goes on', async () => {
   });
 });
 
+test('a row past the limit is refused before it is held', async () => {
+  const wide = Array(3).fill("repeat('x', 12000000)");
+  const reading = inSnapshot(async (snapshot) => {
+    for await (const _ of (await snapshot.read(`select ${wide}`)).chunks);
+  });
+  await expect(reading).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
+});
+
 test.each([1, 120, 300, 500, 700, 5000, 1_000_000])(
   'a connection that ends after %d bytes is no result, and can be tried again',
   async (bytes) => {

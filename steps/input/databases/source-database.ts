@@ -26,6 +26,8 @@ export interface Dialect {
   name(name: string): string;
   /** Quotes a value as a result gives it, so that it compares with a column of its type. */
   literal(value: string): string;
+  /** SQL for the rows in which a result gives this column, of this type, as NULL. */
+  isNull(name: string, type: string): string;
   /** Quotes a spec's `table`, which is `name` or `schema.name`. */
   table(table: string): string;
   /** A query without the semicolons and comments after it, so that it can stand in parentheses. */

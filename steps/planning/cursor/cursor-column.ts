@@ -62,7 +62,7 @@ export class CursorColumn {
   /** SQL for the rows from a point on. No position is ever past a row without a value. */
   from(point: Point | undefined): string | undefined {
     if (point === undefined) return undefined;
-    return `${this.is('>=', this.scale.spell(point))} or ${this.dialect.name(this.name)} is null`;
+    return `${this.is('>=', this.scale.spell(point))} or ${this.dialect.isNull(this.name, this.type)}`;
   }
 
   private unfit(problem: string, remedy: string): GapfreeError {

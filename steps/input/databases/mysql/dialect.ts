@@ -33,6 +33,13 @@ export const dialect: Dialect = {
       : `_utf8mb4 x'${Buffer.from(text).toString('hex')}'`;
   },
 
+  /** A zero date is read as NULL, but to the server it is only very early. */
+  isNull(name, type) {
+    const column = quotedName(name);
+    const zero = /^(date|timestamp)/.test(type) ? ` or ${column} < '0001-01-01'` : '';
+    return `(${column} is null${zero})`;
+  },
+
   /** Case is kept, since it tells tables apart on most servers. */
   table(table) {
     const parts = [...table.trim().matchAll(namePart)].map(

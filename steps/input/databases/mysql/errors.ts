@@ -1,5 +1,6 @@
 import { GapfreeError, messageOf } from '../../../../core/errors.js';
 import { excerpt } from '../../../../core/text.js';
+import { tooLong } from '../../../../formats/query-result/lines.js';
 import { type SourceConnection, sourceFailure } from '../source-database.js';
 
 /** The server's errors that waiting can cure, by number. */
@@ -20,6 +21,7 @@ const tlsAdvice =
 /** Sorts an error of the driver into what waiting can cure and what it cannot. */
 export function queryFailure(error: unknown, connection: SourceConnection): GapfreeError {
   if (error instanceof GapfreeError) return error;
+  if ((error as NodeJS.ErrnoException).code === 'ER_NET_PACKET_TOO_LARGE') return tooLong();
   return sourceFailure(connection, said(error), { transient: isPassing(error) });
 }
 

@@ -16,6 +16,7 @@ const driverOptions: ConnectionOptions = {
   supportBigNumbers: true,
   bigNumberStrings: true,
   dateStrings: true,
+  maxAllowedPacket: limits.recordBytes,
   connectTimeout: limits.connectMs,
   connectAttributes: { program_name: 'gapfree' },
 };

@@ -20,6 +20,7 @@ const token = new RegExp(
 export const dialect: Dialect = {
   name: identifier,
   literal,
+  isNull: (name) => `${identifier(name)} is null`,
 
   table(table) {
     const { schema, name } = parseTableName(table) ?? { name: table };
