@@ -66,6 +66,7 @@ test('inline rows get a warning, as every run appends them', () => {
 
 test.each([
   ['append', { query: 'select 1', connection: 'shop' }, ["all the query's rows again"]],
+  ['append', { query: 'select 1', connection: 'shop', cursor: 'id' }, []],
   ['replace', { query: 'select 1', connection: 'shop' }, []],
   ['replace', { rows: [{ a: 1 }] }, []],
   ['replace', 'https://h.test/export?day=today', []],

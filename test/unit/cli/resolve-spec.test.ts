@@ -96,3 +96,12 @@ test("named files replace a spec's rows, and --min-age applies to them", async (
   const { spec } = resolveSpec(['drop'], { minAge: '5m' }, file);
   expect(spec).toEqual({ source: { files: 'drop', minAge: '5m' }, table: 't' });
 });
+
+test("cursor flags are laid over the source's cursor, and files have none", async () => {
+  const file = await specFile('{source: {connection: shop, table: o, cursor: id}, table: t}');
+  expect(resolveSpec([], { lookBack: 5, cursorName: 'eu' }, file).spec).toEqual({
+    source: { connection: 'shop', table: 'o', cursor: { column: 'id', lookBack: 5, name: 'eu' } },
+    table: 't',
+  });
+  expect(() => resolveSpec(['a.csv'], { table: 't', cursor: 'id' })).toThrow('Only a query');
+});
