@@ -23,7 +23,7 @@ export async function keepCursor(
 ): Promise<void> {
   if (!cursor) return;
   const { name, next: state, changed, newDigests } = cursor;
-  const wrote = rows.read > rows.unchanged || rowsRemoved || dimension?.closed;
+  const wrote = rows.inserted || rows.updated || rowsRemoved || dimension?.closed;
   if (!changed && !newDigests && !wrote) return;
   const revision = await recordCursor(tx, tableOid, { name, state, loadId: ref.loadId });
   if (newDigests && state.digests) {

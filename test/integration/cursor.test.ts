@@ -82,6 +82,15 @@ describe('an append', () => {
     expect(await ids()).toEqual([2, 3, 4, 5, 7, 8]);
   });
 
+  test('may wait for its first row', async () => {
+    const given = spec({ column: 'at', start: '2020-01-02' });
+    await load(given);
+    expect(await load(given)).toMatchObject({ status: 'no-op', warnings: [] });
+    await add([1, 1], [2, 2]);
+    await load(given);
+    expect(await ids()).toEqual([2]);
+  });
+
   test('knows a changed row by cursor.key, and warns without one', async () => {
     await add([1, 1], [2, 2], [3, null]);
     const keyed = spec({ column: 'at', key: 'id' }, { table: 'keyed' });

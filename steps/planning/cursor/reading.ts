@@ -88,7 +88,7 @@ export async function beginReading(
     position,
     floor,
     from: highestOf(floor, column.behind(position)),
-    warnings: await doubtsAbout(job, follows, state),
+    warnings: position === start ? [] : await doubtsAbout(job, follows, state),
   };
 }
 
