@@ -1,3 +1,4 @@
+import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import {
@@ -12,6 +13,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, join } from 'node:path';
+import { promisify } from 'node:util';
 import ssh2 from 'ssh2';
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { parseSpec } from '../../core/parse-spec.js';
@@ -284,6 +286,20 @@ describe('reading', () => {
       await expect(read()).rejects.toMatchObject(failure('SOURCE_UNAVAILABLE'));
     },
   );
+
+  test('an idle connection does not keep the process alive', async () => {
+    const { files } = await list(server.share({ 'a.csv': 'text' }).url);
+    const built = new URL('../../dist/sources/sftp/sftp.js', import.meta.url);
+    const script = `
+      const { sftp } = await import('${built}');
+      const store = await sftp.open(...${JSON.stringify([files[0], { access: asUser() }])});
+      const text = String(await store.fetch(0, 4));
+      await new Promise((resolve) => process.once('beforeExit', resolve));
+      const isOpen = process.report.getReport().libuv.some(({ type }) => type === 'tcp');
+      console.log(text, isOpen);`;
+    const args = ['--input-type=module', '--eval', script];
+    expect((await promisify(execFile)(process.execPath, args)).stdout).toBe('text true\n');
+  });
 
   test.each([
     ['its size went', (path) => appendFileSync(path, 'more')],
