@@ -34,6 +34,8 @@ export interface Fault {
   points: ProbePoint[];
   /** How the load may end, apart from succeeding. Every other end is a violation. */
   mayEnd?: string[];
+  /** It strikes only a load that has an `ownFile`. */
+  needsFile?: boolean;
   /** Says whether the fault fired. */
   inject?(scene: Scene): boolean | Promise<boolean>;
 }
@@ -73,6 +75,7 @@ export const fileChanged: Fault = {
   weight: 8,
   points: midway,
   mayEnd: ['FILE_CHANGED'],
+  needsFile: true,
   inject({ rig, load: { ownFile } }) {
     const path = join(rig.folder, ownFile.path);
     writeFileSync(`${path}.new`, ownFile.changed);
@@ -105,6 +108,7 @@ export const commandKilled: Fault = {
   name: 'command SIGKILL',
   weight: 3,
   points: Object.keys(milestones) as ProbePoint[],
+  needsFile: true,
 };
 
 export const tableDropped: Fault = {
@@ -201,6 +205,7 @@ export const faults: Fault[] = [
     weight: 8,
     points: midway,
     mayEnd: ['FILE_CHANGED', 'NO_FILES', 'SOURCE_UNREADABLE'],
+    needsFile: true,
     inject({ rig, load }) {
       rmSync(join(rig.folder, load.ownFile.path));
       return true;
@@ -260,6 +265,7 @@ function triggerFault(name: string, code: string, { create, body }): Fault {
     weight: 5,
     points: [...midway, 'publish.beforeLock'],
     mayEnd: [code],
+    needsFile: true,
     async inject({ rig, table, load, dice }) {
       const unique = `fault_${Math.floor(dice * 1e9)}`;
       await rig.query(`set local lock_timeout = '3s';

@@ -46,7 +46,7 @@ export class Rig {
     const { databaseUrl: direct, temporalAddress: address } = await this.startServers(true, true);
     this.client = new Client({ connection: await Connection.connect({ address }) });
     this.directUrl = direct;
-    this.pool = new pg.Pool({ connectionString: direct, max: 30 });
+    this.pool = new pg.Pool({ connectionString: direct, max: 50 });
     this.pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
 
     const pooled = options.pgbouncer ? await startPgBouncer(direct) : direct;

@@ -34,6 +34,7 @@ interface Choice {
 export class TableRun {
   readonly table: string;
   readonly waves: LoadRun[][];
+  private readonly lastRuns: LoadRun[];
   private readonly scenario: Scenario;
   private readonly reads: Observed['reads'] = [];
   private readonly confirmedWrites: Observed['confirmedWrites'] = [];
@@ -49,15 +50,20 @@ export class TableRun {
     const kind = random.weighted(kinds.filter(({ name }) => name === (only.kind ?? name)));
     this.table = `${kind.name}_${number}`;
     this.scenario = kind.generate(random, this.table);
+    const wanted = faults.filter(({ name }) => name === (only.fault ?? name));
     this.waves = this.scenario.waves.map((loads, wave) =>
       loads.map((load, at) => {
         const name = `${this.table}/${wave}.${at}`;
-        const fault = random.weighted(faults.filter(({ name }) => name === (only.fault ?? name)));
+        const possible = wanted.filter(({ needsFile }) => load.ownFile || !needsFile);
+        if (possible.length === 0) return { load, workflowId: name };
+        const fault = random.weighted(possible);
         const trap = { fault, point: random.pick(fault.points), dice: random.fraction() };
         if (!random.chance(faultRate)) return { load, workflowId: name };
         return { load, workflowId: `${name}@${trap.point}`, trap };
       }),
     );
+    const last = this.scenario.liveSource?.lastLoad;
+    this.lastRuns = last ? [{ load: last, workflowId: `${this.table}/last` }] : [];
   }
 
   async run(): Promise<void> {
@@ -67,14 +73,18 @@ export class TableRun {
       mkdirSync(dirname(join(rig.folder, path)), { recursive: true });
       writeFileSync(join(rig.folder, path), content);
     }
-    if (scenario.setUp) await persist(() => rig.query(scenario.setUp));
-    const bystanders = [this.write(), this.keepReading()];
+    for (const sql of [scenario.setUp, scenario.liveSource?.setUp]) {
+      if (sql) await persist(() => rig.query(sql));
+    }
+    const sourceWriters = (scenario.liveSource?.writers ?? []).map((all) => this.writeSource(all));
+    const bystanders = [this.write(), this.keepReading(), ...sourceWriters];
     for (const [at, wave] of this.waves.entries()) {
       scenario.beforeWave?.(at, rig.folder);
       await Promise.all(wave.map((run) => this.runLoad(run)));
     }
     this.loading = false;
     await Promise.all(bystanders);
+    for (const run of this.lastRuns) await this.runLoad(run);
     this.sequenceMaySkip ||= rig.crashClock !== clockBefore || clockBefore % 2 === 1;
   }
 
@@ -96,8 +106,9 @@ export class TableRun {
     tally.rows += rows;
     tally.reads += this.reads.length;
     tally.outsideWrites += this.confirmedWrites.length;
+    const dropped = tables.concat(this.scenario.liveSource?.table ?? []);
     await persist(() =>
-      rig.query(`drop table if exists ${tables} cascade;
+      rig.query(`drop table if exists ${dropped} cascade;
         drop schema if exists ${remainsOf(table)} cascade`),
     );
     rmSync(join(rig.folder, table), { recursive: true, force: true });
@@ -122,7 +133,7 @@ export class TableRun {
 
   /** A drop strikes every load of its wave, unless the set-up puts another table in its place. */
   private mayLoseTable(run: LoadRun): boolean {
-    const wave = this.waves.find((runs) => runs.includes(run));
+    const wave = this.waves.find((runs) => runs.includes(run)) ?? [];
     return !this.scenario.setUp && wave.some(({ trap }) => trap?.fault === tableDropped);
   }
 
@@ -188,6 +199,14 @@ export class TableRun {
     }
   }
 
+  private async writeSource(transactions: string[]): Promise<void> {
+    for (let at = 0; this.loading; at++) {
+      // Whether it commits is of no account: the audit reads the source.
+      await this.rig.query(transactions[at % transactions.length]).catch(() => {});
+      await sleep(200);
+    }
+  }
+
   /** Reads with a new snapshot, then with one that is older than that. */
   private async keepReading(): Promise<void> {
     const { rig, scenario, table } = this;
@@ -203,7 +222,7 @@ export class TableRun {
   }
 
   private async audit(query: Query, force: boolean) {
-    const runs = this.waves.flat();
+    const runs = [...this.waves.flat(), ...this.lastRuns];
     const ledger = await query(
       // A row with a parent records the members that its parent inferred.
       `select workflow_id, state, result::text from gapfree.loads

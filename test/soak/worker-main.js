@@ -16,6 +16,7 @@ const worker = await startWorker({
   temporal: { connectionOptions: { address }, namespace: 'default' },
   taskQueue,
   connections: new Map([['default', databaseUrl]]),
+  sourceConnections: new Map([['shop', databaseUrl]]),
   access: { kind: 'user', cwd: folder },
   transforms: { reshape },
   async probe(point) {

@@ -1,4 +1,5 @@
 import { appending } from './append.js';
+import { cursor } from './cursor.js';
 import type { Kind } from './kind.js';
 import { merge } from './merge.js';
 import { movedFiles } from './moved-files.js';
@@ -20,4 +21,5 @@ export const kinds: Kind[] = [
   window,
   star,
   splice,
+  cursor,
 ];

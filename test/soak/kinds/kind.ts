@@ -21,6 +21,7 @@ export interface Scenario {
   waves: PlannedLoad[][];
   /** Changes files in the workers' folder while none of the scenario's loads runs. */
   beforeWave?(wave: number, folder: string): void;
+  liveSource?: LiveSource;
   /** Statements that another writer runs, one after another, beside the loads. */
   outsideWrites: string[];
   /** What readers ask while the loads run. It returns one row. */
@@ -29,12 +30,23 @@ export interface Scenario {
   audit(query: Query, evidence: Evidence): Promise<Findings>;
 }
 
+/** A table that loads read through the connection `shop` while it changes. */
+export interface LiveSource {
+  table: string;
+  /** It may be run twice. */
+  setUp: string;
+  /** For each writer, the transactions that it runs round and round until the waves end. */
+  writers: string[][];
+  /** Runs alone and with no fault, once the writers have ended. */
+  lastLoad: PlannedLoad;
+}
+
 export interface PlannedLoad {
   spec: object;
   /** How it may fail because of its rivals, with no fault. */
   mayEnd?: string[];
   /** A file that no other load reads, for faults to change or remove. */
-  ownFile: { path: string; changed: string };
+  ownFile?: { path: string; changed: string };
 }
 
 /** What a successful load returns. */
@@ -43,6 +55,7 @@ export interface Result {
   firstKey: string | null;
   lastKey: string | null;
   rows: Record<string, number>;
+  rowsRemoved?: number;
   files: { loaded: number; skipped: number };
 }
 
