@@ -91,6 +91,15 @@ describe('an append', () => {
     expect(await ids()).toEqual([2]);
   });
 
+  test('loads a day once, though start falls in the middle of it', async () => {
+    await add([1, 1], [2, 2]);
+    const cursor = { column: 'at', start: '2020-01-02T12:00' };
+    const given = spec(cursor, {}, 'select id, at::date from orders');
+    await load(given);
+    await load(given);
+    expect(await ids()).toEqual([2]);
+  });
+
   test('knows a changed row by cursor.key, and warns without one', async () => {
     await add([1, 1], [2, 2], [3, null]);
     const keyed = spec({ column: 'at', key: 'id' }, { table: 'keyed' });

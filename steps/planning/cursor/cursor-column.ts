@@ -37,10 +37,11 @@ export class CursorColumn {
     this.lookBack = lookBack;
   }
 
-  /** Throws unless the text is a value of this column. */
+  /** Rounded down to what the column holds, as the source is asked. Throws if it is no such value. */
   pointOf(text: string | undefined, what: string, remedy: string): Point | undefined {
-    const point = text === undefined ? undefined : this.scale.parse(text);
-    if (text === undefined || point !== undefined) return point;
+    if (text === undefined) return undefined;
+    const point = this.scale.parse(text);
+    if (point !== undefined) return this.roundedDown(point);
     throw this.unfit(`${what}, ${quoted(text)}, is no such value.`, remedy);
   }
 
@@ -51,7 +52,7 @@ export class CursorColumn {
   /** Where reading begins for a position. It is a value that the column can hold. */
   behind(position: Point | undefined): Point | undefined {
     if (position === undefined) return undefined;
-    return this.scale.parse(this.scale.spell(position - this.lookBack));
+    return this.roundedDown(position - this.lookBack);
   }
 
   /** SQL for the source. */
@@ -63,6 +64,10 @@ export class CursorColumn {
   from(point: Point | undefined): string | undefined {
     if (point === undefined) return undefined;
     return `${this.is('>=', this.scale.spell(point))} or ${this.dialect.isNull(this.name, this.type)}`;
+  }
+
+  private roundedDown(point: Point): Point | undefined {
+    return this.scale.parse(this.scale.spell(point));
   }
 
   private unfit(problem: string, remedy: string): GapfreeError {
