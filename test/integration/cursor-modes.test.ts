@@ -109,6 +109,16 @@ describe.each([
   });
 });
 
+test('a restored table is known by the rows that its merges have overwritten', async () => {
+  await add([1, 1, 'a'], [2, 1, 'a'], [3, 1, 'a']);
+  await load(spec('at', merge()));
+  await change(`update orders set note = 'b', at = '${day(2)}'`);
+  await load(spec('at', merge()));
+  await loader.db.query(`create table copy (like t including all); insert into copy table t;
+    drop table t; alter table copy rename to t`);
+  expect(codesOf(await load(spec('at', merge())))).toEqual([]);
+});
+
 test('a merge takes back a row that was absent, however old its latestBy', async () => {
   const query = 'select id, at, note::int as version from orders';
   const given = spec('at', merge({ onAbsent: 'delete', latestBy: 'version' }), query);

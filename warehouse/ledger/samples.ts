@@ -30,9 +30,11 @@ const storage = `array(
     select $1::oid union select inhrelid from pg_inherits join tree on inhparent = tree.oid)
   select relfilenode from tree join pg_class using (oid) where relfilenode <> 0)`;
 
+/** Found through the loads `$2`, because a table that was restored is not yet known as theirs. */
 const mergesOfTable = `
-  select merger.* from gapfree.targets owner join gapfree.loads merger on merger.target_id = owner.id
-  where owner.relation = $1::oid and merger.kind in ('merge', 'mirror')`;
+  select merger.* from gapfree.loads merger
+  where merger.target_id in (select target_id from gapfree.loads where id = any($2::uuid[]))
+    and merger.kind in ('merge', 'mirror')`;
 
 /** Those columns of the table `$1` that `$2` names. A type reads the same on any search path. */
 const typedColumns = `
