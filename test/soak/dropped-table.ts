@@ -48,7 +48,9 @@ export async function auditAcrossDrop(
 
   const [ending] = await query(`table ${remains}.ending`);
   // A load that skips all its files takes no lock, so it has no certain side.
-  const published = observed.published.filter(({ result }) => result.files.loaded > 0);
+  const published = observed.published.filter(
+    ({ result: { files } }) => files.loaded > 0 || files.skipped === 0,
+  );
   const auditSide = (isOld: boolean) =>
     audit(
       published.filter(({ result }) => ending.loads.includes(result.loadId) === isOld),
