@@ -79,11 +79,12 @@ export async function checkPrivileges(
 }
 
 export async function checkMayDelete(db: Queryable, table: TableShape): Promise<void> {
-  const [{ role, may }] = await db.query<{ role: string; may: boolean }>(
+  const [{ role, may }] = await db.query<{ role: string; may: boolean | null }>(
     `select current_user as role, has_table_privilege($1::oid, 'delete') as may`,
     [table.oid],
   );
-  if (may) return;
+  // Null: the table has been dropped just now, which publish will find and tell.
+  if (may !== false) return;
   const [name, grantee] = [formatTableName(table), formatName(role)];
   throw new GapfreeError('PERMISSION_DENIED', `The role ${grantee} may not delete from ${name}.`, {
     remedy: `Have an owner run:\n  GRANT DELETE ON ${name} TO ${grantee};`,
@@ -96,12 +97,12 @@ export async function checkMayRead(
   table: TableName & { oid: number },
   act: string,
 ): Promise<void> {
-  const [rights] = await db.query<{ role: string; may: boolean; policed: boolean }>(
+  const [rights] = await db.query<{ role: string; may: boolean | null; policed: boolean }>(
     `select current_user as role, row_security_active($1::oid) as policed,
        has_schema_privilege($2, 'usage') and has_table_privilege($1::oid, 'select') as may`,
     [table.oid, table.schema],
   );
-  if (rights.may && !rights.policed) return;
+  if (rights.may !== false && !rights.policed) return;
   const [name, role] = [formatTableName(table), formatName(rights.role)];
   const remedy = rights.may
     ? 'Row-level security may hide rows. Load as a role that bypasses its policies.'
