@@ -78,7 +78,7 @@ function claimIdempotencyKey({ parsed }: ResolvedSpec, claimed: Set<string>): vo
 function flagsFor(spec: unknown, flags: SpecFlags): SpecFlags {
   if (!isFields(spec)) return flags;
   const { source, mode = 'append' } = spec;
-  const hasFiles = !isFields(source) || !('rows' in source || 'query' in source);
+  const hasFiles = !isFields(source) || !('rows' in source || 'connection' in source);
   const unfit = [
     ...(hasFiles ? [] : readFlags().map((flag) => flag.attributeName())),
     ...(hasFiles && mode === 'append' ? [] : ['reload', 'onChangedFile', 'onSameContent']),

@@ -18,6 +18,15 @@ test('flags reach every spec that they fit', () => {
   ]);
 });
 
+test.each([{ query: 'table a' }, { table: 'a' }])(
+  '--reload leaves the cursor of %j alone',
+  (from) => {
+    const spec = { source: { connection: 'shop', cursor: 'id', ...from }, table: 'a' };
+    const [resolved] = resolveList([spec], '/specs', [], { delimiter: ';', reload: true });
+    expect(resolved.spec).toEqual(spec);
+  },
+);
+
 test.each([
   [[], [], {}, 'The list of specs is empty'],
   [[files, { source: 'b.csv' }], [], {}, /Spec 2 of 2: .*table.*None of the list was run/s],
