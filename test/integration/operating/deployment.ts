@@ -55,3 +55,10 @@ export async function freeAddress() {
   await once(server.close(), 'close');
   return `127.0.0.1:${port}`;
 }
+
+/** Every string inside a value, with payloads decoded. */
+export function readable(value) {
+  if (value instanceof Uint8Array) return Buffer.from(value).toString();
+  if (typeof value !== 'object' || value === null) return String(value);
+  return Object.values(value).map(readable).join('\n');
+}

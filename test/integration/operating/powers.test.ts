@@ -6,7 +6,7 @@ import { openDatabase } from '../../../warehouse/database.js';
 import { ensureLedger } from '../../../warehouse/migrate.js';
 import { urlOf } from '../../support/database.js';
 import { failureOf, resultOf } from '../../support/outcome.js';
-import { deployment } from './deployment.js';
+import { deployment, readable } from './deployment.js';
 
 test('a spec reads only regular files in the roots, and its names stay names', async () => {
   const { db, folder, write, start, runWorker } = await deployment();
@@ -116,10 +116,3 @@ test('the documented grants suffice, and no password is written anywhere', async
 const holdsInput = (event) =>
   event.workflowExecutionStartedEventAttributes ||
   event.activityTaskScheduledEventAttributes?.activityType.name === 'plan';
-
-/** Every string inside a value, with payloads decoded. */
-function readable(value) {
-  if (value instanceof Uint8Array) return Buffer.from(value).toString();
-  if (typeof value !== 'object' || value === null) return String(value);
-  return Object.values(value).map(readable).join('\n');
-}
