@@ -9,6 +9,7 @@ import { specSchema } from './spec.js';
 import { invalidSpec } from './spec-errors.js';
 import { isDated, obstacleToSplice } from './star-spec.js';
 import { refuseBadUrl } from './urls.js';
+import { valueOptionsSchema } from './value-options.js';
 
 export interface FileSource {
   /** Files, folders and globs, in the order given. */
@@ -87,7 +88,9 @@ function parseSources(source: Checked['source']): FileSource[] {
       );
     }
     if ('rows' in entry) return { files: [], options: {}, rows: entry.rows };
-    if ('connection' in entry) return { files: [], options: {}, query: entry };
+    if ('connection' in entry) {
+      return { files: [], options: valueOptionsSchema.strip().parse(entry), query: entry };
+    }
     const { files, minAge, members, ...options } = entry;
     return {
       files: [files].flat(),

@@ -12,6 +12,8 @@ export const FIELD_STRING = 8;
 export const FIELD_JSON = 16;
 /** The reader itself wrote this number or time, so `decimal` and `format` do not apply to it. */
 export const FIELD_CANONICAL = 32;
+/** From a database's text column. It is quoted and canonical only until the spec says how to read it. */
+export const FIELD_STORED_TEXT = 64;
 
 export interface SourceColumn {
   /** As the file spells it. May be empty or repeated. */

@@ -10,6 +10,7 @@ import { partitionBySchema } from './partition-spec.js';
 import { readOptionsSchema } from './read-options.js';
 import { allowance, tableName, text } from './spec-fields.js';
 import { dimensionSchema, lookupSchema } from './star-spec.js';
+import { valueOptionsSchema } from './value-options.js';
 import { warningCodes } from './warnings.js';
 import { windowSchema } from './window-spec.js';
 
@@ -23,7 +24,11 @@ const filesSource = readOptionsSchema.extend({
   minAge: z.string().regex(durationPattern, 'must be a duration such as "90s" or "5m"').optional(),
 });
 
-const ofDatabase = z.strictObject({ connection: connectionName, cursor: cursorSchema.optional() });
+const ofDatabase = z.strictObject({
+  connection: connectionName,
+  cursor: cursorSchema.optional(),
+  ...valueOptionsSchema.shape,
+});
 
 const querySources = [
   ofDatabase.extend({ query: text }),

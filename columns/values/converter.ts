@@ -1,5 +1,11 @@
 import type { ColumnOptions } from '../../core/columns-spec.js';
-import { FIELD_CANONICAL, FIELD_JSON, FIELD_QUOTED, FIELD_STRING } from '../../core/records.js';
+import {
+  FIELD_CANONICAL,
+  FIELD_JSON,
+  FIELD_QUOTED,
+  FIELD_STORED_TEXT,
+  FIELD_STRING,
+} from '../../core/records.js';
 import { trimmedEnd, trimmedStart } from './ascii.js';
 import type { Check, Misfit } from './check.js';
 import { checkArray } from './check-array.js';
@@ -42,6 +48,8 @@ export class Converter {
   private readonly nulls: Words | null;
   /** The flags of fields that are never null words. */
   private readonly literal: number;
+  /** The flags that the options take from a database's text. */
+  private readonly overruled: number;
 
   constructor(
     { accepts, reading = {} }: Target,
@@ -63,9 +71,11 @@ export class Converter {
       accepts.kind === 'text' ||
       (accepts.kind === 'enum' && accepts.labels.some((label) => options.nulls?.includes(label)));
     this.literal = FIELD_JSON | (isText ? FIELD_STRING | FIELD_QUOTED : 0);
+    this.overruled = FIELD_QUOTED | (options.format || options.decimal ? FIELD_CANONICAL : 0);
   }
 
-  convert(bytes: Buffer, from: number, to: number, flag: number): Misfit | undefined {
+  convert(bytes: Buffer, from: number, to: number, given: number): Misfit | undefined {
+    const flag = given & FIELD_STORED_TEXT ? given & ~this.overruled : given;
     const start = this.trims ? trimmedStart(bytes, from, to) : from;
     const end = this.trims ? trimmedEnd(bytes, start, to) : to;
     this.isNull = false;

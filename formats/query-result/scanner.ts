@@ -3,6 +3,7 @@ import {
   FIELD_NEEDS_ESCAPE,
   FIELD_NULL,
   FIELD_QUOTED,
+  FIELD_STORED_TEXT,
   type Flaw,
   type RecordBatch,
   type SourceColumn,
@@ -14,6 +15,7 @@ const TAB = 0x09;
 const CAPITAL_N = 0x4e;
 const BACKSLASH = 0x5c;
 const VALUE = FIELD_QUOTED | FIELD_CANONICAL;
+const textType = /^(text|bpchar|character( varying)?(\(\d+\))?)$/;
 
 const unescaped = Uint8Array.from(
   { length: 256 },
@@ -26,6 +28,8 @@ export class ResultScanner {
   private readonly ends: Int32Array;
   private readonly flags: Uint8Array;
   private readonly lines: Float64Array;
+  /** For each column, the flags of its values. */
+  private readonly valueFlags: Uint8Array;
   private at = 0;
 
   constructor(
@@ -38,6 +42,9 @@ export class ResultScanner {
     this.ends = new Int32Array(capacity * columns.length);
     this.flags = new Uint8Array(capacity * columns.length);
     this.lines = new Float64Array(capacity);
+    this.valueFlags = Uint8Array.from(columns, ({ type = '' }) =>
+      textType.test(type) ? VALUE | FIELD_STORED_TEXT : VALUE,
+    );
   }
 
   /** Takes a run of `wholeLines`, and undoes its escapes in place. */
@@ -56,20 +63,20 @@ export class ResultScanner {
 
   /** Fills the arrays, and returns their rows. `nuls` gets the column of each row that has a NUL. */
   private scan(bytes: Buffer, words: DataView, nuls: Map<number, number>): number {
-    const { starts, ends, flags, lines } = this;
+    const { starts, ends, flags, lines, valueFlags } = this;
     const width = this.columns.length;
     let { at } = this;
     let row = 0;
     for (let field = 0; at < bytes.length && row < lines.length; lines[row++] = ++this.records) {
       for (let column = 0; column < width; column++, field++, at++) {
-        let flag = VALUE;
+        let flag = valueFlags[column];
         starts[field] = at;
         at = findSpecial(words, at, 0);
         let end = at;
         for (let byte = bytes[at]; byte !== TAB && byte !== LF; byte = bytes[++at]) {
           if (byte === BACKSLASH) {
             byte = unescaped[bytes[++at]];
-            flag = byte === CAPITAL_N ? FIELD_NULL : VALUE | FIELD_NEEDS_ESCAPE;
+            flag = byte === CAPITAL_N ? FIELD_NULL : flag | FIELD_NEEDS_ESCAPE;
           } else if (byte === 0) nuls.set(row, column);
           else if (byte === undefined) throw new Error("A line of a query's result is too short.");
           bytes[end++] = byte;

@@ -33,11 +33,12 @@ export async function stagePresentKeys(
   const mapped = naturalKey.flatMap(({ staged }) =>
     mapping.columns.filter((_, at) => stagingColumn(at) === staged),
   );
+  const sources = plan.spec.sources.map(({ options }) => options);
   let unreadable = 0;
   const encoderFor = (header: readonly SourceColumn[]) =>
     createCopyEncoder(
       { ...mapping, columns: mapped.map((column) => forAllRows(column, header)) },
-      { firstKey: 0n, onBadRow: () => unreadable++ },
+      { firstKey: 0n, sources, onBadRow: () => unreadable++ },
     );
   const opened = await openFile(file, plan.spec.sources, context);
   async function* lines(): AsyncIterable<Buffer> {

@@ -1,4 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
+import { rejectsAsCsv } from '../../cli/rejects/export-csv.js';
 import { conformance } from '../conformance/conformance.js';
 import { resultOf, useSteps } from '../support/steps.js';
 import { heldAt } from './faults/races.js';
@@ -41,6 +42,69 @@ test('types and values are kept, and so is a row of NULLs', async () => {
   });
   const asText = (table) => loader.db.rows(`select (a,b,c,d,e,f,g,h,i,j)::text from ${table}`);
   expect(await asText('t')).toEqual(await asText('given'));
+});
+
+test.each([
+  [`'03/04/2031'::text`, { format: 'DD/MM/YYYY' }, {}, '2031-04-03'],
+  [`'03/04/2031'::varchar(12)`, { format: 'MM/DD/YYYY' }, {}, '2031-03-04'],
+  [`'03/04/2031'::char(12)`, { format: 'DD/MM/YYYY' }, {}, '2031-04-03'],
+  [`E'03/04/2031\\t'`, { format: 'DD/MM/YYYY' }, {}, '2031-04-03'],
+  [`'03/04/2031'`, { type: 'date' }, { dateOrder: 'dmy' }, '2031-04-03'],
+  [`date '2031-04-03'`, { format: 'DD/MM/YYYY' }, {}, '2031-04-03'],
+  [`'12.5%'`, { format: 'percent' }, {}, '0.125'],
+  [`'$1,200.50'`, { format: 'currency' }, {}, '1200.50'],
+  [`'1.234'`, { type: 'numeric' }, {}, '1.234'],
+  [`'1.234'`, { type: 'numeric' }, { decimal: ',' }, '1234'],
+  [`1.234`, {}, { decimal: ',' }, '1.234'],
+  [`'never'`, { nulls: ['never'] }, {}, null],
+  [`'never'`, {}, { nulls: ['never'] }, null],
+  [`'NULL'`, {}, {}, 'NULL'],
+  [
+    `timestamp '2031-01-01 12:00'`,
+    { type: 'timestamptz' },
+    { timeZone: 'Europe/Oslo' },
+    '2031-01-01T11:00:00+00:00',
+  ],
+])('%s with %j and %j is %s', async (value, v, options, stored) => {
+  const source = { ...from(`select ${value} as v`), ...options };
+  await loader.load({ source, table: 't', columns: { v } });
+  await loader.db.query(`set time zone 'UTC'`);
+  expect(await loader.db.value(`select to_json(v) #>> '{}' from t`)).toBe(stored);
+});
+
+test('the keys that onAbsent reads are read with the same options as the rows', async () => {
+  await loader.db.query(`create table given (n int, day text, code text);
+    insert into given values (1, '03/04/2031', '1.234'), (2, '04/03/2031', '5'), (3, '05/03/2031', '6')`);
+  const spec = {
+    source: { connection: 'shop', table: 'given', cursor: 'n', decimal: ',' },
+    table: 't',
+    columns: { day: { format: 'DD/MM/YYYY' }, code: { type: 'numeric' } },
+    mode: 'merge',
+    merge: { naturalKey: ['day', 'code'], onAbsent: 'delete' },
+  };
+  await loader.load(spec);
+  await loader.db.query('delete from given where n = 2');
+  await loader.load(spec);
+  expect(await loader.db.rows('select day::text, code from t order by sk')).toEqual([
+    ['2031-04-03', '1234'],
+    ['2031-03-05', '6'],
+  ]);
+});
+
+test('a rejected row is exported as CSV that loads once it is corrected', async () => {
+  const note = 'a,"b"\n\\N';
+  const source = from(
+    `select 'many' as qty, $$${note}$$ as note, '' as blank, null::text as missing`,
+  );
+  const columns = { qty: { type: 'integer' } };
+  const { loadId } = await loader.load({ source, table: 't', columns, maxRejects: 1 });
+  const records = await loader.db.rows(
+    `select record from gapfree.rejects where load_id = '${loadId}'`,
+  );
+  let csv = '';
+  for await (const part of rejectsAsCsv(() => records.flat())) csv += part;
+  await loader.load({ source: loader.write('r.csv', csv.replace(',many,', ',7,')), table: 't' });
+  expect(await loader.db.rows('table t')).toEqual([['1', 7, note, '', null]]);
 });
 
 test('a query is read once, unless a crash empties its result', async () => {

@@ -70,7 +70,7 @@ export async function readSpoolBlocks(
     blocks.push(copied.subarray(start, at));
   }
   if (blocks.length < count) {
-    throw new StalePlan("The query's result is gone from staging, as after a crash.");
+    throw new StalePlan('The spooled copy of the source is gone from staging, as after a crash.');
   }
   return blocks;
 }
