@@ -11,6 +11,7 @@ import type { StepContext } from '../steps/load/context.js';
 import { plan } from '../steps/plan.js';
 import { publish } from '../steps/publish.js';
 import { publishEarly } from '../steps/publish-early.js';
+import { publishTogether } from '../steps/publish-together.js';
 import { stage } from '../steps/stage.js';
 import type { Database } from '../warehouse/database.js';
 import { attempt } from './attempt.js';
@@ -57,10 +58,10 @@ export function createActivities(dependencies: ActivityDependencies): Steps {
 
   return {
     // A wrong spec fails at once, even if its database is down.
-    plan: (load, spec, after) =>
+    plan: (load, spec, after, earlier) =>
       run(
         load,
-        (context) => plan(context, load, parseSpec(spec), after),
+        (context) => plan(context, load, parseSpec(spec), after, earlier),
         () => parseSpec(spec),
       ),
     count: (ref, partition) => run(ref, (context) => count(context, ref, partition)),
@@ -68,6 +69,7 @@ export function createActivities(dependencies: ActivityDependencies): Steps {
     stage: (ref, partition) => run(ref, (context) => stage(context, ref, partition)),
     publish: (ref) => run(ref, (context) => publish(context, ref)),
     publishEarly: (ref) => run(ref, (context) => publishEarly(context, ref)),
+    publishTogether: (refs) => run(refs[0], (context) => publishTogether(context, refs)),
     abandon: (load, reason, table) => run(load, (context) => abandon(context, load, reason, table)),
     cleanUp: (load) => run(load, (context) => cleanUp(context, load)),
   };

@@ -24,6 +24,8 @@ export interface Plan {
   };
   lookups?: PlannedLookup[];
   cursor?: CursorPlan;
+  /** It is published in one transaction with other loads. */
+  together?: boolean;
   /** The paths of changed files whose old rows go. */
   replacedFiles?: string[];
   parallelism: number;

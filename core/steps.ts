@@ -48,14 +48,48 @@ export interface Abandoned {
   kind: 'abandoned';
 }
 
+/** The loads were published in one transaction. Their results are in the same order. */
+export interface AllFinished {
+  kind: 'finished';
+  results: LoadResult[];
+}
+
+/** Nothing was published: `load`, a place in the list, must stage these partitions again. */
+export interface LostBy extends Lost {
+  load: number;
+  /** Later loads that have lost staging too, as all do in a crash. */
+  others: { load: number; partitions: number[] }[];
+}
+
+/** Nothing was published: `load`, a place in the list, must be planned again. The others may wait. */
+export interface Stale {
+  kind: 'stale';
+  load: number;
+  reason: string;
+}
+
 /** The activities. Each is safe to repeat, even while an earlier attempt is still running. */
 export interface Steps {
-  plan(load: LoadRef, spec: unknown, afterGeneration: number): Promise<Planned | Finished>;
+  /**
+   * `earlier`, even if empty, says that `publishTogether` will publish the load, after those. They are
+   * allocated, and it is planned against its table and its dimensions as they will leave them.
+   */
+  plan(
+    load: LoadRef,
+    spec: unknown,
+    afterGeneration: number,
+    earlier?: PlanRef[],
+  ): Promise<Planned | Finished>;
   count(plan: PlanRef, partition: number): Promise<{ rows: number }>;
   allocate(plan: PlanRef): Promise<Allocated>;
   stage(plan: PlanRef, partition: number): Promise<{ rows: number }>;
   publish(plan: PlanRef): Promise<Finished | Lost>;
   publishEarly(plan: PlanRef): Promise<Finished | Behind>;
+  /**
+   * Publishes staged loads of one connection in order, all or none. Dry runs are rehearsed, each on
+   * what those before it would leave. An error has the `loadId` of the load at fault, if one is.
+   */
+  publishTogether(plans: PlanRef[]): Promise<AllFinished | LostBy | Stale>;
   abandon(load: LoadRef, reason: ErrorReport, table?: string): Promise<Finished | Abandoned>;
   cleanUp(load: LoadRef): Promise<void>;
 }

@@ -1,6 +1,6 @@
 import type { ParsedSpec } from '../core/parse-spec.js';
 import type { Plan } from '../core/plan.js';
-import type { Finished, LoadRef, Planned } from '../core/steps.js';
+import type { Finished, LoadRef, Planned, PlanRef } from '../core/steps.js';
 import { formatTableName } from '../core/table-name.js';
 import { recordNoOp } from '../warehouse/ledger/finish-load.js';
 import { recordKeyHolder } from '../warehouse/ledger/idempotency.js';
@@ -28,11 +28,12 @@ export async function plan(
   load: LoadRef,
   spec: ParsedSpec,
   afterGeneration: number,
+  earlier?: PlanRef[],
 ): Promise<Planned | Finished> {
   const { db, signal, probe } = context;
   const { loadId } = load;
-  const earlier = await alreadyDecided(db, loadId, afterGeneration);
-  if (earlier) return earlier;
+  const decided = await alreadyDecided(db, loadId, afterGeneration);
+  if (decided) return decided;
 
   await sweep(context, loadId);
   // Before the files are looked at: a repeated start gets its result even if they are gone.
@@ -44,7 +45,7 @@ export async function plan(
   const generation = afterGeneration + 1;
   // Before the source is read: a slow query must not pass for a newer one.
   const startedAt = await ledgerTime(db);
-  const { plan, partitions } = await drawPlan(context, { ...load, generation }, spec);
+  const { plan, partitions } = await drawPlan(context, { ...load, generation }, spec, earlier);
   assertNoRefusedWarning(plan, plan.warnings);
   const outcome = await db.transaction<Planned | Finished>(
     async (tx) => {

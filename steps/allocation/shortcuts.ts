@@ -9,7 +9,7 @@ function isLargePlainAppend(plan: Plan, { columns }: Mapping): boolean {
   const mode = modeOf(spec);
   // A shortcut puts the rows in place before publish removes any.
   const onlyAdds = mode.keysEveryRow && !mode.emptiesTable && !mode.removal?.(plan);
-  const plain = onlyAdds && spec.key.strategy === 'dense' && !spec.dryRun;
+  const plain = onlyAdds && spec.key.strategy === 'dense' && !spec.dryRun && !plan.together;
   const asStaged = !plan.lookups && columns.length > 0 && columns.every(({ hidden }) => !hidden);
   // Only all of the rows show which partitions the table needs.
   return plain && asStaged && !spec.partitionBy && partitions.length > parallelism;

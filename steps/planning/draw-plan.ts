@@ -47,6 +47,7 @@ export async function drawPlan(
   context: StepContext,
   ref: PlanRef,
   spec: ParsedSpec,
+  earlier?: PlanRef[],
 ): Promise<DrawnPlan> {
   const { db } = context;
   const table = await resolveTableName(db, spec.table);
@@ -88,6 +89,7 @@ export async function drawPlan(
     ...modePlan,
     lookups,
     cursor,
+    together: earlier && true,
     publicationsSeen,
     files: { toLoad: toLoad.filter(isRemembered).length, skipped },
     replacedFiles: selection.replaced,

@@ -12,6 +12,7 @@ import { count } from '../../steps/count.js';
 import { plan } from '../../steps/plan.js';
 import { publish } from '../../steps/publish.js';
 import { publishEarly } from '../../steps/publish-early.js';
+import { publishTogether } from '../../steps/publish-together.js';
 import { stage } from '../../steps/stage.js';
 import { Warehouses } from '../../workers/warehouses.js';
 import { runLoad } from './run-load.js';
@@ -19,7 +20,17 @@ import { useWorkbench } from './workbench.js';
 
 export { failureOf, resultOf } from './outcome.js';
 
-const steps = { plan, count, allocate, stage, publish, publishEarly, abandon, cleanUp };
+const steps = {
+  plan,
+  count,
+  allocate,
+  stage,
+  publish,
+  publishEarly,
+  publishTogether,
+  abandon,
+  cleanUp,
+};
 const retryPauseMs = 25;
 
 /** Temporal carries arguments and results as JSON. */
@@ -45,7 +56,7 @@ export function useSteps({ retryDeadlineMs = 60_000, ...options } = {}, benchOpt
   async function attempt(workflow, signal, name, [load, ...rest]) {
     if (name === 'plan') rest[0] = parseSpec(rest[0]);
     const context = {
-      db: await warehouses.get(load.connection),
+      db: await warehouses.get([load].flat()[0].connection),
       access: { kind: 'user', cwd: bench.folder },
       workflow,
       signal,
