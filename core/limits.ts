@@ -11,6 +11,14 @@ export const limits = {
   files: 200_000,
   /** A spec as JSON. It travels in Temporal payloads, which hold 2 MiB. */
   specBytes: 1 * MiB,
+  /** Each adds about 25 events to its pipeline's history, and has a share of `pipelineResultBytes`. */
+  pipelineLoads: 500,
+  /** The results of a pipeline's loads as JSON. They travel in one payload, with the loads' states. */
+  pipelineResultBytes: 1_500_000,
+  /** Loads of one pipeline that count and stage at once. Each has its own `parallelism`. */
+  pipelineLanes: 4,
+  /** It is part of a workflow's id and summary. */
+  pipelineNameLength: 100,
   /** Inline rows as JSON. They leave room in a spec for its other fields. */
   inlineBytes: 1_000_000,
   /** Levels of arrays and objects in one value. PostgreSQL's stack bounds what jsonb takes. */

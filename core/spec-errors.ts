@@ -9,24 +9,37 @@ type Path = readonly PropertyKey[];
 
 const mostProblems = 20;
 
-/** Values are never echoed: someone may have pasted a URL with its password. */
-export function invalidSpec(issues: readonly Issue[]): GapfreeError {
-  const problems = issues.flatMap((issue) => explain(issue, [])).slice(0, mostProblems);
-  const problem =
-    problems.length === 1
-      ? `The spec is not valid: ${problems[0]}`
-      : `The spec is not valid:\n${problems.map((line) => `  ${line}`).join('\n')}`;
-  return new GapfreeError('INVALID_SPEC', problem, {
-    remedy:
-      'The smallest spec is {"source": "data/*.csv", "table": "articles"}. ' +
-      'docs/spec.md lists every field.',
-  });
+/** What was checked: a spec, or a pipeline. */
+export interface Subject {
+  noun: string;
+  /** Holds the names of its fields, from which a mistyped one is guessed. */
+  jsonSchema(): object;
+  remedy: string;
 }
 
-function explain(issue: Issue, parent: Path): string[] {
+const specs: Subject = {
+  noun: 'spec',
+  jsonSchema: () => z.toJSONSchema(specSchema, { io: 'input' }),
+  remedy:
+    'The smallest spec is {"source": "data/*.csv", "table": "articles"}. ' +
+    'docs/spec.md lists every field.',
+};
+
+/** Values are never echoed: someone may have pasted a URL with its password. */
+export function invalidSpec(issues: readonly Issue[], subject = specs): GapfreeError {
+  const problems = issues.flatMap((issue) => explain(issue, [], subject)).slice(0, mostProblems);
+  const problem =
+    problems.length === 1
+      ? `The ${subject.noun} is not valid: ${problems[0]}`
+      : `The ${subject.noun} is not valid:\n${problems.map((line) => `  ${line}`).join('\n')}`;
+  return new GapfreeError('INVALID_SPEC', problem, { remedy: subject.remedy });
+}
+
+function explain(issue: Issue, parent: Path, subject: Subject): string[] {
   const path = [...parent, ...issue.path];
   const field = path.length > 0 ? z.core.toDotPath(path) : 'it';
-  if (issue.code === 'unrecognized_keys') return issue.keys.map((key) => unknownField(key, path));
+  if (issue.code === 'unrecognized_keys')
+    return issue.keys.map((key) => unknownField(key, path, subject));
   if ('input' in issue && issue.input === undefined) return [`${field} is required.`];
 
   switch (issue.code) {
@@ -41,14 +54,14 @@ function explain(issue: Issue, parent: Path): string[] {
     case 'too_big':
       return [`${field} must be at most ${issue.maximum}.`];
     case 'invalid_union':
-      return explainUnion(issue.errors, path, field);
+      return explainUnion(issue.errors, path, field, subject);
     default:
       return [`${field} ${issue.message}.`];
   }
 }
 
 /** Reports against the alternative that the user most likely meant. */
-function explainUnion(branches: Issue[][], path: Path, field: string): string[] {
+function explainUnion(branches: Issue[][], path: Path, field: string, subject: Subject): string[] {
   const refusedKinds = (branch: Issue[]): string[] =>
     branch.flatMap((issue) => {
       if (issue.path.length > 0) return [];
@@ -60,15 +73,15 @@ function explainUnion(branches: Issue[][], path: Path, field: string): string[] 
     return [`${field} must be ${alternatives([...new Set(branches.flatMap(refusedKinds))])}.`];
   }
   return candidates
-    .map((branch) => branch.flatMap((issue) => explain(issue, path)))
+    .map((branch) => branch.flatMap((issue) => explain(issue, path, subject)))
     .reduce((best, next) => (next.length < best.length ? next : best));
 }
 
-function unknownField(key: string, path: Path): string {
+function unknownField(key: string, path: Path, subject: Subject): string {
   const place = path.length > 0 ? ` in ${z.core.toDotPath(path)}` : '';
-  const meant = closest(key, fieldNames(z.toJSONSchema(specSchema, { io: 'input' })));
+  const meant = closest(key, fieldNames(subject.jsonSchema()));
   let hint = meant ? ` Did you mean ${quoted(meant)}?` : '';
-  if (meant === key) hint = ' It belongs at another level of the spec.';
+  if (meant === key) hint = ` It belongs at another level of the ${subject.noun}.`;
   return `unknown field ${quoted(key)}${place}.${hint}`;
 }
 

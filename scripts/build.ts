@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
 import { z } from 'zod';
+import { pipelineJsonSchema } from '../core/pipeline-spec.js';
 import { specSchema } from '../core/spec.js';
 import { buildStamp, digestOfSources } from './build-stamp.js';
 import { bundleCli } from './bundle-cli.js';
@@ -30,8 +31,13 @@ await writeFile(join(dist, 'workflow-bundle.js'), withoutSourceTexts(code));
 
 await bundleCli(dist);
 
-const schema = { title: 'gapfree load spec', ...z.toJSONSchema(specSchema, { io: 'input' }) };
-await writeFile(join(dist, 'spec.schema.json'), `${JSON.stringify(schema, null, 2)}\n`);
+const schemas = {
+  spec: { title: 'gapfree load spec', ...z.toJSONSchema(specSchema, { io: 'input' }) },
+  pipeline: { title: 'gapfree pipeline', ...pipelineJsonSchema() },
+};
+for (const [name, schema] of Object.entries(schemas)) {
+  await writeFile(join(dist, `${name}.schema.json`), `${JSON.stringify(schema, null, 2)}\n`);
+}
 
 const bin = join(dist, 'cli/main.js');
 if (existsSync(bin)) await chmod(bin, 0o755);

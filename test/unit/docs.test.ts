@@ -16,7 +16,9 @@ import { parse } from 'yaml';
 import { resolveSpec } from '../../cli/load/resolve-spec.js';
 import { createProgram } from '../../cli/program.js';
 import { errorKinds } from '../../core/errors.js';
+import { parsePipeline } from '../../core/parse-pipeline.js';
 import { parseSpec } from '../../core/parse-spec.js';
+import { isPipeline } from '../../core/pipeline-spec.js';
 import { specSchema } from '../../core/spec.js';
 import { warningCodes } from '../../core/warnings.js';
 
@@ -76,7 +78,8 @@ test('every spec is valid', () => {
     [...read(page).matchAll(/[`'](\{"source":[^`'…]*)[`']/g)].map(([, code]) => ({ page, code })),
   );
   for (const { page, code } of [...examples('yaml'), ...inline]) {
-    for (const spec of [parse(code)].flat()) expect(() => parseSpec(spec), page).not.toThrow();
+    const spec = parse(code);
+    expect(() => (isPipeline(spec) ? parsePipeline : parseSpec)(spec), page).not.toThrow();
   }
 });
 
