@@ -92,8 +92,11 @@ function badValue(
 function inItsFile(place: FieldPlace): FieldPlace {
   const { right, columns } = place.batch;
   if (!right) return place;
-  const column = place.column - (columns.length - right.batch.columns.length);
-  return column < 0 ? place : { batch: right.batch, file: right.file, row: place.row, column };
+  const ofFiles = columns.filter(({ id }) => !id).length;
+  const column = place.column - (ofFiles - right.batch.columns.length);
+  return column < 0 || place.column >= ofFiles
+    ? place
+    : { batch: right.batch, file: right.file, row: place.row, column };
 }
 
 function columnLabel(batch: RecordBatch, column: number): string {

@@ -1,4 +1,4 @@
-import type { ColumnOptions, ColumnSpec } from '../core/columns-spec.js';
+import { type ColumnOptions, type ColumnSpec, isGiven } from '../core/columns-spec.js';
 import type { ParsedSpec } from '../core/parse-spec.js';
 import type { ValueOptions } from '../core/value-options.js';
 import { groupBy } from './group-by.js';
@@ -6,7 +6,7 @@ import { foldName, type NamedColumn, signsIn } from './names.js';
 
 /** What a spec says about columns. */
 export type ColumnRules = Partial<
-  Pick<ParsedSpec, 'columns' | 'exclude' | 'newColumns' | 'missingColumns'>
+  Pick<ParsedSpec, 'columns' | 'exclude' | 'where' | 'newColumns' | 'missingColumns'>
 >;
 
 type Findable = Pick<NamedColumn, 'spelling' | 'name'>;
@@ -48,7 +48,7 @@ export function readingEntries({ columns = {} }: ColumnRules): (ColumnSpec & {
   from: string;
 })[] {
   return Object.entries(columns).flatMap(([target, entry]) =>
-    'origin' in entry ? [] : [{ ...entry, target, from: entry.from ?? target }],
+    'origin' in entry || isGiven(entry) ? [] : [{ ...entry, target, from: entry.from ?? target }],
   );
 }
 

@@ -8,11 +8,13 @@ import { type RowWriter, viewOf } from './copy/row-writer.js';
 import { TextRows } from './copy/text-rows.js';
 import { type CodeCheck, checkNoCode } from './feed/codes.js';
 import { fieldFinder } from './find-field.js';
+import { GivenValues } from './given/given-values.js';
 import { perHeader } from './header.js';
 import type { MappedColumn, Mapping, StagedOrigin } from './mapping.js';
 import { foldName, likenessOf } from './names.js';
 import { ascii } from './values/ascii.js';
 import { type Converter, converterFor } from './values/converter.js';
+import { createRowFilter, type Judge } from './where/row-filter.js';
 import type { Widening } from './widen.js';
 
 const { ZERO } = ascii;
@@ -26,8 +28,10 @@ export interface CopyEncoderOptions {
   sources?: readonly ValueOptions[];
   /** What the origin columns `loadId` and `loadedAt` hold. */
   load?: { loadId: string; loadedAt: string };
-  /** Hears of each row that is left out. If it throws, the encoder must not be used again. */
+  /** Hears of each bad row. If it throws, the encoder must not be used again. */
   onBadRow(bad: BadRow): void;
+  /** Hears of each row of a batch that `where` drops. */
+  onDropped?(row: number): void;
 }
 
 /** Where a batch stands in its load. */
@@ -82,16 +86,21 @@ class Encoder implements CopyEncoder {
     source: number,
     style?: string,
   ) => Slot[];
+  private readonly given: GivenValues;
+  private readonly filter?: (batch: RecordBatch, file: string, place: BatchPlace) => Judge;
   private readonly origins: StagedOrigin[];
   private originParts: OriginPart[] = [];
   private place: BatchPlace = { source: 0, firstRow: 1 };
   private readonly digits = Buffer.alloc(longestWhole);
 
   constructor(
-    { columns, lessons }: Mapping,
+    mapping: Mapping,
     private readonly options: CopyEncoderOptions,
   ) {
+    const { columns, lessons, where } = mapping;
     const { binary, firstKey } = options;
+    this.given = GivenValues.of(mapping);
+    this.filter = where && createRowFilter(where, options.sources);
     this.writer = binary ? new BinaryRows(columns, firstKey) : new TextRows(firstKey);
     this.origins = columns.flatMap(({ origin }) => origin ?? []);
     const read = columns.filter(({ origin }) => !origin);
@@ -112,8 +121,10 @@ class Encoder implements CopyEncoder {
     }, identify);
   }
 
-  encode(batch: RecordBatch, file: string, place = this.place): Buffer {
-    if (batch.rows === 0) return Buffer.alloc(0);
+  encode(read: RecordBatch, file: string, place = this.place): Buffer {
+    if (read.rows === 0) return Buffer.alloc(0);
+    const batch = this.given.addTo(read, file);
+    const judge = this.filter?.(batch, file, place);
     const slots = this.slotsFor(batch.columns, file, place.source, place.style);
     this.place = place;
     if (this.origins.length > 0)
@@ -121,10 +132,15 @@ class Encoder implements CopyEncoder {
     const words = viewOf(batch.bytes);
     const flawed = batch.flaws.size > 0;
     for (let row = 0; row < batch.rows; row++) {
-      const error =
-        flawed && batch.flaws.has(row)
-          ? flawError(batch, row, file)
-          : this.writeRow(batch, words, slots, row, file);
+      const verdict =
+        flawed && batch.flaws.has(row) ? flawError(batch, row, file) : (judge?.(row) ?? true);
+      if (verdict === false) {
+        this.options.onDropped?.(row);
+        continue;
+      }
+      const error = verdict === true ? this.writeRow(batch, words, slots, row, file) : verdict;
+      // No allowance covers a value that can be read in two ways.
+      if (error?.code === 'AMBIGUOUS_VALUE') throw error;
       if (error) this.options.onBadRow({ row, error });
     }
     return this.writer.take();
@@ -156,11 +172,7 @@ class Encoder implements CopyEncoder {
         const misfit =
           converter.convert(bytes, start, end, flag) ??
           (converter.isNull ? undefined : slot.checkNoCode?.(bytes, start, end));
-        if (misfit) {
-          const error = misfitError({ batch, file, row, column: slot.position }, slot, misfit);
-          if (misfit.ambiguous) throw error;
-          return error;
-        }
+        if (misfit) return misfitError({ batch, file, row, column: slot.position }, slot, misfit);
         ({ isNull, start, end, respelled } = converter);
       }
 

@@ -34,10 +34,12 @@ function named(
   columns: readonly SourceColumn[],
   identify?: (spelling: string) => string,
 ): NamedColumn[] {
-  return nameColumns(
-    columns.map(({ name }) => name),
+  const own = nameColumns(
+    columns.filter(({ id }) => !id).map(({ name }) => name),
     identify,
-  ).map((column, at) => {
+  );
+  const added = columns.flatMap(({ id, name }) => (id ? { id, name, spelling: name } : []));
+  return [...own, ...added].map((column, at) => {
     const { name, optional, type, source, style } = columns[at];
     return {
       ...column,
@@ -50,7 +52,8 @@ function named(
 }
 
 function sameHeader(a: readonly SourceColumn[], b: readonly SourceColumn[]): boolean {
-  const same = ({ name, optional, type, source, style }: SourceColumn, at: number): boolean =>
+  const same = ({ id, name, optional, type, source, style }: SourceColumn, at: number): boolean =>
+    id === b[at].id &&
     name === b[at].name &&
     optional === b[at].optional &&
     type === b[at].type &&

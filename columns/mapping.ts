@@ -7,8 +7,7 @@ import type { TableColumn } from '../core/table-shape.js';
 import type { ValueOptions } from '../core/value-options.js';
 import type { Warning } from '../core/warnings.js';
 import type { Widths } from '../core/widths.js';
-import { chooseSources, columnsOfLoad, type Wanted } from './choose-sources.js';
-import { findColumn } from './column-rules.js';
+import { columnsOfLoad, type Wanted } from './choose-sources.js';
 import { warningsOfCues } from './cues.js';
 import { adviceOnCodes } from './feed/codes.js';
 import { fedByName } from './feed/fed-columns.js';
@@ -16,8 +15,11 @@ import { checkMissingColumns } from './feed/missing-columns.js';
 import { type StyledColumn, StyleTyper } from './feed/type-by-style.js';
 import * as mismatch from './mismatch.js';
 import type { Need } from './needs.js';
+import { type Offer, type Offering, offerOf, sourceNeeds } from './offer.js';
 import { originEntries, originType } from './origin-columns.js';
 import { type Candidate, type Placing, placeColumns, type Sourced } from './place-columns.js';
+import { conditionNeeds } from './where/condition-needs.js';
+import { type RowTest, rowTests } from './where/row-tests.js';
 
 export interface MappedColumn extends StyledColumn, TargetColumn {
   /** The ids under which files have the source column that fills it. None for an origin. */
@@ -44,15 +46,19 @@ export interface Mapping {
   columns: MappedColumn[];
   /** Where each need is among the columns, by its field. */
   needs?: Record<string, number>;
+  /** What a row must meet to be staged. */
+  where?: RowTest[];
   warnings: Warning[];
   /** What the table is to remember once the load is published. */
   lessons?: Feed;
   widths?: Widths;
 }
 
-export interface MappingInput extends Placing {
-  /** The value options of each entry of the spec's source. */
-  sources?: readonly ValueOptions[];
+export interface MappingInput extends Placing, Offering {
+  /** In place of what the profile and the rules offer. */
+  offer?: Offer;
+  /** The columns are a transform's input, and no table gets them. */
+  forTransform?: boolean;
   needs?: Need[];
   /** What the table remembers. */
   feed?: Feed;
@@ -70,19 +76,12 @@ export function mapColumns(input: MappingInput): Mapping {
   const warn = (warning: Warning): void => void warnings.push(warning);
   const label = formatTableName(input.tableName);
 
-  const available = columnsOfLoad(profile);
-  const chosen = chooseSources(available, rules, warn);
-  const needs = (input.needs ?? []).flatMap((need): Sourced | [] => {
-    const renamed = findColumn(
-      need.from,
-      chosen.filter(({ named }) => named),
-    );
-    const source = renamed ?? findColumn(need.from, available);
-    if (!source && need.mayBeAbsent) return [];
-    if (!source) throw mismatch.noSuchSource(need.field, need.from, available);
-    const own = chosen.find(({ id }) => id === source.id)?.own ?? {};
-    return { ...need, source: { ...source, own, sourceName: source.name, named: true } };
-  });
+  const offer = input.offer ?? offerOf(input, warn);
+  const { chosen } = offer;
+  const ofSource = columnsOfLoad(profile);
+  const needs = sourceNeeds(input.needs ?? [], offer);
+  const loaded = rules.newColumns === 'add' ? 'asUsual' : 'unlessTableLacksIt';
+  const tested = sourceNeeds(conditionNeeds('where', rules.where, loaded), offer);
   const candidates: Candidate[] = [
     ...chosen.map((wanted) => ({
       ...wanted,
@@ -92,18 +91,19 @@ export function mapColumns(input: MappingInput): Mapping {
     ...originEntries(rules).map((entry) => ({ ...entry, id: '', spelling: entry.name })),
   ];
   const fed = fedByName(feed.columns, table?.columns ?? []);
-  const { placed, unused } = placeColumns(candidates, needs, input, fed, warn);
+  const { placed, unused } = placeColumns(candidates, [...needs, ...tested], input, fed, warn);
   const read = [
     ...placed.flatMap((column) => ('wanted' in column ? [column] : [])),
-    ...needs.map(({ source }) => ({ wanted: source })),
+    ...[...needs, ...tested].map(({ source }) => ({ wanted: source })),
   ];
   checkFilesAgree(
     read.map(({ wanted }) => wanted),
     input,
   );
+  const available = [...new Set([...ofSource, ...offer.available])];
   checkMissingColumns({ table: label, fed, available, unused, read }, rules).forEach(warn);
 
-  const typer = new StyleTyper(available, feed.habits, input.stated);
+  const typer = new StyleTyper(ofSource, feed.habits, input.stated);
   const load = profile.columns.map(({ traits }) => traits);
   const fromSource = (
     wanted: Wanted,
@@ -149,18 +149,31 @@ export function mapColumns(input: MappingInput): Mapping {
   );
 
   const columns = mapped.filter(({ origin }) => !origin);
-  const positions = needs.map(({ field, source, like, takesDay }): [string, number] => {
-    const known = columns.findIndex(
+  const columnFor = ({ source, like, takesDay }: Sourced): MappedColumn => {
+    const known = columns.find(
       ({ sources, type }) => sources[0] === source.id && (!like || like.type === type),
     );
-    if (known >= 0) return [field, known];
+    if (known) return known;
     const { name } = source;
     // What is said of a table's column would mislead about one that no table gets.
     const { widening: _, ...typed } = fromSource(source, name, like, (told) => {
       if (like && told.code === 'READING_ASSUMED') warn(told);
     });
     if (takesDay) typed.accepts = { kind: 'date', ofTime: true };
-    return [field, columns.push({ ...typed, name, notNull: false, hidden: true }) - 1];
+    return { ...typed, name, notNull: false, hidden: true };
+  };
+  const where = rowTests(
+    rules,
+    (at, like = tested[at].like) => {
+      const column = columnFor({ ...tested[at], like });
+      return input.forTransform ? { ...column, hidden: true } : column;
+    },
+    sources[0]?.timeZone,
+  );
+  const positions = needs.map((need): [string, number] => {
+    const column = columnFor(need);
+    if (!columns.includes(column)) columns.push(column);
+    return [need.field, columns.indexOf(column)];
   });
   for (const [at, { required, inferred }] of needs.entries()) {
     const column = columns[positions[at][1]];
@@ -177,6 +190,7 @@ export function mapColumns(input: MappingInput): Mapping {
   return {
     columns,
     ...(positions.length > 0 && { needs: Object.fromEntries(positions) }),
+    ...(where.length > 0 && { where }),
     warnings,
     lessons: { columns: taught, habits: typer.lessons },
   };

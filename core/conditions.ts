@@ -8,12 +8,13 @@ const number = z
     (given) => !Number.isInteger(given) || Number.isSafeInteger(given),
     'is above 2^53, which JSON rounds; write it as a string',
   );
-const value = z.union([words, number, z.boolean(), z.null()]);
+/** A value that a spec states. */
+export const plainValue = z.union([words, number, z.boolean(), z.null()]);
 const bound = z.union([text, number]).optional();
 const range = z
   .strictObject({ min: bound, max: bound })
   .refine(({ min, max }) => (min ?? max) !== undefined, 'must have min, max or not');
-const plainTests = [...value.options, z.array(value).min(1), range] as const;
+const plainTests = [...plainValue.options, z.array(plainValue).min(1), range] as const;
 
 /** Maps columns to tests, which must all hold. Every field that chooses rows takes this. */
 export const conditionSchema = z
@@ -21,7 +22,7 @@ export const conditionSchema = z
   .refine((tests) => Object.keys(tests).length > 0, 'must not be empty');
 
 export type Condition = z.output<typeof conditionSchema>;
-export type ConditionValue = z.output<typeof value>;
+export type ConditionValue = z.output<typeof plainValue>;
 
 /** A test with its short forms spelled out. Both ends of a range are included. */
 export type ColumnTest = { column: string; negated: boolean } & (

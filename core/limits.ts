@@ -91,6 +91,8 @@ export const limits = {
   cursorWaitMs: 3000,
   /** A frozen worker loses its locks after this long. */
   idleInTransactionMs: 15_000,
+  /** Characters in a `fromPath`. Matching takes at most its length times the path's. */
+  pathTemplateLength: 1000,
   /** Staging tables dropped per transaction, each of which takes about six locks. */
   dropsPerTransaction: 32,
   /** An open load that has made no progress for this long is abandoned, whatever Temporal says. */

@@ -7,6 +7,7 @@ import { conflictWithMerge } from './merge-spec.js';
 import type { ReadOptions } from './read-options.js';
 import { specSchema } from './spec.js';
 import { invalidSpec } from './spec-errors.js';
+import { readsStandardInput } from './standard-input.js';
 import { isDated, obstacleToSplice } from './star-spec.js';
 import { refuseBadUrl } from './urls.js';
 import { valueOptionsSchema } from './value-options.js';
@@ -46,7 +47,11 @@ export function parseSpec(input: unknown): ParsedSpec {
   for (const { files } of sources) files.forEach(refuseBadUrl);
   const spec = { ...rest, sources, key: parseKey(key) };
   const conflict =
-    windowConflict(spec) ?? conflictWithMerge(spec) ?? conflictWithCursor(spec) ?? conflictIn(spec);
+    windowConflict(spec) ??
+    conflictWithMerge(spec) ??
+    conflictWithCursor(spec) ??
+    pathConflict(spec) ??
+    conflictIn(spec);
   if (conflict) throw invalidSpec([{ code: 'custom', path: [conflict[0]], message: conflict[1] }]);
   return spec;
 }
@@ -71,6 +76,14 @@ function conflictIn({ mode, dimension, key, sources }: ParsedSpec): [string, str
   const allFiles = sources.every(({ files, side }) => files.length > 0 && side === undefined);
   if (isDated(dimension) && !allFiles) return ['source', 'must be files, for fromFileName'];
   return undefined;
+}
+
+function pathConflict(spec: ParsedSpec): [string, string] | undefined {
+  const readsPaths = Object.values(spec.columns ?? {}).some(
+    (entry) => 'fromPath' in entry && entry.fromPath,
+  );
+  const hasPaths = spec.sources.every(({ files }) => files.length > 0) && !readsStandardInput(spec);
+  return readsPaths && !hasPaths ? ['source', 'must be files, for fromPath'] : undefined;
 }
 
 function windowConflict({ mode, replace }: ParsedSpec): [string, string] | undefined {

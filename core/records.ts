@@ -18,6 +18,8 @@ export const FIELD_STORED_TEXT = 64;
 export interface SourceColumn {
   /** As the file spells it. May be empty or repeated. */
   name: string;
+  /** Set where no file has the column. Such columns come last, and are told apart by this alone. */
+  id?: string;
   /** A field that records may lack, as in JSON. Such fields are told apart by their exact name. */
   optional?: boolean;
   /**

@@ -33,6 +33,10 @@ export function sizeOfReject({ file, reason, raw, header, fields }: RejectedReco
 /** An export of rejected rows begins with these columns, which a load of it leaves out. */
 export const rejectColumns = ['gapfree_file', 'gapfree_line', 'gapfree_column', 'gapfree_reason'];
 
+export function isExportOfRejects(columns: readonly { name: string }[]): boolean {
+  return rejectColumns.every((name, at) => columns[at]?.name === name);
+}
+
 /** A spreadsheet runs what begins like this, unless it is a number. The `'` guards a guard. */
 const formula = /^'*[=+\-@\t\r]/;
 const number = /^[-+][\d.,' ]*\d(e[-+]?\d+)?$/i;

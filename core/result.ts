@@ -16,7 +16,7 @@ export interface RowCounts {
   rejected: number;
   /** With a transform: rows beyond the first that it made of a record. With a splice: the rest of each version that was split. */
   added?: number;
-  /** With a transform: records of which it made nothing. */
+  /** Records that `where` left out, or of which a transform made nothing. */
   dropped?: number;
 }
 

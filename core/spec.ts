@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { columnsSchema } from './columns-spec.js';
+import { conditionSchema } from './conditions.js';
 import { cursorSchema } from './cursor-spec.js';
 import { durationPattern } from './duration.js';
 import { inlineRowsSchema } from './inline-rows.js';
@@ -54,6 +55,7 @@ export const specSchema = z.strictObject({
   columns: columnsSchema.optional(),
   partitionBy: partitionBySchema.optional(),
   exclude: z.array(text).optional(),
+  where: conditionSchema.optional(),
   newColumns: z.enum(['fail', 'add', 'ignore']).default('fail'),
   missingColumns: z.enum(['warn', 'fail', 'ignore']).default('warn'),
   widen: z.boolean().default(false),

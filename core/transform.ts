@@ -48,6 +48,8 @@ export interface TransformContext<State, Options> extends PartitionContext {
   /** What `setUp` returned. */
   state: State;
   options: Options;
+  /** The path of the file that a row came from. */
+  fileOf(row: Sourced): string;
   /** Marks `values` as made from `row`. */
   from<Values extends object>(row: Sourced, values: Values): Values & Sourced;
   /** Sets the source record aside as a bad row, which counts against `maxRejects`. */
@@ -67,6 +69,8 @@ export interface Transform<
   input?: Input;
   /** The columns of the rows that it makes. */
   columns: Columns;
+  /** Keeps the source columns that `columns` does not declare. */
+  passThrough?: boolean;
   setUp?(options: Options, context: PartitionContext): Awaitable<State>;
   /** Follows every `setUp` that succeeded, also after a failure or a cancellation. */
   tearDown?(state: State): unknown;

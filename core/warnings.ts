@@ -15,6 +15,7 @@ export const warningCodes = [
   'SAME_CONTENT',
   'MOVE_UNPROVEN',
   'ALL_FILES_EMPTY',
+  'ALL_ROWS_DROPPED',
 
   'ENCODING_GUESSED',
   'DELIMITER_GUESSED',

@@ -1,3 +1,4 @@
+import { checkGivenValues } from '../columns/given/check-given.js';
 import { digestsOf, isRemembered } from '../core/bytes.js';
 import { GapfreeError } from '../core/errors.js';
 import { noFeed } from '../core/feed.js';
@@ -24,6 +25,7 @@ import { assertReadable } from '../warehouse/target/take-lock.js';
 import { checkTrailers } from './allocation/check-trailers.js';
 import { countedFiles, linesPassedOver, repeatedContent } from './allocation/counted-files.js';
 import { findWidths } from './allocation/find-widths.js';
+import { loadPaths } from './allocation/load-paths.js';
 import { digestOfFeed, mapLoad } from './allocation/map-load.js';
 import { pairingOf } from './allocation/match-sides.js';
 import { type SettledPartition, settleBoundaries } from './allocation/settle-boundaries.js';
@@ -107,6 +109,8 @@ async function decide(
   const feed = shape ? (await recallFeed(tx, shape.oid)).feed : noFeed;
   const { mapping, transform } = await mapLoad(tx, context, plan, partitions, feed, widths);
   checkTrailers(partitions, transform?.reading ?? mapping);
+  const options = spec.sources.map((source) => source.options);
+  checkGivenValues(transform?.reading ?? mapping, loadPaths(spec, partitions), options);
   if (shape && mapping.columns.some(({ added }) => added)) await checkMayAlter(tx, shape);
 
   const counts = partitions.map(({ tally }, at) => (at < sides[0].length ? recordsOf(tally) : 0));
@@ -115,7 +119,7 @@ async function decide(
     partitioningOf(plan, [...visibleColumns(mapping), ...filledColumns(plan)]);
   mode.checkCount?.(plan, sum(counts));
   const firstKey = await foreseeFirstKey(tx, plan, mode.removal?.(plan));
-  if (mode.keysEveryRow) assertCountsFit(plan, counts, firstKey);
+  if (mode.keysEveryRow && !spec.where) assertCountsFit(plan, counts, firstKey);
 
   const digests = files.flatMap(digestsOf);
   const known = shape ? await recallContents(tx, shape.oid, digests) : new Map<string, string>();

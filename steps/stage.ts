@@ -98,12 +98,13 @@ function copyAndRecord({ db, signal, probe }: StepContext, work: Work): Promise<
     async (tx) => {
       const table = work.adoptable ?? newStagingName(here, here.partition);
       await prepareStaging(tx, table, job.mapping.columns);
-      const { rows, rejected, used } = await copyPartition(tx, { ...work, table, onChunk });
+      const copied = await copyPartition(tx, { ...work, table, onChunk });
+      const { rows, rejected, used } = copied;
       const [added, dropped] = [rows + rejected - used, records - used];
-      if (work.transform ? added < 0 : dropped !== 0) {
+      if (work.transform ? added < 0 : dropped !== copied.dropped) {
         throw new GapfreeError(
           'INTERNAL',
-          `PostgreSQL took ${rows} rows of ${records - rejected}.`,
+          `PostgreSQL took ${rows} rows of ${records - rejected - copied.dropped}.`,
         );
       }
       await probe('stage.beforeReceipt', here);

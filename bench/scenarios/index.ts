@@ -9,6 +9,7 @@ import { messy } from './messy.js';
 import { cursorFew, query } from './query.js';
 import { scale } from './scale.js';
 import { newTable, oneFile, smallFiles } from './shapes.js';
+import { simpleColumns } from './simple-columns.js';
 import { snapshot } from './snapshot.js';
 import { numbering } from './spark.js';
 import { wide } from './wide.js';
@@ -24,6 +25,7 @@ export const scenarios: Scenario[] = [
   scale,
   latency,
   messy,
+  simpleColumns,
   formats,
   workbook,
   numbering,

@@ -27,7 +27,7 @@ export function mergeFlags(): Option[] {
   ];
 }
 
-function withValue(given: string, earlier: Values = {}): Values {
+export function withValue(given: string, earlier: Values = {}): Values {
   const [, column, text] = /^([^=]+)=(.*)$/s.exec(given) ?? [];
   if (column === undefined) throw new InvalidArgumentError('It must be like op=D.');
   const value = text === 'true' || text === 'false' ? text === 'true' : text;

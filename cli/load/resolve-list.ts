@@ -12,6 +12,7 @@ const flagsOfOneTable = {
   orderBy: '--order-by',
   mode: '--mode',
   exclude: '--exclude',
+  where: '--where',
   transform: '--transform',
   cursor: '--cursor',
   lookBack: '--look-back',

@@ -3,6 +3,7 @@ import { checkSpec } from '../../client/check-spec.js';
 import { GapfreeError } from '../../core/errors.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import type { Spec } from '../../core/spec.js';
+import { withColumnFlags } from './column-flags.js';
 import { cursorFlags, withCursor } from './cursor-flags.js';
 import { mergeFlags } from './merge-flags.js';
 import { readFlags } from './read-flags.js';
@@ -28,7 +29,9 @@ export interface ResolvedSpec {
 /** Lays the command line over the spec file, and validates the outcome. */
 export function resolveSpec(sources: string[], flags: SpecFlags, file?: SpecFile): ResolvedSpec {
   const base = file ? file.content : {};
-  const spec = isFields(base) ? withWindow(withFlags(base, sources, flags)) : base;
+  const spec = isFields(base)
+    ? withWindow(withColumnFlags(withFlags(base, sources, flags), flags, base))
+    : base;
   if (!file) requireArguments(sources, flags);
   const parsed = checkSpec(spec);
   const cwd = file && sources.length === 0 ? file.folder : process.cwd();

@@ -57,7 +57,12 @@ export function resultText(result: LoadResult): string {
       ? [`In place of ${counted(result.rowsRemoved, 'old row')}.`]
       : []),
     ...(rows.rejected > 0 ? [`${reject} ${counted(rows.rejected, 'row')}: ${listing}.`] : []),
-    ...(rows.added || rows.dropped
+    ...(rows.dropped && rows.added === undefined
+      ? [
+          `${result.status === 'dry-run' ? 'Would drop' : 'Dropped'} ${counted(rows.dropped, 'row')} that did not meet where.`,
+        ]
+      : []),
+    ...(rows.added || (rows.dropped && rows.added === 0)
       ? [
           `The transform added ${counted(rows.added ?? 0, 'row')} and dropped ${grouped(rows.dropped ?? 0)}.`,
         ]

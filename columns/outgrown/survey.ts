@@ -4,12 +4,14 @@ import type { ValueOptions } from '../../core/value-options.js';
 import type { BatchPlace } from '../copy-encoder.js';
 import { checkNoCode } from '../feed/codes.js';
 import { type Field, fieldFinder } from '../find-field.js';
+import { GivenValues } from '../given/given-values.js';
 import { perHeader } from '../header.js';
-import type { MappedColumn } from '../mapping.js';
+import type { MappedColumn, Mapping } from '../mapping.js';
 import { Converter } from '../values/converter.js';
 import { Decimal } from '../values/decimal.js';
 import { Moment } from '../values/moment.js';
 import { secondsScale, type ValueType, valueTypeOf } from '../values/value-type.js';
+import { createRowFilter } from '../where/row-filter.js';
 import { holdingBoth } from './common-type.js';
 
 /** What a load's values ask of one column of the table. */
@@ -34,6 +36,7 @@ type Judge = (bytes: Buffer, start: number, end: number, flag: number, ordinal: 
 /** Reads values as stage will, and notes in the findings those that do not fit. */
 export function createSurvey(
   findings: readonly Finding[],
+  mapping: Mapping,
   sources: readonly ValueOptions[],
   rejectsAllowed: number,
 ): (batch: RecordBatch, file: string, place: BatchPlace) => void {
@@ -44,11 +47,18 @@ export function createSurvey(
       return field ? { ...field, judge: judgeFor(finding, field, rejectsAllowed) } : [];
     });
   });
-  return ({ columns, rows, bytes, starts, ends, flags, flaws }, file, place) => {
+  const given = GivenValues.of(mapping);
+  const filter = createRowFilter(mapping.where ?? [], sources);
+  return (read, file, place) => {
+    if (read.rows === 0) return;
+    const batch = given.addTo(read, file);
+    const { columns, rows, bytes, starts, ends, flags, flaws } = batch;
+    const meets = filter(batch, file, place);
+    const passedOver = Array.from({ length: rows }, (_, row) => flaws.has(row) || !meets(row));
     const { source, style, firstOrdinal = 0 } = place;
     for (const { position, judge } of judgesFor(columns, file, source, style)) {
       for (let row = 0, at = position; row < rows; row++, at += columns.length) {
-        if (flags[at] & FIELD_NULL || (flaws.size > 0 && flaws.has(row))) continue;
+        if (flags[at] & FIELD_NULL || passedOver[row]) continue;
         judge(bytes, starts[at], ends[at], flags[at], firstOrdinal + row);
       }
     }

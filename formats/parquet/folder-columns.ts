@@ -1,10 +1,9 @@
+import { folderValue, unescaped } from '../../core/folder-values.js';
 import type { SourceColumn } from '../../core/records.js';
 
 export interface FolderColumn extends SourceColumn {
   value: string | null;
 }
-
-const nullFolder = '__HIVE_DEFAULT_PARTITION__';
 
 /** The unbroken run of `name=value` folders directly above a file, outermost first. */
 export function folderColumns(path: string): FolderColumn[] {
@@ -12,12 +11,10 @@ export function folderColumns(path: string): FolderColumn[] {
   for (const folder of path.split('/').slice(0, -1).reverse()) {
     const equals = folder.indexOf('=');
     if (equals < 1) break;
-    const value = unescaped(folder.slice(equals + 1));
+    const value = folderValue(folder.slice(equals + 1));
     const name = unescaped(folder.slice(0, equals));
     if (columns.some((inner) => inner.name === name)) continue;
-    columns.unshift(
-      value === nullFolder ? { name, value: null } : { name, value, type: typeOf(value) },
-    );
+    columns.unshift(value === null ? { name, value } : { name, value, type: typeOf(value) });
   }
   return columns;
 }
@@ -29,15 +26,4 @@ function typeOf(value: string): string {
   if (value === 'true' || value === 'false') return 'boolean';
   const isDay = /^[1-9]\d{3}-\d\d-\d\d$/.test(value) && new Date(value).toJSON()?.startsWith(value);
   return isDay ? 'date' : 'text';
-}
-
-/** A percent sign that begins no escape of storable text stands for itself. */
-function unescaped(text: string): string {
-  return text.replace(/(?:%(?!00)[0-9a-f]{2})+/gi, (escapes) => {
-    try {
-      return decodeURIComponent(escapes);
-    } catch {
-      return escapes;
-    }
-  });
 }

@@ -19,6 +19,7 @@ import { reread } from '../read/reread.js';
 import { scanJob } from '../read/scan-job.js';
 import { bySide, shiftedName } from '../read/sides.js';
 import { recordsOf } from '../read/tally.js';
+import { passedId } from '../read/transform/passed-fields.js';
 import { lookupNeeds } from '../rows/lookups/lookup-needs.js';
 import { mapLoad } from './map-load.js';
 import { pairingOf } from './match-sides.js';
@@ -49,11 +50,17 @@ export async function findWidths(
 
   const sides = bySide(spec, partitions);
   const allowed = RejectBudget.allowance(spec, sum(sides[0].map(({ tally }) => recordsOf(tally))));
-  if (transform) fixed.push(...findings.map((finding) => heedDeclaration(finding, transform)));
-  else if (findings.length > 0) {
-    const shift = pairingOf(sides, mapping)?.shift ?? 0;
+  const ofSource = findings.filter((finding) => !transform || traceToSource(finding, transform));
+  if (transform) {
+    const made = findings.filter((finding) => !ofSource.includes(finding));
+    fixed.push(...made.map((finding) => heedDeclaration(finding, transform)));
+  }
+  if (ofSource.length > 0) {
+    const reading = transform?.reading ?? mapping;
+    const shift = pairingOf(sides, reading)?.shift ?? 0;
     const survey = createSurvey(
-      findings,
+      ofSource,
+      reading,
       spec.sources.map(({ options }) => options),
       allowed,
     );
@@ -87,6 +94,13 @@ async function readSide(
       firstOrdinal += batch.rows;
     }
   }
+}
+
+/** If its column passes by the transform, points the finding at the source's own field. */
+function traceToSource(finding: Finding, { reading }: TransformShape): boolean {
+  const read = reading.columns.find(({ name }) => passedId(name) === finding.column.sources[0]);
+  if (read) finding.column = { ...finding.column, sources: read.sources };
+  return read !== undefined;
 }
 
 /** A transform's values are not known before stage. */

@@ -53,7 +53,8 @@ export async function keepFeed(
 
 /** Equal for two mappings that stage the same rows. A decimal point is read where none is named. */
 function effectOf({ mapping, transform }: Mapped): string {
-  return JSON.stringify([mapping.columns, transform?.reading.columns], (field, value) =>
+  const { where } = transform?.reading ?? mapping;
+  return JSON.stringify([mapping.columns, transform?.reading.columns, where], (field, value) =>
     (field === 'doubtful' && !value) || (field === 'decimal' && value === '.') ? undefined : value,
   );
 }

@@ -16,6 +16,7 @@ import { publishNeeds } from '../modes/index.js';
 import { bySide } from '../read/sides.js';
 import { findTransform } from '../read/transform/registry.js';
 import { matchField } from '../rows/lookups/lookup-needs.js';
+import { loadPaths } from './load-paths.js';
 import { mapTransformed } from './map-transformed.js';
 import { profileOfSides } from './match-sides.js';
 import type { SettledPartition } from './settle-boundaries.js';
@@ -39,6 +40,7 @@ export async function mapLoad(
   const inferred = await inferredMatches(db, plan);
   const load: MappingInput = {
     profile: profileOfSides(bySide(spec, partitions)),
+    paths: loadPaths(spec, partitions),
     table: shape,
     tableName: table,
     keyColumn: key.name,

@@ -4,13 +4,16 @@ import { RejectBudget } from '../load/reject-budget.js';
 import { modeOf } from '../modes/index.js';
 
 /** A large load whose rows go to the table as they are staged, each keyed by the rows before it. */
-function isLargePlainAppend(plan: Plan, { columns }: Mapping): boolean {
+function isLargePlainAppend(plan: Plan, { columns, where }: Mapping): boolean {
   const { spec, parallelism, partitions } = plan;
   const mode = modeOf(spec);
   // A shortcut puts the rows in place before publish removes any.
   const onlyAdds = mode.keysEveryRow && !mode.emptiesTable && !mode.removal?.(plan);
-  const plain = onlyAdds && spec.key.strategy === 'dense' && !spec.dryRun && !plan.together;
-  const asStaged = !plan.lookups && columns.length > 0 && columns.every(({ hidden }) => !hidden);
+  const dense = spec.key.strategy === 'dense' && !spec.key.fromDate;
+  const plain = onlyAdds && dense && !spec.dryRun && !plan.together;
+  // The ordinals that `where` stages serve only `trace`.
+  const staged = columns.filter(({ origin }) => !(where && origin === 'ordinal'));
+  const asStaged = !plan.lookups && staged.length > 0 && staged.every(({ hidden }) => !hidden);
   // Only all of the rows show which partitions the table needs.
   return plain && asStaged && !spec.partitionBy && partitions.length > parallelism;
 }
@@ -26,7 +29,8 @@ export function earlyPublishLanes(plan: Plan, mapping: Mapping): number | undefi
   return Math.ceil(plan.parallelism / 4);
 }
 
-/** In a new table, and with no reject to shift them, the planned keys are the true ones. */
+/** In a new table, and with no row left out to shift them, the planned keys are the true ones. */
 export function suitsAdoption(plan: Plan, mapping: Mapping): boolean {
-  return !plan.shape && !RejectBudget.tolerates(plan.spec) && isLargePlainAppend(plan, mapping);
+  const keepsAll = !RejectBudget.tolerates(plan.spec) && !plan.spec.where;
+  return !plan.shape && keepsAll && isLargePlainAppend(plan, mapping);
 }

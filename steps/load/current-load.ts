@@ -42,6 +42,8 @@ export interface TransformShape {
   reading: Mapping;
   input: Declared;
   columns: Declared;
+  /** The columns of `reading` that go to the table although the transform does not declare them. */
+  passed?: string[];
 }
 
 /** A list, because the ledger does not keep the order of an object's fields. */

@@ -3,8 +3,9 @@ import { sum } from '../../core/keys.js';
 import type { Plan } from '../../core/plan.js';
 import type { LoadResult, RowCounts } from '../../core/result.js';
 import { formatTableName } from '../../core/table-name.js';
+import { grouped } from '../../core/text.js';
 import type { Warning } from '../../core/warnings.js';
-import { refusalOfWarnings, reportWarnings } from '../../core/warnings.js';
+import { refusalOfWarnings, reportWarnings, warning } from '../../core/warnings.js';
 import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import type { AllocatedLoad } from './current-load.js';
 import type { RejectBudget } from './reject-budget.js';
@@ -34,7 +35,7 @@ export function noOpResult(loadId: string, plan: Plan, warnings: Warning[] = [])
       updated: 0,
       unchanged: 0,
       rejected: 0,
-      ...transformCounts(plan, []),
+      ...addedAndDropped(plan, []),
     },
     files: { loaded: 0, skipped: plan.files.skipped },
     partitions: plan.partitions.length,
@@ -62,10 +63,15 @@ export function writtenResult(
       read: sum(allocation.counts),
       ...rows,
       rejected: budget.spent,
-      ...transformCounts(plan, receipts, rows.added),
+      ...addedAndDropped(plan, receipts, rows.added),
     },
     files: { loaded: plan.files.toLoad, skipped: plan.files.skipped },
-    ...reportWarnings([...warnings, ...plan.warnings, ...allocation.warnings]),
+    ...reportWarnings([
+      ...warnings,
+      ...plan.warnings,
+      ...allocation.warnings,
+      ...ifAllDropped({ plan, allocation }, receipts),
+    ]),
     ...(allocation.linesPassedOver && { linesPassedOver: allocation.linesPassedOver }),
     ...(rowsRemoved !== undefined && { rowsRemoved }),
     ...(dimension && { dimension }),
@@ -74,16 +80,30 @@ export function writtenResult(
   };
 }
 
-function transformCounts(
+function addedAndDropped(
   { spec }: Plan,
   receipts: readonly Receipt[],
   addedByMode = 0,
 ): Pick<RowCounts, 'added' | 'dropped'> {
-  if (!spec.transform) return {};
-  return {
-    added: addedByMode + sum(receipts.map(({ added }) => added)),
-    dropped: sum(receipts.map(({ dropped }) => dropped)),
-  };
+  const dropped = sum(receipts.map((receipt) => receipt.dropped));
+  if (!spec.transform) return spec.where ? { dropped } : {};
+  return { added: addedByMode + sum(receipts.map(({ added }) => added)), dropped };
+}
+
+/** A mistyped `where` would otherwise lose a file in silence, since the table remembers it as loaded. */
+function ifAllDropped(
+  { plan, allocation }: AllocatedLoad,
+  receipts: readonly Receipt[],
+): Warning[] {
+  const read = sum(allocation.counts);
+  const { dropped } = addedAndDropped(plan, receipts);
+  if (!plan.spec.where || plan.cursor || read === 0 || dropped !== read) return [];
+  return [
+    warning(
+      'ALL_ROWS_DROPPED',
+      `No row was kept, of ${grouped(read)} read. If where is wrong, correct it, and set reload (--reload) to read the same files again.`,
+    ),
+  ];
 }
 
 /** Throws what `failOnWarning` asks for. A dry run goes on, and tells of it in its preview. */

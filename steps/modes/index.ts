@@ -32,7 +32,7 @@ export function filledColumns(plan: Plan): TargetColumn[] {
 export function publishNeeds(
   plan: Plan,
 ): Pick<MappingInput, 'needs' | 'filled' | 'traced' | 'mayLack'> {
-  const { key, transform } = plan.spec;
+  const { key, transform, where } = plan.spec;
   const ofMode = modeOf(plan.spec).needs?.(plan);
   // A row without a date is set aside only in publish.
   const mayLackPartition = plan.spec.partitionBy && RejectBudget.tolerates(plan.spec);
@@ -50,6 +50,7 @@ export function publishNeeds(
       key.fromDate !== undefined ||
       mayLackPartition ||
       transform !== undefined ||
+      where !== undefined ||
       ofMode?.traced ||
       lookupsNeedOrdinals(plan) ||
       // A dry run keeps too few rejects to work out the ordinal of a row that breaks a constraint.

@@ -10,7 +10,11 @@ import type { Encoded } from './encode-partition.js';
 
 /** An error's class does not survive the way between threads, nor does a buffer's. */
 type Message =
-  | { lines: Uint8Array; rejects: { record: RejectedRecord; error: ErrorReport }[] }
+  | {
+      lines: Uint8Array;
+      dropped?: Uint32Array;
+      rejects: { record: RejectedRecord; error: ErrorReport }[];
+    }
   | { end: 'done' | 'needsText' | ErrorReport };
 
 /** How far a thread may run ahead of PostgreSQL. */
@@ -33,11 +37,11 @@ export async function sendChunks(chunks: AsyncIterable<Encoded>, port: MessagePo
     wake();
   });
   try {
-    for await (const { lines, rejects } of chunks) {
+    for await (const { lines, rejects, dropped } of chunks) {
       const reported = rejects.map(({ record, error }) => ({ record, error: error.toJSON() }));
       // A small buffer shares its memory with others, and so must be copied.
       const own = lines.length === lines.buffer.byteLength;
-      send({ lines, rejects: reported }, own ? [lines.buffer as ArrayBuffer] : []);
+      send({ lines, dropped, rejects: reported }, own ? [lines.buffer as ArrayBuffer] : []);
       untaken.push(sum(rejects.map(({ record }) => sizeOfReject(record))));
       while (!closed && (untaken.length === chunksAhead || sum(untaken) > limits.heldRejectBytes)) {
         await new Promise<void>((resolve) => {
@@ -74,7 +78,7 @@ export async function* receiveChunks(
         record,
         error: GapfreeError.fromReport(error),
       }));
-      yield { lines: Buffer.from(buffer, byteOffset, length), rejects };
+      yield { lines: Buffer.from(buffer, byteOffset, length), rejects, dropped: message.dropped };
     }
   } catch (error) {
     throw signal.aborted ? signal.reason : error;

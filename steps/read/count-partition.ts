@@ -1,8 +1,10 @@
 import { flawError } from '../../columns/bad-row.js';
+import { givenEntries } from '../../columns/given/given-columns.js';
+import { exportedFrom } from '../../columns/given/given-values.js';
 import { createProfiler, type Profiler } from '../../columns/profile.js';
 import type { FilePiece } from '../../core/plan.js';
 import type { ReadOptions } from '../../core/read-options.js';
-import { tooManyRejects } from '../../core/rejects.js';
+import { isExportOfRejects, tooManyRejects } from '../../core/rejects.js';
 import type { Warning } from '../../core/warnings.js';
 import { mergeWarnings } from '../../core/warnings.js';
 import type { Counted } from '../../formats/format.js';
@@ -16,7 +18,7 @@ import type { ScanJob } from './scan-job.js';
 import { distinctDialects, type PieceTally, passedOverIn, type Tally } from './tally.js';
 import { TrailerTallier } from './tally-trailer.js';
 
-type Found = Counted & Pick<PieceTally, 'trailer'>;
+type Found = Counted & Pick<PieceTally, 'trailer' | 'exportedFrom'>;
 
 /** Counts a partition's records, checksums its bytes and profiles its columns, in one pass. */
 export async function countPartition(job: ScanJob, signal: AbortSignal): Promise<Tally> {
@@ -47,6 +49,7 @@ export async function countPartition(job: ScanJob, signal: AbortSignal): Promise
         emptyRows,
         passedOver: passedOverIn(found, piece.start) || undefined,
         trailer: found.trailer,
+        exportedFrom: found.exportedFrom,
         firstByte,
         next,
         checksum,
@@ -78,6 +81,8 @@ async function countByReading(
   const reader = readBatches(file, piece, job);
   const { trailer } = job.options[source];
   const tallier = trailer ? new TrailerTallier(trailer, piece, job) : undefined;
+  const readsPaths = givenEntries(job.rules).some(({ own }) => own.fromPath);
+  const paths = new Set<string>();
   let records = 0;
   for await (const batch of reader) {
     signal.throwIfAborted();
@@ -86,8 +91,19 @@ async function countByReading(
     }
     profiler.add(batch, path, source);
     tallier?.add(batch);
+    if (readsPaths && isExportOfRejects(batch.columns)) {
+      for (let row = 0; row < batch.rows; row++) {
+        if (!batch.flaws.has(row)) paths.add(exportedFrom(batch, row));
+      }
+    }
     records += batch.rows;
   }
   const summary = reader.summary();
-  return { ...summary, records, trailer: tallier?.finish(summary) };
+  const exported = readsPaths && isExportOfRejects(summary.columns);
+  return {
+    ...summary,
+    records,
+    trailer: tallier?.finish(summary),
+    exportedFrom: exported ? [...paths] : undefined,
+  };
 }

@@ -24,6 +24,8 @@ export interface EncodeJob extends ScanJob {
 export interface Encoded {
   lines: Buffer;
   rejects: { record: RejectedRecord; error: GapfreeError }[];
+  /** The records that `where` dropped, among those of the partition. */
+  dropped?: Uint32Array;
   /** From a transform: each line's source record, among those of the partition. */
   offsets?: Uint32Array;
   /** In a transform's last chunk: how many records it did not drop. */
@@ -38,6 +40,7 @@ export async function* encodePartition(job: EncodeJob): AsyncIterable<Encoded> {
   let current: FileBatch;
   let ordinal = job.firstOrdinal;
   let rejects: Encoded['rejects'] = [];
+  let dropped: number[] = [];
   const encoder = createCopyEncoder(job.mapping, {
     firstKey: BigInt(job.firstKey),
     binary: job.binary,
@@ -47,6 +50,7 @@ export async function* encodePartition(job: EncodeJob): AsyncIterable<Encoded> {
       const error = job.refused.get(ordinal + row) ?? found;
       rejects.push({ record: rejectedRecord(current, row, ordinal + row, error), error });
     },
+    onDropped: (row) => dropped.push(ordinal + row - job.firstOrdinal),
   });
   let gathered: Buffer[] = [];
   let size = 0;
@@ -59,11 +63,14 @@ export async function* encodePartition(job: EncodeJob): AsyncIterable<Encoded> {
     ordinal += batch.rows;
     gathered.push(chunk);
     size += chunk.length;
-    if (size < smallestChunk && rejects.length === 0) continue;
-    yield { lines: gathered.length === 1 ? chunk : Buffer.concat(gathered), rejects };
-    [gathered, size, rejects] = [[], 0, []];
+    if (size + dropped.length < smallestChunk && rejects.length === 0) continue;
+    const lines = gathered.length === 1 ? chunk : Buffer.concat(gathered);
+    yield { lines, rejects, dropped: Uint32Array.from(dropped) };
+    [gathered, size, rejects, dropped] = [[], 0, [], []];
   }
-  if (size > 0) yield { lines: Buffer.concat(gathered), rejects };
+  if (size + dropped.length > 0) {
+    yield { lines: Buffer.concat(gathered), rejects, dropped: Uint32Array.from(dropped) };
+  }
 }
 
 export function withRefusals(

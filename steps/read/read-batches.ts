@@ -1,7 +1,7 @@
 import type { ByteReader } from '../../core/bytes.js';
 import type { FilePiece } from '../../core/plan.js';
 import { FIELD_NULL, type RecordBatch } from '../../core/records.js';
-import { isGuarded, rejectColumns } from '../../core/rejects.js';
+import { isExportOfRejects, isGuarded } from '../../core/rejects.js';
 import type { PieceReader } from '../../formats/format.js';
 import { readPiece } from '../../formats/registry.js';
 import type { ScanJob } from './scan-job.js';
@@ -15,8 +15,7 @@ export function readBatches(file: ByteReader, piece: FilePiece, job: ScanJob): P
     summary: () => reader.summary(),
     async *[Symbol.asyncIterator]() {
       for await (const batch of reader) {
-        const exported = rejectColumns.every((name, at) => batch.columns[at]?.name === name);
-        if (exported) unguard(batch);
+        if (isExportOfRejects(batch.columns)) unguard(batch);
         yield batch;
       }
     },

@@ -11,6 +11,8 @@ export interface PieceTally {
   /** Other lines that are neither records nor the names. */
   passedOver?: number;
   trailer?: TrailerTally;
+  /** In an export of rejects: the files that its rows came from, if `fromPath` reads them. */
+  exportedFrom?: string[];
   firstByte: number;
   /** Its line counts from 1 at `firstByte` if the piece's start was guessed. */
   next: Position;

@@ -37,7 +37,11 @@ export async function stagePresentKeys(
   let unreadable = 0;
   const encoderFor = (header: readonly SourceColumn[]) =>
     createCopyEncoder(
-      { ...mapping, columns: mapped.map((column) => forAllRows(column, header)) },
+      {
+        ...mapping,
+        columns: mapped.map((column) => forAllRows(column, header)),
+        where: mapping.where?.map((test) => ({ ...test, column: forAllRows(test.column, header) })),
+      },
       { firstKey: 0n, sources, onBadRow: () => unreadable++ },
     );
   const opened = await openFile(file, plan.spec.sources, context);

@@ -40,13 +40,14 @@ export class Refused extends Error {
 export async function copyPartition(
   tx: Session,
   { here, job, transform, table, budget, onChunk }: CopyJob,
-): Promise<{ rows: number; rejected: number; used: number }> {
+): Promise<{ rows: number; rejected: number; used: number; dropped: number }> {
   const encoded = transform ? transformPartition(job, transform) : encodeOnAnyCore(job);
   const chunks = encoded[Symbol.asyncIterator]();
   const offsets: Uint32Array[] = [];
   let used: number | undefined;
   const skipped: Uint32Array[] = [];
   let rejected = 0;
+  let dropped = 0;
   let waiting: RejectedRecord[] = [];
   let ended = false;
   let rows = 0;
@@ -59,6 +60,9 @@ export async function copyPartition(
       if (done) return;
       if (value.offsets) offsets.push(value.offsets);
       used = value.used;
+      dropped += value.dropped?.length ?? 0;
+      // Only a refusal of the text format is traced to its record.
+      if (value.dropped?.length && !job.binary) skipped.push(value.dropped);
       if (value.rejects.length > 0)
         skipped.push(
           Uint32Array.from(value.rejects, ({ record }) => record.ordinal - job.firstOrdinal),
@@ -90,12 +94,13 @@ export async function copyPartition(
     if (transform)
       throw new Refused(job.firstOrdinal + itemAt(offsets, rows + refusal.row), refusal);
     let offset = rows + refusal.row;
-    for (const part of skipped) for (const each of part) if (each <= offset) offset++;
+    const inOrder = Uint32Array.from(skipped.flatMap((part) => [...part])).sort();
+    for (const each of inOrder) if (each <= offset) offset++;
     throw new Refused(job.firstOrdinal + offset, refusal);
   } finally {
     await chunks.return?.();
   }
-  return { rows, rejected, used: used ?? rows + rejected };
+  return { rows, rejected, dropped, used: used ?? rows + rejected };
 }
 
 function itemAt(parts: Uint32Array[], index: number): number {

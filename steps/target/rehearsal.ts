@@ -1,4 +1,5 @@
 import type { MappedColumn } from '../../columns/mapping.js';
+import { isGiven } from '../../core/columns-spec.js';
 import type { KeySpan } from '../../core/keys.js';
 import { firstKeyAfter } from '../../core/keys.js';
 import type { Plan } from '../../core/plan.js';
@@ -156,5 +157,5 @@ function columnsAsSpec({ mapping, transform }: Allocation): Preview['columns'] {
 
 function asSpec({ from, type, origin, own }: MappedColumn): Preview['columns'][string] {
   if (origin && origin !== 'ordinal') return { origin };
-  return { from, ...own, type: canonicalType(type) && type };
+  return { from: isGiven(own) ? undefined : from, ...own, type: canonicalType(type) && type };
 }

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { findColumn, readingEntries } from '../../../columns/column-rules.js';
+import { givenEntries } from '../../../columns/given/given-columns.js';
 import type { SourceFile } from '../../../core/bytes.js';
 import type { CursorPlan, CursorState } from '../../../core/cursor.js';
 import { keyForAbsence } from '../../../core/cursor-spec.js';
@@ -105,15 +106,19 @@ async function spoolAll(
   return { rows, presentKeys, warnings };
 }
 
-/** What the query calls the columns of a natural key, which the spec's `columns` may rename. */
+/** What the query calls the columns of a natural key and of `where`, which the spec's `columns` may rename. */
 function inQuery({ spec, columns }: CursorReading, naturalKey: string[]): string[] {
   const renames = readingEntries(spec).map(({ target, from }) => ({
     name: target,
     spelling: target,
     from,
   }));
-  const names = naturalKey.map(
-    (name) => columnOfQuery('naturalKey', findColumn(name, renames)?.from ?? name, columns).name,
-  );
-  return [...new Set(names)];
+  const given = givenEntries(spec).map(({ name }) => ({ name, spelling: name }));
+  const namesFor = (field: string, names: string[]): string[] =>
+    names
+      .filter((name) => !findColumn(name, given))
+      .map((name) => columnOfQuery(field, findColumn(name, renames)?.from ?? name, columns).name);
+  const tested = Object.keys(spec.where ?? {});
+  const names = [...namesFor('naturalKey', naturalKey), ...namesFor('where', tested)];
+  return names.length > 0 ? [...new Set(names)] : [columns[0].name];
 }

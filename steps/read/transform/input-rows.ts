@@ -1,10 +1,13 @@
 import { createCopyEncoder } from '../../../columns/copy-encoder.js';
+import { GivenValues } from '../../../columns/given/given-values.js';
 import type { MappedColumn } from '../../../columns/mapping.js';
+import type { RecordBatch } from '../../../core/records.js';
 import { sourceOfRow } from '../../../core/transform.js';
 import type { TransformShape } from '../../load/current-load.js';
 import { type Encoded, type EncodeJob, withRefusals } from '../encode-partition.js';
 import { fieldsOf, rejectedRecord } from '../rejected-record.js';
 import { type FileBatch, reread } from '../reread.js';
+import { passedFields } from './passed-fields.js';
 import type { SourceRecord } from './source-record.js';
 
 export type Row = Record<string, unknown> & { [sourceOfRow]: unknown };
@@ -28,6 +31,9 @@ export async function* inputRows(job: EncodeJob, shape: TransformShape): AsyncIt
   let current: FileBatch;
   let ordinal = job.firstOrdinal;
   let bad = new Map<number, Encoded['rejects'][number]>();
+  const dropped = new Set<number>();
+  const given = GivenValues.of(shape.reading);
+  const passing = passedFields(shape);
   const encoder = createCopyEncoder(shape.reading, {
     firstKey: 0n,
     sources: job.options,
@@ -35,12 +41,15 @@ export async function* inputRows(job: EncodeJob, shape: TransformShape): AsyncIt
       const error = job.refused.get(ordinal + row) ?? found;
       bad.set(row, { record: rejectedRecord(current, row, ordinal + row, error), error });
     },
+    onDropped: (row) => dropped.add(row),
   });
 
-  function* parse(lines: string[], { batch, file, firstRow }: FileBatch): Iterable<Row> {
+  function* parse(lines: string[], read: FileBatch, whole: RecordBatch): Iterable<Row> {
+    const { batch, file, firstRow } = read;
+    const takePassed = passing(whole, read);
     const header = batch.columns.map(({ name }) => name);
     for (let at = 0, line = 0; at < batch.rows; at++) {
-      if (bad.has(at)) continue;
+      if (bad.has(at) || dropped.has(at)) continue;
       const fields = lines[line++].split('\t');
       const row = { ...blank };
       for (let column = 0; column < columns.length; column++) {
@@ -56,6 +65,7 @@ export async function* inputRows(job: EncodeJob, shape: TransformShape): AsyncIt
         content: job.tolerant
           ? { raw: batch.rawText(at), header, fields: fieldsOf(batch, at) }
           : undefined,
+        passed: takePassed?.(at, row),
         used: false,
       } satisfies SourceRecord;
       yield row;
@@ -64,10 +74,13 @@ export async function* inputRows(job: EncodeJob, shape: TransformShape): AsyncIt
 
   for await (current of reread(job, job.counted)) {
     const { batch, file } = current;
-    const text = encoder.encode(withRefusals(batch, ordinal, job.refused), file, current);
-    yield { rows: parse(text.toString().split('\n'), current), rejects: [...bad.values()] };
+    if (batch.rows === 0) continue;
+    const whole = given.addTo(batch, file);
+    const text = encoder.encode(withRefusals(whole, ordinal, job.refused), file, current);
+    yield { rows: parse(text.toString().split('\n'), current, whole), rejects: [...bad.values()] };
     ordinal += batch.rows;
     bad = new Map();
+    dropped.clear();
   }
 }
 

@@ -5,9 +5,10 @@ import { FIELD_CANONICAL, FIELD_JSON, FIELD_STRING } from '../../../core/records
 import { sizeOfReject } from '../../../core/rejects.js';
 import { quoted } from '../../../core/text.js';
 import { BatchBuilder } from '../../../formats/batch-builder.js';
-import type { Declared } from '../../load/current-load.js';
+import type { Declared, TransformShape } from '../../load/current-load.js';
 import type { Encoded, EncodeJob } from '../encode-partition.js';
 import type { Row } from './input-rows.js';
+import type { PassedFields } from './passed-fields.js';
 import { asRejected, type SourceRecord } from './source-record.js';
 
 /** Checks and encodes what a transform makes, and gathers it until it is taken. */
@@ -16,7 +17,10 @@ export class OutputRows {
   used = 0;
   private readonly builder: BatchBuilder;
   private readonly encoder: CopyEncoder;
+  private readonly columns: Declared;
   private readonly flags: number[];
+  /** The passed columns that are JSON. */
+  private readonly json: Set<string>;
   /** Of the rows in the builder. */
   private sources: SourceRecord[] = [];
   private readonly bad = new Set<number>();
@@ -29,15 +33,20 @@ export class OutputRows {
 
   constructor(
     private readonly job: EncodeJob,
-    private readonly columns: Declared,
+    { columns, passed = [], reading }: TransformShape,
   ) {
-    this.builder = new BatchBuilder(columns.map(([name]) => ({ name })));
+    this.columns = columns;
+    const names = [...columns.map(([name]) => name), ...passed];
+    this.builder = new BatchBuilder(names.map((name) => ({ name })));
+    const json = reading.columns.filter(({ accepts }) => accepts.kind === 'json');
+    this.json = new Set(json.map(({ name }) => name));
     this.flags = columns.map(
       ([, type]) => FIELD_CANONICAL | (type.startsWith('json') ? FIELD_JSON : FIELD_STRING),
     );
     this.encoder = createCopyEncoder(job.mapping, {
       firstKey: BigInt(job.firstKey),
       load: job.load,
+      sources: job.options,
       onBadRow: ({ row, error }) => {
         this.bad.add(row);
         this.keep({ record: asRejected(this.sources[row], error), error });
@@ -54,11 +63,14 @@ export class OutputRows {
   /** After it throws, the output must not be used again. */
   add(row: Row, source: SourceRecord): void {
     const { builder, columns } = this;
-    if (builder.rows > 0 && this.sources[0].file !== source.file) this.encode();
+    const [first = source] = this.sources;
+    if (first.file !== source.file || first.passed?.columns !== source.passed?.columns)
+      this.encode();
     for (let at = 0; at < columns.length; at++) {
       const [name] = columns[at];
       builder.add(textOf(row[name], name), this.flags[at]);
     }
+    if (source.passed) this.addPassed(row, source.passed);
     builder.endRow(source.line);
     if (source.content && source !== this.sources.at(-1))
       this.sourceBytes += 2 * source.content.raw.length + 8 * source.content.fields.length;
@@ -86,6 +98,19 @@ export class OutputRows {
     return { lines: Buffer.concat(lines), rejects, offsets: Uint32Array.from(offsets) };
   }
 
+  /** Each as the source has it, unless the transform has given it another value. */
+  private addPassed(row: Row, { columns, texts, flags, values }: PassedFields): void {
+    for (let at = 0; at < columns.length; at++) {
+      const { name } = columns[at];
+      if (!Object.hasOwn(row, name) || Object.is(row[name], values[at])) {
+        this.builder.add(texts[at], flags[at]);
+      } else {
+        const kind = this.json.has(name) ? FIELD_JSON : FIELD_STRING;
+        this.builder.add(textOf(row[name], name), FIELD_CANONICAL | kind);
+      }
+    }
+  }
+
   private keep(reject: Encoded['rejects'][number]): void {
     this.rejects.push(reject);
     this.rejectBytes += sizeOfReject(reject.record);
@@ -99,10 +124,13 @@ export class OutputRows {
   private encode(): void {
     const { sources } = this;
     if (sources.length === 0) return;
-    const [{ file, unit, row: firstRow }] = sources;
+    const [{ file, unit, row: firstRow, passed }] = sources;
     const ordinals = sources.map(({ ordinal }) => ordinal);
-    const place = { source: 0, firstRow, ordinals, rows: sources.map(({ row }) => row) };
-    this.lines.push(this.encoder.encode({ ...this.builder.take(), unit }, file, place));
+    // A source's options apply to the fields that pass, and not to what the transform makes.
+    const place = { source: -1, firstRow, ordinals, rows: sources.map(({ row }) => row) };
+    const batch = this.builder.take();
+    const columns = [...batch.columns.slice(0, this.columns.length), ...(passed?.columns ?? [])];
+    this.lines.push(this.encoder.encode({ ...batch, columns, unit }, file, place));
     for (const [at, ordinal] of ordinals.entries()) {
       if (!this.bad.has(at)) this.offsets.push(ordinal - this.job.firstOrdinal);
     }

@@ -17,9 +17,12 @@ export function checkTransforms(transforms: Transforms = {}): void {
 }
 
 function faultOf(transform: Transform | undefined): string | undefined {
-  const { columns, input, row, rows, setUp, tearDown } = transform ?? {};
+  const { columns, passThrough, input, row, rows, setUp, tearDown } = transform ?? {};
   const count = columns && typeof columns === 'object' ? Object.keys(columns).length : 0;
-  if (count === 0) return 'declares no columns';
+  if (passThrough !== undefined && typeof passThrough !== 'boolean') {
+    return 'has a passThrough that is neither true nor false';
+  }
+  if (count === 0 && !passThrough) return 'declares no columns';
   if (count > limits.columns) return `declares more than ${limits.columns} columns`;
   if (!row === !rows) return 'must have either row or rows';
   for (const [name, given] of Object.entries({ row, rows, setUp, tearDown })) {

@@ -3,6 +3,7 @@ import { maskPasswords } from '../../../core/printable.js';
 import type { RejectedRecord } from '../../../core/rejects.js';
 import { excerpt, quoted } from '../../../core/text.js';
 import { type Sourced, sourceOfRow } from '../../../core/transform.js';
+import type { PassedFields } from './passed-fields.js';
 
 /** A record's place, which outlives its batch because a transform may hold rows back. */
 export interface SourceRecord {
@@ -13,6 +14,7 @@ export interface SourceRecord {
   ordinal: number;
   /** Kept only where the load may set rows aside. */
   content: Pick<RejectedRecord, 'raw' | 'header' | 'fields'> | undefined;
+  passed: PassedFields | undefined;
   /** A row or a reject has been made of it. */
   used: boolean;
 }

@@ -46,11 +46,12 @@ export class TransformPass {
     state: unknown,
     private readonly emit: (encoded: Encoded) => Promise<void>,
   ) {
-    this.output = new OutputRows(job, work.shape.columns);
+    this.output = new OutputRows(job, work.shape);
     this.context = {
       ...work.context,
       state,
       options: work.options,
+      fileOf: (row) => required(row).file,
       from: (row, values) => ({ ...values, [sourceOfRow]: required(row) }),
       reject: (row, reason) => {
         const source = required(row);

@@ -1,7 +1,9 @@
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { Command } from 'commander';
 import { expect, onTestFinished, test } from 'vitest';
+import { columnFlags } from '../../../cli/load/column-flags.js';
 import { privatePlaces } from '../../../cli/load/private-queue.js';
 import { resolveSpec } from '../../../cli/load/resolve-spec.js';
 import { readSpecFile } from '../../../cli/load/spec-file.js';
@@ -104,4 +106,20 @@ test("cursor flags are laid over the source's cursor, and files have none", asyn
     table: 't',
   });
   expect(() => resolveSpec(['a.csv'], { table: 't', cursor: 'id' })).toThrow('Only a query');
+});
+
+test('flags give columns and tests beside those of the file', async () => {
+  const file = await specFile(
+    '{source: a, table: t, columns: {d: {from: x, type: date}}, where: {n: 1}}',
+  );
+  const command = new Command();
+  for (const flag of columnFlags()) command.addOption(flag);
+  const words = '--value a=5 --value b=007 --from-path d=s_{}.csv --where k=x --where k=y';
+  const { spec } = resolveSpec([], command.parse(words.split(' '), { from: 'user' }).opts(), file);
+  expect(spec).toEqual({
+    source: 'a',
+    table: 't',
+    columns: { a: { value: 5 }, b: { value: '007' }, d: { fromPath: 's_{}.csv', type: 'date' } },
+    where: { n: 1, k: ['x', 'y'] },
+  });
 });
