@@ -29,6 +29,17 @@ test('a thread gives the same rows and rejects, also when it must begin again as
   expect(await loader.db.rows(rejects, [loadId])).toEqual([[rows + 2, 'x,bad']]);
 });
 
+test('a thread drops rows and fills given columns', async () => {
+  const columns = { word: { fromPath: '{}.csv' } };
+  const fields = { columns, exclude: ['word'], where: { n: { not: { min: 3, max: rows } } } };
+  const { handle, small } = await startBeside('', fields);
+  await loader.probes.waitFor('stage.committed', { partition: 1 });
+  small.release();
+  expect((await resultOf(handle)).rows.dropped).toBe(rows - 2);
+  const table = await loader.db.value(`select string_agg(t::text, ' ' order by sk) from t`);
+  expect(table).toBe(`(1,1,a) (2,2,b) (3,${rows + 1},b)`);
+});
+
 test('a bad value that a thread finds keeps its code and its place', async () => {
   const { handle, small, file } = await startBeside('x,bad\n');
   // The small partition goes on only once the large one is under way.

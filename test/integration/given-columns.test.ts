@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { rejectsAsCsv } from '../../cli/rejects/export-csv.js';
+import { packers } from '../support/archives.js';
 import { useSteps } from '../support/steps.js';
 
 const transforms = {};
@@ -101,6 +102,13 @@ test('they serve as natural keys, times, lookups, windows, partitions and condit
   write('m/2_delete.csv', 'id\n1\n');
   await load(merged);
   expect(await table('m')).toBe('(2,2,1)');
+});
+
+test('an archive’s members give their own names and the archive’s', async () => {
+  write('no.zip', await packers.zip({ 'in/sales_20310330.jsonl': '{"n":1}\n{"m":2}\n' }));
+  const columns = { day: { ...day, fromPath: 'sales_{}.*' }, land: { fromPath: '{}.zip/*' } };
+  await load({ source: 'no.zip', table: 't', columns, where: { m: null } });
+  expect(await table()).toBe('(1,1,,2031-03-30,no)');
 });
 
 test('pairs take the first side’s path, and a bad row names its own side', async () => {
