@@ -1,3 +1,4 @@
+import type { HookSteps } from '../core/hooks.js';
 import { parseSpec } from '../core/parse-spec.js';
 import type { Probe } from '../core/probes.js';
 import type { LoadRef, Steps } from '../core/steps.js';
@@ -7,6 +8,7 @@ import { abandon } from '../steps/abandon.js';
 import { allocate } from '../steps/allocate.js';
 import { cleanUp } from '../steps/clean-up.js';
 import { count } from '../steps/count.js';
+import { HookRegistry } from '../steps/hooks/registry.js';
 import type { StepContext } from '../steps/load/context.js';
 import { plan } from '../steps/plan.js';
 import { publish } from '../steps/publish.js';
@@ -15,6 +17,7 @@ import { publishTogether } from '../steps/publish-together.js';
 import { stage } from '../steps/stage.js';
 import type { Database } from '../warehouse/database.js';
 import { attempt } from './attempt.js';
+import { hookActivity } from './hook-activity.js';
 import { record } from './metrics.js';
 import { isWorkflowClosed } from './workflow-state.js';
 
@@ -23,13 +26,15 @@ export interface ActivityDependencies {
   warehouse(connection: string): Promise<Database>;
   sourceConnections?: ReadonlyMap<string, string>;
   transforms?: Transforms;
+  hooks?: HookRegistry;
   access: SourceAccess;
   retryDeadlineMs: number;
   probe: Probe;
 }
 
-export function createActivities(dependencies: ActivityDependencies): Steps {
+export function createActivities(dependencies: ActivityDependencies): Steps & HookSteps {
   const { warehouse, sourceConnections, transforms, access, retryDeadlineMs, probe } = dependencies;
+  const { hooks = new HookRegistry() } = dependencies;
 
   function run<T>(
     load: LoadRef,
@@ -62,7 +67,7 @@ export function createActivities(dependencies: ActivityDependencies): Steps {
       run(
         load,
         (context) => plan(context, load, parseSpec(spec), after, earlier),
-        () => parseSpec(spec),
+        () => hooks.require(parseSpec(spec)),
       ),
     count: (ref, partition) => run(ref, (context) => count(context, ref, partition)),
     allocate: (ref) => run(ref, (context) => allocate(context, ref)),
@@ -71,6 +76,7 @@ export function createActivities(dependencies: ActivityDependencies): Steps {
     publishEarly: (ref) => run(ref, (context) => publishEarly(context, ref)),
     publishTogether: (refs) => run(refs[0], (context) => publishTogether(context, refs)),
     abandon: (load, reason, table) => run(load, (context) => abandon(context, load, reason, table)),
+    callHook: hookActivity(hooks, warehouse, retryDeadlineMs),
     cleanUp: (load) => run(load, (context) => cleanUp(context, load)),
   };
 }

@@ -6,7 +6,7 @@ interface Metric {
   help: string;
 }
 
-type MetricKey = Measure | 'stepSeconds' | 'retries' | 'failures';
+type MetricKey = Measure | 'hookFailures' | 'stepSeconds' | 'retries' | 'failures';
 
 /** Dashboards depend on these names. Those that end in `_total` are counters, the rest histograms. */
 export const metrics: Record<MetricKey, Metric> = {
@@ -14,6 +14,7 @@ export const metrics: Record<MetricKey, Metric> = {
   bytesStaged: { name: 'gapfree_bytes_staged_total', help: 'Source bytes of staged partitions' },
   rowsPublished: { name: 'gapfree_rows_published_total', help: 'Rows added to tables' },
   lockWaitSeconds: { name: 'gapfree_lock_wait_seconds', help: "Time taken to get a table's lock" },
+  hookFailures: { name: 'gapfree_hook_failures_total', help: 'Hooks that were given up' },
   stepSeconds: { name: 'gapfree_step_seconds', help: 'Time taken by an attempt of a step' },
   retries: { name: 'gapfree_step_retries_total', help: "Attempts after a step's first" },
   failures: { name: 'gapfree_step_failures_total', help: 'Attempts that failed, by code' },

@@ -5,6 +5,7 @@ export const errorKinds = {
   INVALID_SETTING: 'usage',
   UNKNOWN_CONNECTION: 'usage',
   UNKNOWN_TRANSFORM: 'usage',
+  UNKNOWN_HOOK: 'usage',
 
   NO_FILES: 'terminal',
   SOURCE_FORBIDDEN: 'terminal',
@@ -16,6 +17,7 @@ export const errorKinds = {
   BAD_VALUE: 'terminal',
   AMBIGUOUS_VALUE: 'terminal',
   TRANSFORM_FAILED: 'terminal',
+  HOOK_FAILED: 'terminal',
   TOO_MANY_REJECTS: 'terminal',
   WARNING_REFUSED: 'terminal',
   SIDES_DIFFER: 'terminal',

@@ -75,6 +75,16 @@ export const limits = {
   retryDeadlineMs: 3_600_000,
   /** Attempts of one step that may die with their worker, in case the step is what kills it. */
   lostAttempts: 20,
+  /** Hooks in `after`, or in `onFailure`. Each call keeps a copy of the result in the history. */
+  hooks: 10,
+  /** Attempts of one hook. The pauses double from 1 s, so a result waits about a minute for them. */
+  hookAttempts: 7,
+  /** The longest pause that a webhook's `Retry-After` can ask for. */
+  hookPauseMs: 60_000,
+  /** One attempt of a function: enough for a long dbt run, and over before the next night. */
+  hookMs: 6 * 3_600_000,
+  /** The wait for a webhook's answer. */
+  webhookMs: 30_000,
   /** Small files in one partition, so that many of them are still read side by side. */
   filesPerPartition: 1000,
   /** The longest wait for a lock. For a table's, only behind transactions that keep changing. */

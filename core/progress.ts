@@ -1,4 +1,5 @@
-export type StepName = 'plan' | 'count' | 'allocate' | 'stage' | 'publish' | 'cleanUp' | 'done';
+export type StepName =
+  'plan' | 'count' | 'allocate' | 'stage' | 'publish' | 'cleanUp' | 'hooks' | 'done';
 
 export const stepLabels: Record<StepName, string> = {
   plan: 'Planning',
@@ -7,6 +8,7 @@ export const stepLabels: Record<StepName, string> = {
   stage: 'Staging',
   publish: 'Publishing',
   cleanUp: 'Cleaning up',
+  hooks: 'Calling hooks',
   done: 'Done',
 };
 

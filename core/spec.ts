@@ -3,6 +3,7 @@ import { columnsSchema } from './columns-spec.js';
 import { conditionSchema } from './conditions.js';
 import { cursorSchema } from './cursor-spec.js';
 import { durationPattern } from './duration.js';
+import { hookFields } from './hook-spec.js';
 import { inlineRowsSchema } from './inline-rows.js';
 import { keySchema } from './key-spec.js';
 import { limits } from './limits.js';
@@ -73,6 +74,7 @@ export const specSchema = z.strictObject({
   transform: z
     .strictObject({ name: text, options: z.record(z.string(), z.json()).optional() })
     .optional(),
+  ...hookFields,
   connection: connectionName.default('default'),
   idempotencyKey: text.max(limits.idempotencyKeyLength).optional(),
   dryRun: z.boolean().default(false),

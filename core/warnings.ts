@@ -55,6 +55,7 @@ export const warningCodes = [
   'ROWS_UNCONFIRMED',
   'FACTS_STALE',
   'ABSENT_KEPT',
+  'HOOK_FAILED',
 
   'CURSOR_HELD',
   'CURSOR_UNGUARDED',

@@ -1,5 +1,7 @@
 import { readTemporalSettings } from '../client/temporal-settings.js';
 import { GapfreeError } from '../core/errors.js';
+import { hookKey } from '../core/hook-names.js';
+import type { Hooks } from '../core/hooks.js';
 import { defaultConnection } from '../core/names.js';
 import type { Transforms } from '../core/transform.js';
 import { ensureRuntime } from './runtime.js';
@@ -7,6 +9,14 @@ import { checkRoots, connectionVariable, readSettings, stopGraceMs } from './set
 import { startWorker as startConfiguredWorker } from './worker.js';
 
 export { type ErrorCode, GapfreeError } from '../core/errors.js';
+export type {
+  AfterEvent,
+  FailureEvent,
+  Hook,
+  HookContext,
+  HookEvent,
+  Hooks,
+} from '../core/hooks.js';
 export {
   type ColumnTypes,
   defineTransform,
@@ -31,6 +41,10 @@ export interface WorkerOptions {
   sourceRoots?: string[];
   /** What a spec's `transform` may name. */
   transforms?: Transforms;
+  /** Functions that a spec's `after` and `onFailure` may name. */
+  hooks?: Hooks;
+  /** URLs that they may name, added to those in `GAPFREE_WEBHOOK_<NAME>`. */
+  webhooks?: Record<string, string>;
   taskQueue?: string;
   /** Each field overrides its `TEMPORAL_*` variable. */
   temporal?: TemporalOptions;
@@ -95,6 +109,8 @@ export async function startWorker(options: WorkerOptions = {}): Promise<GapfreeW
     connections,
     sourceConnections: settings.sourceConnections,
     transforms: options.transforms,
+    hooks: options.hooks,
+    webhooks: settings.webhooks,
     concurrency,
     retryDeadlineMs,
     graceMs,
@@ -114,6 +130,12 @@ function asVariables(options: WorkerOptions): Record<string, string | undefined>
     ...Object.fromEntries(
       Object.entries(options.sourceConnections ?? {}).map(([name, url]) => [
         `GAPFREE_SOURCE_CONNECTION_${name.toUpperCase()}`,
+        url,
+      ]),
+    ),
+    ...Object.fromEntries(
+      Object.entries(options.webhooks ?? {}).map(([name, url]) => [
+        `GAPFREE_WEBHOOK_${hookKey(name)}`,
         url,
       ]),
     ),

@@ -11,6 +11,8 @@ export interface Settings {
   connections: Map<string, string>;
   /** The same for the databases that a spec's query may read. */
   sourceConnections: Map<string, string>;
+  /** Webhooks' URLs by lower-case name. Each is a secret. */
+  webhooks: Map<string, string>;
   taskQueue: string;
   /** What a long-running worker may read. */
   sourceRoots: string[];
@@ -58,6 +60,7 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
   return {
     connections: readConnections(env, connectionName, warehouseUrls),
     sourceConnections: readConnections(env, sourceConnectionName, sourceUrls),
+    webhooks: readWebhooks(env),
     taskQueue: env.GAPFREE_TASK_QUEUE || defaultTaskQueue,
     sourceRoots: readSourceRoots(env),
     credentialsFile: env.GAPFREE_SOURCE_CREDENTIALS
@@ -95,6 +98,22 @@ export function checkRoots(roots: string[]): string[] {
     'A URL in GAPFREE_SOURCE_ROOTS holds credentials or a query, has an unknown scheme, or names no bucket or host.',
     { remedy: 'Write it as s3://BUCKET/PREFIX, https://HOST/PATH or sftp://USER@HOST/PATH.' },
   );
+}
+
+function readWebhooks(env: NodeJS.ProcessEnv): Map<string, string> {
+  const webhooks = new Map<string, string>();
+  for (const [variable, value] of Object.entries(env)) {
+    const name = /^GAPFREE_WEBHOOK_(.+)$/.exec(variable)?.[1].toLowerCase();
+    const url = value?.trim();
+    if (!name || !url) continue;
+    if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) {
+      throw new GapfreeError('INVALID_SETTING', `${variable} is not an HTTP URL.`, {
+        remedy: 'Write it as https://HOST/PATH.',
+      });
+    }
+    webhooks.set(name, url);
+  }
+  return webhooks;
 }
 
 function readConcurrency(env: NodeJS.ProcessEnv): number {

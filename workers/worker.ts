@@ -3,11 +3,13 @@ import { NativeConnection, Worker } from '@temporalio/worker';
 import { createActivities } from '../activities/create-activities.js';
 import { observeStep } from '../activities/observe.js';
 import { GapfreeError, messageOf } from '../core/errors.js';
+import type { Hooks } from '../core/hooks.js';
 import { limits } from '../core/limits.js';
 import { defaultConnection } from '../core/names.js';
 import type { Probe } from '../core/probes.js';
 import type { Transforms } from '../core/transform.js';
 import type { SourceAccess } from '../sources/access.js';
+import { HookRegistry } from '../steps/hooks/registry.js';
 import { checkTransforms } from '../steps/read/transform/registry.js';
 import { openDatabase } from '../warehouse/database.js';
 import type { ListenAddress } from './address.js';
@@ -25,6 +27,9 @@ export interface WorkerOptions {
   /** The databases that a query may read, by lower-case name. */
   sourceConnections?: ReadonlyMap<string, string>;
   transforms?: Transforms;
+  hooks?: Hooks;
+  /** Their secret URLs, by name. */
+  webhooks?: ReadonlyMap<string, string>;
   access: SourceAccess;
   /** Steps at once. This also bounds each pool. */
   concurrency?: number;
@@ -58,6 +63,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   } = options;
   const { retryDeadlineMs = limits.retryDeadlineMs, graceMs = 0 } = options;
   checkTransforms(options.transforms);
+  const hooks = new HookRegistry(options.hooks, options.webhooks);
   // A wrong file is told now, and not at the first load that needs it.
   if (access.credentialsFile) {
     await (await import('../sources/credentials-file.js')).readCredentials(access.credentialsFile);
@@ -92,6 +98,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       access,
       sourceConnections: options.sourceConnections,
       transforms: options.transforms,
+      hooks,
       retryDeadlineMs,
       probe,
     }),

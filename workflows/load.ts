@@ -6,8 +6,9 @@ import type { LoadRef, Planned, PlanRef } from '../core/steps.js';
 import { counted } from '../core/text.js';
 import { eachPartition } from './each-partition.js';
 import { isStale, planKeepsChanging, stagingKeepsVanishing } from './failures.js';
-import { giveUp } from './give-up.js';
+import { giveUp, tableOf } from './give-up.js';
 import { requireRoomFor } from './history-room.js';
+import { withHooks } from './hooks.js';
 import { ProgressTracker } from './progress.js';
 import { publishEarly } from './publish-early.js';
 import { decisiveStep, optionalStep, step } from './steps.js';
@@ -16,13 +17,26 @@ import { decisiveStep, optionalStep, step } from './steps.js';
 export async function gapfreeLoad(spec: unknown): Promise<LoadResult> {
   const load: LoadRef = { loadId: uuid4(), connection: connectionOf(spec) };
   const progress = new ProgressTracker(load.loadId, spec);
+  const subject = { id: load.loadId, connection: load.connection, table: tableOf(spec) };
+  const run = (): Promise<LoadResult> => loadAndCleanUp(load, spec, progress);
+  try {
+    return await withHooks(spec, subject, run, () => progress.enter('hooks'));
+  } finally {
+    progress.enter('done');
+  }
+}
+
+async function loadAndCleanUp(
+  load: LoadRef,
+  spec: unknown,
+  progress: ProgressTracker,
+): Promise<LoadResult> {
   try {
     return await progress.follow(
       planAndLoad(load, spec, progress).catch((error) => giveUp(load, spec, error, progress)),
     );
   } finally {
     if (progress.table) await cleanUp(load, progress);
-    progress.enter('done');
   }
 }
 

@@ -3,6 +3,7 @@ import {
   type ActivityOptions,
   proxyActivities,
 } from '@temporalio/workflow';
+import type { HookSteps } from '../core/hooks.js';
 import { escapeMarkdown } from '../core/markdown.js';
 import type { Steps } from '../core/steps.js';
 
@@ -22,11 +23,16 @@ const decisive: ActivityOptions = {
 };
 
 /** The summary is the activity's label in the Temporal UI, which renders it as Markdown. */
-function proxy(options: ActivityOptions, summary: string): Steps {
-  return proxyActivities<Steps>({ ...options, summary: escapeMarkdown(summary) });
+function proxy(options: ActivityOptions, summary: string): Steps & HookSteps {
+  return proxyActivities<Steps & HookSteps>({ ...options, summary: escapeMarkdown(summary) });
 }
 
 export function step(summary: string): Steps {
+  return proxy(patient, summary);
+}
+
+/** The activity counts a hook's attempts, and sets the pauses between them. */
+export function hookStep(summary: string): HookSteps {
   return proxy(patient, summary);
 }
 

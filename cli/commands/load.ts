@@ -7,6 +7,7 @@ import {
   standardInputRefused,
 } from '../../core/standard-input.js';
 import { startWorkflowThread } from '../early-thread.js';
+import { hooksOption, importHooks } from '../hooks-file.js';
 import { Interruption } from '../load/interruption.js';
 import { LoadReport } from '../load/load-report.js';
 import type { ResolvedSpec, SpecFlags } from '../load/resolve-spec.js';
@@ -19,6 +20,7 @@ interface LoadFlags extends SpecFlags {
   spec?: string;
   remote?: boolean;
   transforms?: string;
+  hooks?: string;
   logLevel: LogLevel;
 }
 
@@ -43,16 +45,22 @@ export function addLoad(program: Command, output: Output): void {
     .option('--dry-run', 'check everything and show the plan; change nothing')
     .option('--remote', 'leave the load to the workers of GAPFREE_TASK_QUEUE, and their files')
     .addOption(transformsOption())
+    .addOption(hooksOption())
     .addOption(logLevelOption('error'))
     .addHelpText('after', epilogue)
     .action((sources: string[], flags: LoadFlags) => load(sources, flags, output));
 }
 
 async function load(sources: string[], flags: LoadFlags, output: Output): Promise<void> {
-  const { logLevel, remote, transforms: file, ...fields } = flags;
+  const { logLevel, remote, transforms: file, hooks: hooksFile, ...fields } = flags;
   if (remote && file !== undefined) {
     throw new GapfreeError('INVALID_USAGE', 'With --remote, the workers run the transform.', {
       remedy: 'Give --transforms to gapfree worker instead.',
+    });
+  }
+  if (remote && hooksFile !== undefined) {
+    throw new GapfreeError('INVALID_USAGE', 'With --remote, the workers run the hooks.', {
+      remedy: 'Give --hooks to gapfree worker instead.',
     });
   }
   if (!remote) startWorkflowThread();
@@ -67,8 +75,9 @@ async function load(sources: string[], flags: LoadFlags, output: Output): Promis
     return runRemoteLoads(specs, { report, output, interruption });
   }
   const transforms = await importTransforms(file);
+  const hooks = await importHooks(hooksFile);
   const { runLoads } = await import('../load/run-load.js');
-  await runLoads(specs, { report, output, interruption, logLevel, transforms });
+  await runLoads(specs, { report, output, interruption, logLevel, transforms, hooks });
 }
 
 function checkStandardInput(specs: ResolvedSpec[], { remote, spec }: LoadFlags): void {

@@ -3,6 +3,7 @@ import { GapfreeError } from '../../core/errors.js';
 import { defaultConnection } from '../../core/names.js';
 import { type LogFormat, writeLog } from '../../workers/log.js';
 import { stopGraceMs } from '../../workers/settings.js';
+import { hooksOption, importHooks } from '../hooks-file.js';
 import { launchWorker } from '../launch-worker.js';
 import { type LogLevel, logLevelOption } from '../options.js';
 import type { Output } from '../output/output.js';
@@ -14,6 +15,7 @@ interface WorkerFlags {
   logLevel: LogLevel;
   logFormat: LogFormat;
   transforms?: string;
+  hooks?: string;
 }
 
 const epilogue = `
@@ -22,6 +24,7 @@ Settings:
   GAPFREE_SOURCE_CREDENTIALS A YAML file that gives URLs their headers, keys or passwords
   GAPFREE_TASK_QUEUE         The queue that it polls (default: gapfree)
   GAPFREE_CONNECTION_<NAME>  Warehouses other than DATABASE_URL
+  GAPFREE_WEBHOOK_<NAME>     A URL that a spec's after and onFailure may name
   GAPFREE_CONCURRENCY        Steps at once, and the size of each pool (default: 16)
   GAPFREE_METRICS_ADDRESS    Where to serve /metrics, such as 127.0.0.1:9464
   GAPFREE_HEALTH_ADDRESS     Where to serve /health and /live, such as 127.0.0.1:9465
@@ -34,6 +37,7 @@ export function addWorker(program: Command, output: Output): void {
     .command('worker')
     .description('Run the loads that others start through Temporal, until stopped')
     .addOption(transformsOption())
+    .addOption(hooksOption())
     .addOption(logLevelOption('info'))
     .addOption(
       new Option('--log-format <format>', 'json prints one object a line')
@@ -51,6 +55,7 @@ async function work(flags: WorkerFlags, output: Output): Promise<void> {
     onStopSignal(resolve, () => output.fail(leftEarly()));
   });
   const transforms = await importTransforms(flags.transforms);
+  const hooks = await importHooks(flags.hooks);
   const { Servers } = await import('../servers.js');
   const servers = new Servers(output);
   const { taskQueue, sourceRoots: roots, retryDeadlineMs } = servers.settings;
@@ -75,6 +80,8 @@ async function work(flags: WorkerFlags, output: Output): Promise<void> {
       sourceConnections: servers.settings.sourceConnections,
       access,
       transforms,
+      hooks,
+      webhooks: servers.settings.webhooks,
     },
     { logFormat, metricsAddress },
   );

@@ -1,4 +1,5 @@
 import { connectTemporal } from '../../client/connect.js';
+import type { Hooks } from '../../core/hooks.js';
 import type { Transforms } from '../../core/transform.js';
 import type { Spooled } from '../../sources/source.js';
 import { findTransform } from '../../steps/read/transform/registry.js';
@@ -23,6 +24,7 @@ export interface LoadContext {
   interruption: Interruption;
   logLevel: LogLevel;
   transforms?: Transforms;
+  hooks?: Hooks;
 }
 
 /** Runs loads in order on one worker of their own, in this process. They share a folder. */
@@ -51,6 +53,8 @@ export async function runLoads(specs: ResolvedSpec[], context: LoadContext): Pro
         connections,
         sourceConnections: servers.settings.sourceConnections,
         transforms: context.transforms,
+        hooks: context.hooks,
+        webhooks: servers.settings.webhooks,
         retryDeadlineMs: servers.settings.retryDeadlineMs,
         access: {
           kind: 'user',

@@ -57,6 +57,12 @@ export function addSpecFlags(command: Command): Command {
     )
     .option('--on-violation <action>', 'if a row breaks a constraint: fail (default), reject')
     .option('--transform <name>', 'pass the rows through a registered transform')
+    .option(
+      '--after <hook>',
+      'call this hook once the load has succeeded; repeat for more',
+      repeated,
+    )
+    .option('--on-failure <hook>', 'call this hook if it fails; repeat for more', repeated)
     .option('--reload', 'append files even if they were loaded before')
     .option('--no-reload', "undo the spec's reload")
     .option(

@@ -95,7 +95,14 @@ test('every command parses, and the flags of a load make a valid spec', () => {
     program.commands
       .find((command) => command.name() === 'load')
       .action((sources, flags) => {
-        const { spec, logLevel: _level, transforms: _file, remote: _remote, ...fields } = flags;
+        const {
+          spec,
+          logLevel: _level,
+          transforms: _file,
+          hooks: _hooks,
+          remote: _remote,
+          ...fields
+        } = flags;
         if (!spec) resolveSpec(sources, fields);
       });
     const words = line

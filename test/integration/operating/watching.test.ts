@@ -36,7 +36,8 @@ test('a worker tells of its loads in its log, its metrics and its health', async
       .split('\n')
       .filter((line) => line.startsWith(`${name}{`) && line.includes(label))
       .reduce((total, line) => total + Number(line.split(' ').at(-1)), 0);
-  for (const { name } of Object.values(metrics)) expect(page).toContain(`# TYPE ${name} `);
+  const { hookFailures: _withFirstHook, ...ofEveryLoad } = metrics;
+  for (const { name } of Object.values(ofEveryLoad)) expect(page).toContain(`# TYPE ${name} `);
   expect(sum('gapfree_rows_staged_total')).toBe(12);
   expect(sum('gapfree_rows_published_total')).toBe(12);
   expect(sum('gapfree_bytes_staged_total')).toBe(6 * 13);

@@ -1,0 +1,5 @@
+name: shop
+profile: warehouse
+
+flags:
+  send_anonymous_usage_stats: false

@@ -1,0 +1,1 @@
+select sk, shop, amount from {{ source('gapfree', 'sales') }} where amount >= 100

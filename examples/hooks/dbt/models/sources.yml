@@ -1,0 +1,5 @@
+sources:
+  - name: gapfree
+    schema: public
+    tables:
+      - name: sales
