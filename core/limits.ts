@@ -5,6 +5,8 @@ const MiB = 1024 * KiB;
 export const limits = {
   /** Bounds the workflow's history and PostgreSQL's lock table. Beyond it, partitions grow. */
   partitions: 512,
+  /** Of all the loads in one transaction. Each holds up to three of PostgreSQL's 6,400 locks. */
+  partitionsTogether: 2000,
   /** Activities of one load in flight. Temporal allows 2,000 pending. */
   parallelism: 64,
   /** The file list is held in memory while planning. */
@@ -65,6 +67,8 @@ export const limits = {
   idempotencyKeyLength: 200,
   /** Plans of one load. A new plan means that another load, or DDL, got there first. */
   generations: 10,
+  /** The same behind a load of its own table in one transaction, which would overtake it every time. */
+  generationsBehindSameTable: 3,
   /** Temporal terminates a workflow at 51,200 events. The rest are for publishing or giving up. */
   historyEvents: 50_000,
   /** Rounds of staging in one plan. Each further round means that PostgreSQL crashed. */

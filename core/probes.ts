@@ -7,6 +7,7 @@ export type ProbePoint =
   | 'stage.copying'
   | 'stage.beforeReceipt'
   | 'stage.fenced'
+  | 'publish.beforeLocks'
   | 'publish.beforeLock'
   | 'publish.locked'
   | 'publish.adopted'

@@ -1,6 +1,11 @@
+import type { Feed } from './feed.js';
+import type { Validity } from './star-spec.js';
+
 export interface TableName {
   schema: string;
   name: string;
+  /** In a pipeline's dry run, SQL for the view that has its rows as earlier loads would leave them. */
+  standIn?: string;
 }
 
 export interface TableColumn {
@@ -29,4 +34,32 @@ export interface TableShape extends TableName {
   primaryKey: string[];
   /** The columns by which it is partitioned, if it is. */
   partitionKey?: string[];
+  /** Set if this is the table as earlier loads of the same transaction will leave it. */
+  foreseen?: Foresight;
+}
+
+/** How the latest dimension load kept its table. */
+export interface RecordedDimension {
+  naturalKey: string[];
+  validity: Validity | null;
+}
+
+/** What the ledger will say of a table, once those loads are published. */
+export interface Foresight {
+  /** One of them creates it. Until then its oid is 0, which names nothing. */
+  isNew: boolean;
+  keyColumn: string;
+  /** The column whose dates give the keys. */
+  dateColumn?: string;
+  dimension?: RecordedDimension;
+  feed: Feed;
+}
+
+/** Whether the table has yet to be created. The role that loads will own it. */
+export function isUnborn({ foreseen }: Pick<TableShape, 'foreseen'>): boolean {
+  return foreseen?.isNew ?? false;
+}
+
+export function isSameName(a: TableName, b: TableName): boolean {
+  return a.schema === b.schema && a.name === b.name;
 }

@@ -104,9 +104,9 @@ async function decide(
   const { spec, table, shape } = plan;
   const mode = modeOf(spec);
   await assertReadable(tx, table);
-  assertSameTable(plan, await describeTable(tx, table));
+  if (!shape?.foreseen) assertSameTable(plan, await describeTable(tx, table));
   const sides = bySide(spec, partitions);
-  const feed = shape ? (await recallFeed(tx, shape.oid)).feed : noFeed;
+  const feed = shape ? (await recallFeed(tx, shape)).feed : noFeed;
   const { mapping, transform } = await mapLoad(tx, context, plan, partitions, feed, widths);
   checkTrailers(partitions, transform?.reading ?? mapping);
   const options = spec.sources.map((source) => source.options);
@@ -118,7 +118,10 @@ async function decide(
   if (mapping.columns.length > 0)
     partitioningOf(plan, [...visibleColumns(mapping), ...filledColumns(plan)]);
   mode.checkCount?.(plan, sum(counts));
-  const firstKey = await foreseeFirstKey(tx, plan, mode.removal?.(plan));
+  // Only publish can tell where earlier loads of the table will leave its keys.
+  const firstKey = shape?.foreseen
+    ? BigInt(spec.key.start)
+    : await foreseeFirstKey(tx, plan, mode.removal?.(plan));
   if (mode.keysEveryRow && !spec.where) assertCountsFit(plan, counts, firstKey);
 
   const digests = files.flatMap(digestsOf);

@@ -50,12 +50,28 @@ export async function publish(context: StepContext, ref: PlanRef): Promise<Finis
   return { kind: 'finished', result };
 }
 
-/** Publishes in the caller's transaction. `finished` means that an earlier attempt has done so. */
-export async function publishIn(
+/** A load that is open, and whose rows are all in staging. */
+export interface Ready {
+  kind: 'ready';
+  job: PublishJob;
+  receipts: Receipt[];
+}
+
+async function publishIn(
   tx: Session,
   context: StepContext,
   ref: PlanRef,
 ): Promise<{ kind: 'published'; result: LoadResult } | Finished | Lost> {
+  const load = await takeLoad(tx, context, ref);
+  return load.kind === 'ready' ? { kind: 'published', result: await publishReady(load) } : load;
+}
+
+/** Holds the load until the transaction ends. `finished` means that an earlier attempt has published it. */
+export async function takeLoad(
+  tx: Session,
+  context: StepContext,
+  ref: PlanRef,
+): Promise<Ready | Finished | Lost> {
   await lockPublishing(tx, ref.loadId);
   // Fence. This lock also settles an earlier attempt whose answer was lost.
   const load = await lockLoad(tx, ref.loadId);
@@ -65,22 +81,24 @@ export async function publishIn(
   const job = await publishJob(tx, context, ref);
   const receipts = await readReceipts(tx, ref);
   const lost = await voidLostPartitions(job, receipts);
-  if (lost.length > 0) return { kind: 'lost', partitions: lost };
+  return lost.length > 0 ? { kind: 'lost', partitions: lost } : { kind: 'ready', job, receipts };
+}
 
-  const { plan, allocation } = job;
+export async function publishReady({ job, receipts }: Ready): Promise<LoadResult> {
+  const { tx, ref, plan, allocation } = job;
   if (allocation.mapping.columns.length === 0 && !plan.shape) {
     const result = noOpResult(ref.loadId, plan, [
       warning('ALL_FILES_EMPTY', 'Every file is empty, so no table was created.'),
     ]);
     assertNoRefusedWarning(plan, result.warningDetails ?? []);
     await recordNoOp(tx, result);
-    return { kind: 'published', result };
+    return result;
   }
   await new RejectBudget(job, receipts).assertNoOverrun(tx, ref.loadId);
   const move = allocation.adoptable
     ? await adopt(job, receipts, allocation.adoptable)
     : insert(job, receipts);
-  return { kind: 'published', result: await writeLoad(job, move) };
+  return writeLoad(job, move);
 }
 
 /** Lock, recheck, look up, write, check, record: the same for every mode, and for a dry run. */

@@ -6,8 +6,8 @@ export const identifier: (name: string) => string = pg.escapeIdentifier;
 
 export const literal: (text: string) => string = pg.escapeLiteral;
 
-export function qualified({ schema, name }: TableName): string {
-  return `${identifier(schema)}.${identifier(name)}`;
+export function qualified({ schema, name, standIn }: TableName): string {
+  return standIn ?? `${identifier(schema)}.${identifier(name)}`;
 }
 
 export const ledgerSchema = 'gapfree';

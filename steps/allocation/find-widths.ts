@@ -34,7 +34,7 @@ export async function findWidths(
   const { db } = context;
   const { spec, shape } = plan;
   if (!spec.widen || !shape) return undefined;
-  const { feed } = await recallFeed(db, shape.oid);
+  const { feed } = await recallFeed(db, shape);
   const { mapping, transform } = await mapLoad(db, context, plan, partitions, feed);
   const fixed = await fixedColumns(db, shape);
   const open = shape.columns

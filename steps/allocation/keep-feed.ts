@@ -19,7 +19,7 @@ export async function recheckFeed(job: PublishJob): Promise<RecalledFeed> {
   const { tx, context, ref, plan, allocation } = job;
   // An allocation of ledger format 1 rests on no memory, and teaches nothing.
   if (!plan.shape || !allocation.feedSeen) return nothingRecalled;
-  const recalled = await recallFeed(tx, plan.shape.oid);
+  const recalled = await recallFeed(tx, plan.shape);
   if (digestOfFeed(recalled.feed) === allocation.feedSeen) return recalled;
 
   const partitions = (await readPartitions<Tally>(tx, ref)) as SettledPartition[];

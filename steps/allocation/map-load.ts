@@ -66,7 +66,7 @@ async function inferredMatches(
 ): Promise<Map<string, Need['inferred']>> {
   const inferred = new Map<string, Need['inferred']>();
   for (const [at, { dimension, match }] of lookups.entries()) {
-    const { feed } = await recallFeed(db, dimension.oid);
+    const { feed } = await recallFeed(db, dimension);
     const table = formatTableName(dimension);
     for (const { name: column } of match.map(({ column }) => column)) {
       if (feed.columns.some((fed) => fed.name === column && fed.inferred)) {

@@ -62,7 +62,7 @@ export async function planRekey(
       column: required(dimension, column),
       keptIn: columnOf(facts, keptIn),
     }));
-    const natural = (await recallDimension(db, dimension.oid))?.naturalKey;
+    const natural = (await recallDimension(db, dimension))?.naturalKey;
     const member = natural?.every((name) => columnOf(dimension, name))
       ? natural
       : match.map(({ column }) => column.name);

@@ -3,6 +3,7 @@ import type { Probe } from '../../core/probes.js';
 import type { Transforms } from '../../core/transform.js';
 import type { SourceAccess } from '../../sources/access.js';
 import type { Database } from '../../warehouse/database.js';
+import type { Company } from './company.js';
 
 /** What only a step can tell. Counts are reported once their transaction has committed. */
 export type Measure = 'rowsStaged' | 'bytesStaged' | 'rowsPublished' | 'lockWaitSeconds';
@@ -15,6 +16,8 @@ export interface StepContext {
   sourceConnections?: ReadonlyMap<string, string>;
   transforms?: Transforms;
   workflow: WorkflowPlace;
+  /** Set while several loads are published in one transaction. */
+  company?: Company;
   /** Aborts when the attempt is cancelled or timed out, or its worker stops. */
   signal: AbortSignal;
   probe: Probe;

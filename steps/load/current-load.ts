@@ -7,7 +7,7 @@ import type { Preview } from '../../core/result.js';
 import type { PlanRef } from '../../core/steps.js';
 import { StalePlan } from '../../core/steps.js';
 import { formatTableName } from '../../core/table-name.js';
-import type { TableName, TableShape } from '../../core/table-shape.js';
+import { isUnborn, type TableName, type TableShape } from '../../core/table-shape.js';
 import type { Warning } from '../../core/warnings.js';
 import type { LoadRow } from '../../warehouse/ledger/load-row.js';
 import { assertCurrent, readLoad } from '../../warehouse/ledger/load-row.js';
@@ -97,7 +97,7 @@ export function assertSameTable({ shape: planned }: Plan, found: TableShape | nu
 /** For a load that finds no table. Creating one that it has seen would give out its keys again. */
 export async function assertNeverHadTable(db: Queryable, { loadId }: PlanRef): Promise<void> {
   const seen = (await readLoad(db, loadId))?.plan?.shape;
-  if (!seen) return;
+  if (!seen || isUnborn(seen)) return;
   throw new GapfreeError(
     'BAD_TABLE',
     `${formatTableName(seen)} was dropped or renamed during the load.`,

@@ -212,7 +212,10 @@ export async function assertSameMemory(
   ) {
     throw new StalePlan('Another load has published one of these files under another name.');
   }
-  if (files.skipped > 0 && (await forgottenSince(tx, tableOid, publicationsSeen))) {
+  if (
+    files.skipped > 0 &&
+    (await forgottenSince(tx, tableOid, publicationsSeen, context.company?.loadIds))
+  ) {
     throw new StalePlan('The table has lost files that this load may have skipped.');
   }
 }

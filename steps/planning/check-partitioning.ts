@@ -1,12 +1,12 @@
 import { GapfreeError } from '../../core/errors.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import { formatTableName } from '../../core/table-name.js';
-import type { TableShape } from '../../core/table-shape.js';
+import { isUnborn, type TableShape } from '../../core/table-shape.js';
 import { quoted } from '../../core/text.js';
 import type { Queryable } from '../../warehouse/session.js';
 import { qualified } from '../../warehouse/sql.js';
 import { checkMayAttach } from '../../warehouse/target/partitions-attach.js';
-import { readPartitionKey } from '../../warehouse/target/partitions-key.js';
+import { type PartitionKey, readPartitionKey } from '../../warehouse/target/partitions-key.js';
 import { findPartitionColumn } from '../move/partitioning.js';
 
 /** Refuses a table that exists, unless the load could add the partitions that its spec asks for. */
@@ -16,10 +16,10 @@ export async function checkPartitioning(
   shape: TableShape | null,
 ): Promise<void> {
   if (!partitionBy || !shape) return;
-  const key = await readPartitionKey(db, qualified(shape));
+  const key = isUnborn(shape) ? keyToCome(shape) : await readPartitionKey(db, qualified(shape));
   const column = findPartitionColumn(partitionBy.column, shape.columns)?.name ?? partitionBy.column;
   if (key?.byRange && key.columns.length === 1 && key.columns[0] === column) {
-    return checkMayAttach(db, shape);
+    return isUnborn(shape) ? undefined : checkMayAttach(db, shape);
   }
   throw new GapfreeError(
     'BAD_TABLE',
@@ -31,4 +31,9 @@ export async function checkPartitioning(
         `${key ? 'correct or ' : ''}leave out partitionBy (--partition-by).`,
     },
   );
+}
+
+/** Loads create only tables that are partitioned by range. */
+function keyToCome({ partitionKey: columns }: TableShape): PartitionKey | undefined {
+  return columns && { byRange: true, columns, definition: `RANGE (${columns})` };
 }

@@ -40,8 +40,10 @@ export async function assertSameKindOfKey(
   key: KeyColumn,
   { fromDate }: KeySpec,
 ): Promise<void> {
-  const column = !fromDate && (await recallDateColumn(db, shape.oid, key.name));
-  if (!column || (await isEmpty(db, shape))) return;
+  if (fromDate) return;
+  const { foreseen } = shape;
+  const column = foreseen ? foreseen.dateColumn : await recallDateColumn(db, shape.oid, key.name);
+  if (!column || (!foreseen && (await isEmpty(db, shape)))) return;
   throw new GapfreeError(
     'BAD_KEY',
     `The keys of ${formatTableName(shape)} come from the dates in ${quoted(column)}, but this load has no key.fromDate.`,

@@ -34,6 +34,7 @@ import {
   defaultPartitionBytes,
   describePartition,
 } from './cut-partitions.js';
+import { Outlook } from './outlook.js';
 import { planLookups } from './plan-lookups.js';
 import { assertAllOrNone, cutSides, listSides } from './plan-sides.js';
 
@@ -52,25 +53,29 @@ export async function drawPlan(
   const { db } = context;
   const table = await resolveTableName(db, spec.table);
   await assertReadable(db, table);
-  const shape = await describeTable(db, table);
-  if (!shape) await assertNeverHadTable(db, ref);
+  const live = await describeTable(db, table);
+  if (!live) await assertNeverHadTable(db, ref);
+  const outlook = new Outlook(db, ref, spec, earlier);
+  const shape = (await outlook.foresee(table)) ?? live;
   const key = chooseKey(shape, spec.key.column);
-  if (shape) await assertKeyNotInherited(db, shape, key.name);
-  await checkPrivileges(db, table, shape, key.name);
+  if (live) await assertKeyNotInherited(db, live, key.name);
+  await checkPrivileges(db, table, live, key.name);
   await checkPartitioning(db, spec, shape);
 
-  const tableWarnings = await recogniseTable(db, shape);
+  const tableWarnings = await recogniseTable(db, live);
 
   const mode = modeOf(spec);
   if (shape && mode.kind !== 'replace') await assertSameKindOfKey(db, shape, key, spec.key);
   const modePlan = await mode.planTable?.(db, shape);
-  const lookups = await planLookups(db, { spec, table, shape, key });
+  const lookups = await planLookups(db, { spec, table, shape, key, outlook });
 
   const paired = isSideBySide(spec);
-  const { listing, cursor } = await listInput(context, ref, spec, shape);
+  const remembering = (await outlook.losesMemory(table)) ? null : live;
+  const { listing, cursor } = await listInput(context, ref, spec, remembering);
   if (listing.unmatched.length > 0 && !spec.allowEmpty) throw noFiles(listing.unmatched);
-  const publicationsSeen = shape ? await countPublications(db, shape.oid) : 0;
-  const selection = await mode.select(context, shape, listing.files, listing.young);
+  const publicationsSeen = live ? await countPublications(db, live.oid) : 0;
+  const chosen = await mode.select(context, remembering, listing.files, listing.young);
+  const selection = mode.remembersFiles ? await outlook.withoutFilesTaken(table, chosen) : chosen;
   const { toLoad, skipped } = selection;
   if (paired) assertAllOrNone(listing.files, toLoad);
 

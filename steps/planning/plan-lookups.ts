@@ -6,16 +6,18 @@ import { invalidSpec } from '../../core/spec-errors.js';
 import type { LookupSpec } from '../../core/star-spec.js';
 import { closest } from '../../core/suggest.js';
 import { formatTableName } from '../../core/table-name.js';
-import type { TableColumn, TableShape } from '../../core/table-shape.js';
+import {
+  isSameName,
+  isUnborn,
+  type RecordedDimension,
+  type TableColumn,
+  type TableShape,
+} from '../../core/table-shape.js';
 import { listed, quoted } from '../../core/text.js';
 import type { Database } from '../../warehouse/database.js';
 import { hasUsualValidity, resolveValidity } from '../../warehouse/dimension/validity.js';
 import { latestKeyColumn } from '../../warehouse/ledger/loads-of-table.js';
-import {
-  ensureTarget,
-  type RecordedDimension,
-  recallDimension,
-} from '../../warehouse/ledger/targets.js';
+import { ensureTarget, recallDimension } from '../../warehouse/ledger/targets.js';
 import type { Queryable } from '../../warehouse/session.js';
 import { assertKeyNotInherited } from '../../warehouse/target/check-inheritance.js';
 import {
@@ -29,8 +31,9 @@ import { assertReadable } from '../../warehouse/target/take-lock.js';
 import { modeOf } from '../modes/index.js';
 import { recogniseTable } from '../target/recognise-table.js';
 import { chooseKey } from './choose-key.js';
+import type { Outlook } from './outlook.js';
 
-type Draft = Pick<Plan, 'spec' | 'table' | 'shape' | 'key'>;
+type Draft = Pick<Plan, 'spec' | 'table' | 'shape' | 'key'> & { outlook: Outlook };
 
 export async function planLookups(
   db: Database,
@@ -50,33 +53,31 @@ export async function planLookups(
   }
   // Left to publish, a dimension's first mention in the ledger would hold up its other lookups.
   for (const { dimension } of draft.spec.dryRun ? [] : planned) {
-    await db.transaction((tx) => ensureTarget(tx, dimension.oid));
+    if (!isUnborn(dimension)) await db.transaction((tx) => ensureTarget(tx, dimension.oid));
   }
   return planned.length > 0 ? planned : undefined;
 }
 
 async function planSearch(
   db: Database,
-  { spec, shape }: Draft,
+  { spec, table, outlook }: Draft,
   lookup: LookupSpec,
   at: number,
 ): Promise<Omit<PlannedLookup, 'column' | 'added'>> {
   const { asOf, onMissing } = lookup;
-  const dimension = await findDimension(db, lookup);
-  await recogniseTable(db, dimension);
-  if (dimension.oid === shape?.oid && (addsMembers(lookup) || modeOf(spec).emptiesTable)) {
+  const dimension = await findDimension(db, lookup, outlook);
+  if (isSameName(dimension, table) && (addsMembers(lookup) || modeOf(spec).emptiesTable)) {
     throw refusal(at, 'dimension', 'must be another table, for infer, unknown or mode: replace');
   }
-  const key = chooseKey(dimension, await latestKeyColumn(db, dimension.oid));
-  if (addsMembers(lookup)) await checkPrivileges(db, dimension, dimension, key.name);
-  else await checkMayRead(db, dimension, 'look keys up');
-  if (addsMembers(lookup)) await assertKeyNotInherited(db, dimension, key.name);
+  const keyColumn = dimension.foreseen?.keyColumn ?? (await latestKeyColumn(db, dimension.oid));
+  const key = chooseKey(dimension, keyColumn);
+  if (!isUnborn(dimension)) await checkMayLookUp(db, lookup, dimension, key.name);
 
   const match = Object.entries(lookup.match).map(([name, from]) => ({
     column: columnOf(dimension, name) ?? noSuchColumn(dimension, name, 'to match'),
     from,
   }));
-  const recorded = await recallDimension(db, dimension.oid);
+  const recorded = await recallDimension(db, dimension);
   if (onMissing === 'infer') {
     const matched = new Set(match.map(({ column }) => column));
     if (match.some(({ column }) => column.name === key.name || column.generated)) {
@@ -93,14 +94,31 @@ async function planSearch(
   return { dimension, key, match, asOf, onMissing, validity };
 }
 
+async function checkMayLookUp(
+  db: Queryable,
+  lookup: LookupSpec,
+  dimension: TableShape,
+  keyColumn: string,
+): Promise<void> {
+  if (!addsMembers(lookup)) return checkMayRead(db, dimension, 'look keys up');
+  await checkPrivileges(db, dimension, dimension, keyColumn);
+  await assertKeyNotInherited(db, dimension, keyColumn);
+}
+
 function sameColumns(a: (TableColumn | undefined)[], b: Set<TableColumn | undefined>): boolean {
   return a.length === b.size && a.every((column) => b.has(column));
 }
 
-async function findDimension(db: Queryable, lookup: LookupSpec): Promise<TableShape> {
+async function findDimension(
+  db: Database,
+  lookup: LookupSpec,
+  outlook: Outlook,
+): Promise<TableShape> {
   const name = await resolveTableName(db, lookup.dimension);
   await assertReadable(db, name);
-  const shape = await describeTable(db, name);
+  const live = await describeTable(db, name);
+  if (live) await recogniseTable(db, live);
+  const shape = (await outlook.foresee(name)) ?? live;
   if (shape) return shape;
   throw new GapfreeError(
     'BAD_TABLE',

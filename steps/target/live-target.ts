@@ -141,7 +141,9 @@ export class LiveTarget implements Target {
       rowsAdded: result.rows.inserted,
     });
     await recordSample(tx, { ...plan.table, oid: this.oid }, result, this.job.columns);
-    await this.moveSequences(result);
+    const { company } = this.job.context;
+    if (company) company.lastOfAll.push(() => this.moveSequences(result));
+    else await this.moveSequences(result);
     return result;
   }
 

@@ -26,6 +26,7 @@ import type { RejectBudget } from '../load/reject-budget.js';
 import type { Move } from '../move/move.js';
 import { assertUnreferenced } from './check-references.js';
 import { assertMayReissue } from './reissue-keys.js';
+import { createStandIn } from './stand-in.js';
 import type { ForeseenEdit, NewRows, Removal, StandIn } from './target.js';
 
 /** A dry run's table. It takes no lock, changes nothing, and adds a preview to the result. */
@@ -129,6 +130,8 @@ export class Rehearsal implements StandIn {
     };
     const result = { ...found, preview };
     await recordNoOp(tx, result);
+    const { company } = this.job.context;
+    company?.standIns.push(await createStandIn(this.job, this.changes()));
     return result;
   }
 }

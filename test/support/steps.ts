@@ -107,5 +107,12 @@ export function useSteps({ retryDeadlineMs = 60_000, ...options } = {}, benchOpt
     ended.catch(() => {});
     return { workflowId, result: () => ended, cancel: async () => cancellation.abort() };
   }
-  return bench;
+
+  /** Runs one step, with its retries, for a test that takes the workflow's part. */
+  function step(name, ...args) {
+    const workflow = { namespace: 'default', workflowId: 'test', runId: 'test', taskQueue: 'none' };
+    const { signal } = new AbortController();
+    return retried(() => attempt(workflow, signal, name, args.map(carried)), signal);
+  }
+  return Object.assign(bench, { step });
 }

@@ -161,6 +161,10 @@ export async function readRules(
     ...(await db.query<Unique>(uniquesQuery, [table, keyColumn, distinct])),
   ];
   if (constraints.length === 0) return undefined;
-  const columns = await db.query<ComputedColumn>(columnsQuery, [table]);
-  return { relation: found.relation, columns, constraints };
+  return { relation: found.relation, columns: await readColumns(db, table), constraints };
+}
+
+/** `table` is ready for SQL. */
+export function readColumns(db: Queryable, table: string): Promise<ComputedColumn[]> {
+  return db.query(columnsQuery, [table]);
 }

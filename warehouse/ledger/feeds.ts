@@ -1,4 +1,5 @@
 import type { FedColumn, Feed } from '../../core/feed.js';
+import type { TableShape } from '../../core/table-shape.js';
 import type { Queryable, Session } from '../session.js';
 import { asDocument } from './any-text.js';
 import { ensureTarget } from './targets.js';
@@ -18,7 +19,11 @@ interface Snapshot {
 }
 
 /** What the table remembers, with its columns as they are called now. */
-export async function recallFeed(db: Queryable, tableOid: number): Promise<RecalledFeed> {
+export async function recallFeed(
+  db: Queryable,
+  { oid, foreseen }: TableShape,
+): Promise<RecalledFeed> {
+  if (foreseen) return { feed: foreseen.feed, outdated: false };
   const snapshots = await db.query<Snapshot>(
     `with snapshots as not materialized (
        select feeds.*, undone_at is not null as undone
@@ -32,7 +37,7 @@ export async function recallFeed(db: Queryable, tableOid: number): Promise<Recal
            union all
            select * from (select * from snapshots order by publication desc limit 1) newest
            where undone) latest`,
-    [tableOid],
+    [oid],
   );
   const [standing, undone] = [false, true].map((state) =>
     snapshots.find((snapshot) => snapshot.undone === state),

@@ -194,17 +194,21 @@ export async function forgetFiles(tx: Session, tableOid: number, files: string):
   return count;
 }
 
+/** Whether the table has forgotten a file since, other than by one of the `foreseen` loads. */
 export async function forgottenSince(
   db: Queryable,
   tableOid: number,
   publicationsSeen: number,
+  foreseen: string[] = [],
 ): Promise<boolean> {
   const found = await db.query(
     `select from gapfree.targets target
      join gapfree.loads load on load.target_id = target.id
      join gapfree.files file on file.load_id = load.id
-     where relation = $1::oid and publications > $2 and forgotten_in > $2 limit 1`,
-    [tableOid, publicationsSeen],
+     where relation = $1::oid and publications > $2 and forgotten_in > $2
+       and forgotten_in not in (select publication from gapfree.loads where id = any($3) and target_id = target.id)
+     limit 1`,
+    [tableOid, publicationsSeen, foreseen],
   );
   return found.length > 0;
 }

@@ -1,11 +1,5 @@
-import type { Validity } from '../../core/star-spec.js';
+import type { RecordedDimension, TableShape } from '../../core/table-shape.js';
 import type { Queryable, Session } from '../session.js';
-
-/** How the latest dimension load kept its table. */
-export interface RecordedDimension {
-  naturalKey: string[];
-  validity: Validity | null;
-}
 
 /** The table's id in the ledger. The caller holds a lock on the table, or on its name. */
 export async function ensureTarget(tx: Session, tableOid: number): Promise<string> {
@@ -34,11 +28,12 @@ export async function lockTarget(tx: Session, tableOid: number): Promise<void> {
 
 export async function recallDimension(
   db: Queryable,
-  tableOid: number,
+  { oid, foreseen }: Pick<TableShape, 'oid' | 'foreseen'>,
 ): Promise<RecordedDimension | undefined> {
+  if (foreseen) return foreseen.dimension;
   const [target] = await db.query<{ dimension: RecordedDimension | null }>(
     'select dimension from gapfree.targets where relation = $1::oid',
-    [tableOid],
+    [oid],
   );
   return target?.dimension ?? undefined;
 }

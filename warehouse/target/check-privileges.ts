@@ -1,6 +1,6 @@
 import { GapfreeError } from '../../core/errors.js';
 import { formatName, formatTableName } from '../../core/table-name.js';
-import type { TableName, TableShape } from '../../core/table-shape.js';
+import { isUnborn, type TableName, type TableShape } from '../../core/table-shape.js';
 import type { Queryable } from '../session.js';
 import { findKeySequence } from './key-sequence.js';
 
@@ -79,6 +79,7 @@ export async function checkPrivileges(
 }
 
 export async function checkMayDelete(db: Queryable, table: TableShape): Promise<void> {
+  if (isUnborn(table)) return;
   const [{ role, may }] = await db.query<{ role: string; may: boolean | null }>(
     `select current_user as role, has_table_privilege($1::oid, 'delete') as may`,
     [table.oid],
@@ -123,7 +124,7 @@ export async function checkMayAlter(
   },
 ): Promise<void> {
   const sql = `select from pg_class where oid = $1 and pg_has_role(relowner, 'usage')`;
-  if ((await db.query(sql, [table.oid])).length > 0) return;
+  if (isUnborn(table) || (await db.query(sql, [table.oid])).length > 0) return;
   throw new GapfreeError(
     'PERMISSION_DENIED',
     `Only the owner of ${formatTableName(table)} may ${act}.`,

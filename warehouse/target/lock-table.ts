@@ -1,3 +1,4 @@
+import { limits } from '../../core/limits.js';
 import { formatTableName } from '../../core/table-name.js';
 import type { TableName, TableShape } from '../../core/table-shape.js';
 import type { Session } from '../session.js';
@@ -52,4 +53,19 @@ export function lockPublishing(tx: Session, loadId: string): Promise<void> {
 
 export async function lockName(tx: Session, name: string): Promise<void> {
   await tx.execute(`select pg_advisory_xact_lock(hashtextextended('gapfree ' || $1, 0))`, [name]);
+}
+
+/**
+ * Shuts out readers too, until the transaction ends. A reader may hold one of these tables and wait
+ * for another, so every wait but the first ends before PostgreSQL would call that a deadlock, and each
+ * try has an order of its own.
+ */
+export async function lockForAltering(tx: Session, tables: TableName[]): Promise<void> {
+  const inOrder = Math.random() < 0.5 ? tables : tables.toReversed();
+  for (const [at, table] of inOrder.entries()) {
+    const briefly = at > 0 ? `set local lock_timeout = ${limits.tableWaitMs};` : '';
+    await takeLock(tx, table, 'alter', () =>
+      tx.execute(`${briefly} lock table ${qualified(table)}`),
+    );
+  }
 }

@@ -22,7 +22,7 @@ export async function planDimension(
   dimension: DimensionSpec,
   shape: TableShape | null,
 ): Promise<Plan['dimension']> {
-  const recorded = shape && (await recallDimension(db, shape.oid));
+  const recorded = shape && (await recallDimension(db, shape));
   const given = dimension.validity ?? recorded?.validity ?? undefined;
   const versioned =
     given !== undefined ||

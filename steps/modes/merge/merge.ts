@@ -34,7 +34,7 @@ export function mergeMode(spec: ParsedSpec): Mode {
     },
     async checkPlan({ db }, { shape }) {
       if (!shape) return;
-      if ((await recallDimension(db, shape.oid))?.validity) throw keepsVersions(shape);
+      if ((await recallDimension(db, shape))?.validity) throw keepsVersions(shape);
       if (mirrors || merge.deletedWhen) await checkMayRemove(db, shape, spec.key);
     },
     needs: () => ({

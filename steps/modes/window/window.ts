@@ -1,5 +1,6 @@
 import type { ParsedSpec } from '../../../core/parse-spec.js';
 import type { Plan } from '../../../core/plan.js';
+import { isSameName } from '../../../core/table-shape.js';
 import { isRange, type WindowSpec, windowColumns } from '../../../core/window-spec.js';
 import type { StepContext } from '../../load/context.js';
 import { assertCountsFit } from '../../load/current-load.js';
@@ -65,7 +66,7 @@ function isLookedUp(plan: Plan, given: string): boolean {
 async function checkWindow({ db }: StepContext, plan: Plan, replace: WindowSpec): Promise<void> {
   const { spec, shape, lookups = [] } = plan;
   if (!shape) return;
-  if (lookups.some(({ dimension }) => dimension.oid === shape.oid)) {
+  if (lookups.some(({ dimension }) => isSameName(dimension, shape))) {
     throw invalidWindow('lookups must be into another table, for mode: replace.');
   }
   const [column] = windowColumns(replace).map((name) => windowColumn(plan, name));

@@ -1,4 +1,5 @@
 import { GapfreeError } from '../../../core/errors.js';
+import { isUnborn } from '../../../core/table-shape.js';
 import { serverErrorOf } from '../../../warehouse/database-errors.js';
 import type { Written } from '../../load/results.js';
 import type { LoadRows, Publication } from '../load-rows.js';
@@ -19,7 +20,8 @@ export async function guardWrite(
 ): Promise<Written> {
   const { tx, plan, target, budget, pendingRejects } = publication;
   if (target.rehearses) {
-    const sound = plan.shape ? await screenRows(publication, writer, rows) : rows;
+    const exists = plan.shape && !isUnborn(plan.shape);
+    const sound = exists ? await screenRows(publication, writer, rows) : rows;
     return writer.write(publication, sound);
   }
   const rewindTarget = target.checkpoint();

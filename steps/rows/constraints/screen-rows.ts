@@ -3,7 +3,11 @@ import { limits } from '../../../core/limits.js';
 import { addsMembers } from '../../../core/planned-lookup.js';
 import { counted } from '../../../core/text.js';
 import { followsRows } from '../../../core/window-spec.js';
-import { type Constraint, readRules } from '../../../warehouse/constraints/catalog.js';
+import {
+  type Constraint,
+  readRules,
+  type TableRules,
+} from '../../../warehouse/constraints/catalog.js';
 import { offendersOf } from '../../../warehouse/constraints/offenders.js';
 import { type Breach, findViolations } from '../../../warehouse/constraints/violations.js';
 import { literal, qualified } from '../../../warehouse/sql.js';
@@ -36,7 +40,8 @@ export async function screenRows(
   const member = withNaturalKey(publication, writer, loaded).naturalKey.map(({ name }) => name);
   // Without versions, no two rows get one natural key.
   const distinct = member.length > 0 && !plan.dimension?.validity ? member : [plan.key.name];
-  const rules = await readRules(tx, qualified(plan.table), plan.key.name, distinct);
+  const found = await readRules(tx, qualified(plan.table), plan.key.name, distinct);
+  const rules = found && overStandIns(publication, found);
   let rows = loaded;
   // Without its offenders a load may write other rows, such as an earlier one of the same natural key.
   for (let round = 0; rules && rows.rows > 0 && round < limits.violationRounds; round++) {
@@ -70,13 +75,29 @@ export async function screenRows(
   return rows;
 }
 
-function canTry({ plan, target }: Publication, constraint: Constraint, known: string[]): boolean {
+/** In a pipeline's dry run, constraints are tried on the rows that earlier loads would leave. */
+function overStandIns({ context, plan }: Publication, rules: TableRules): TableRules {
+  const standIns = (plan.spec.dryRun && context.company?.standIns) || [];
+  const constraints = rules.constraints.map((each) => {
+    if (each.kind !== 'foreign key') return each;
+    const relation = standIns.findLast(({ oid }) => oid === each.parent.oid)?.standIn;
+    return relation ? { ...each, parent: { ...each.parent, relation } } : each;
+  });
+  return { ...rules, constraints, relation: plan.shape?.standIn ?? rules.relation };
+}
+
+function canTry(
+  { context, plan, target }: Publication,
+  constraint: Constraint,
+  known: string[],
+): boolean {
   const { columns, scopeColumns } = constraint;
   if (![...columns, ...scopeColumns].every((name) => known.includes(name))) return false;
   // The catalog may lack partitions that the load creates. It has set aside the rows that can have none.
   if (constraint.kind === 'partition' && plan.spec.partitionBy) return false;
   if (!target.rehearses || constraint.kind !== 'foreign key') return true;
   // A dry run has not added the members that its lookups would.
+  if (context.company?.inferences.has(constraint.parent.oid)) return false;
   const growing = (plan.lookups ?? []).filter(addsMembers);
   return !growing.some(({ dimension }) => dimension.oid === constraint.parent.oid);
 }

@@ -36,7 +36,7 @@ export async function lookUp(
   const pass: LookupPass = {
     ...publication,
     starts: staged.starts,
-    rehearsed: new Map(),
+    rehearsed: (target.rehearses && publication.context.company?.inferences) || new Map(),
     warnings: [],
   };
   const counts = lookups.map(({ column }) => ({ column, matched: 0, missing: 0, inferred: 0 }));

@@ -1,7 +1,7 @@
 import { runningOffsets } from '../../../core/keys.js';
 import type { Warning } from '../../../core/warnings.js';
-import type { RehearsedMembers } from '../../../warehouse/lookups/key-map.js';
 import { literal } from '../../../warehouse/sql.js';
+import type { RehearsedInferences } from '../../load/company.js';
 import { ordinalColumn } from '../../load/current-load.js';
 import type { Publication } from '../load-rows.js';
 
@@ -9,8 +9,7 @@ import type { Publication } from '../load-rows.js';
 export interface LookupPass extends Publication {
   /** The `k` of each partition's first row. */
   starts: bigint[];
-  /** What a dry run would have inferred so far, by the dimension's oid. */
-  rehearsed: Map<number, (RehearsedMembers & { lastKey: bigint })[]>;
+  rehearsed: RehearsedInferences;
   warnings: Warning[];
 }
 
