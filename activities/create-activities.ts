@@ -1,4 +1,6 @@
+import { fitResult, resultShare } from '../core/fit-result.js';
 import type { HookSteps } from '../core/hooks.js';
+import { parsePipeline } from '../core/parse-pipeline.js';
 import { parseSpec } from '../core/parse-spec.js';
 import type { Probe } from '../core/probes.js';
 import type { LoadRef, Steps } from '../core/steps.js';
@@ -11,6 +13,7 @@ import { count } from '../steps/count.js';
 import { HookRegistry } from '../steps/hooks/registry.js';
 import type { StepContext } from '../steps/load/context.js';
 import { plan } from '../steps/plan.js';
+import { planPipeline } from '../steps/plan-pipeline.js';
 import { publish } from '../steps/publish.js';
 import { publishEarly } from '../steps/publish-early.js';
 import { publishTogether } from '../steps/publish-together.js';
@@ -62,6 +65,8 @@ export function createActivities(dependencies: ActivityDependencies): Steps & Ho
   }
 
   return {
+    planPipeline: (pipeline) =>
+      attempt(retryDeadlineMs, () => planPipeline(dependencies, parsePipeline(pipeline))),
     // A wrong spec fails at once, even if its database is down.
     plan: (load, spec, after, earlier) =>
       run(
@@ -74,7 +79,12 @@ export function createActivities(dependencies: ActivityDependencies): Steps & Ho
     stage: (ref, partition) => run(ref, (context) => stage(context, ref, partition)),
     publish: (ref) => run(ref, (context) => publish(context, ref)),
     publishEarly: (ref) => run(ref, (context) => publishEarly(context, ref)),
-    publishTogether: (refs) => run(refs[0], (context) => publishTogether(context, refs)),
+    async publishTogether(refs) {
+      const outcome = await run(refs[0], (context) => publishTogether(context, refs));
+      if (outcome.kind !== 'finished') return outcome;
+      const share = resultShare(refs.length);
+      return { ...outcome, results: outcome.results.map((result) => fitResult(result, share)) };
+    },
     abandon: (load, reason, table) => run(load, (context) => abandon(context, load, reason, table)),
     callHook: hookActivity(hooks, warehouse, retryDeadlineMs),
     cleanUp: (load) => run(load, (context) => cleanUp(context, load)),

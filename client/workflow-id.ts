@@ -1,10 +1,8 @@
 import { createHash, randomUUID } from 'node:crypto';
+import { workflowIdOf } from '../core/names.js';
 import type { ParsedSpec } from '../core/parse-spec.js';
 
-/** `load-TABLE-DIGEST`: readable in the Temporal UI, and safe in a URL or a command. */
-export function workflowIdOf(table: string, digest: string): string {
-  return `load-${table.replace(/[^\w.]+/g, '').slice(0, 40)}-${digest}`;
-}
+export { workflowIdOf };
 
 export function digestOf(identity: unknown): string {
   return createHash('sha256').update(JSON.stringify(identity)).digest('hex').slice(0, 20);

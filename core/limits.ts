@@ -71,6 +71,8 @@ export const limits = {
   generationsBehindSameTable: 3,
   /** Temporal terminates a workflow at 51,200 events. The rest are for publishing or giving up. */
   historyEvents: 50_000,
+  /** Temporal terminates a workflow at 50 MiB too. The rest is for a pipeline's results. */
+  historyBytes: 35 * MiB,
   /** Rounds of staging in one plan. Each further round means that PostgreSQL crashed. */
   stageRounds: 5,
   /** A server that has not answered by then is called unreachable. */

@@ -1,4 +1,5 @@
 import type { ErrorReport } from './errors.js';
+import type { PlannedPipeline } from './pipeline.js';
 import type { LoadResult } from './result.js';
 
 /** Steps pass ids to each other. Plans, file lists and rows are in the ledger, under these. */
@@ -70,6 +71,7 @@ export interface Stale {
 
 /** The activities. Each is safe to repeat, even while an earlier attempt is still running. */
 export interface Steps {
+  planPipeline(pipeline: unknown): Promise<PlannedPipeline>;
   /**
    * `earlier`, even if empty, says that `publishTogether` will publish the load, after those. They are
    * allocated, and it is planned against its table and its dimensions as they will leave them.

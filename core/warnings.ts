@@ -62,6 +62,7 @@ export const warningCodes = [
   'CURSOR_ROWS_CHANGED',
   'QUERY_CHANGED',
 
+  'RESULT_SHORTENED',
   'OTHER',
 ] as const;
 

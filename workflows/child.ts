@@ -4,39 +4,51 @@ import {
   type ChildWorkflowOptions,
   executeChild,
   ParentClosePolicy,
-  TerminatedFailure,
-  TimeoutFailure,
 } from '@temporalio/workflow';
-import { GapfreeError } from '../core/errors.js';
-import { loadSummary } from '../core/markdown.js';
-import { defaultTaskQueue, workflowType } from '../core/names.js';
+import type { GapfreeError } from '../core/errors.js';
+import { loadSummary, pipelineSummary } from '../core/markdown.js';
+import { defaultTaskQueue, pipelineWorkflowType, workflowType } from '../core/names.js';
+import type { PipelineResult } from '../core/pipeline.js';
+import type { PipelineSpec } from '../core/pipeline-spec.js';
 import type { LoadResult } from '../core/result.js';
 import type { Spec } from '../core/spec.js';
-import { explain } from './failures.js';
+import { errorOfChild } from './failures.js';
 
-export type { GapfreeError, LoadResult, Spec };
+export type { GapfreeError, LoadResult, PipelineResult, PipelineSpec, Spec };
 
 /** For other people's workflows. The load runs on gapfree's workers, not on the parent's. */
 export function executeLoad(spec: Spec, options: ChildWorkflowOptions = {}): Promise<LoadResult> {
-  return executeChild(workflowType, {
-    staticSummary: loadSummary(spec),
+  return execute(workflowType, spec, { staticSummary: loadSummary(spec), ...options });
+}
+
+/** The same for a pipeline, or a bare list of specs. */
+export function executePipeline(
+  pipeline: PipelineSpec,
+  options: ChildWorkflowOptions = {},
+): Promise<PipelineResult> {
+  const staticSummary = pipelineSummary(pipeline);
+  return execute(pipelineWorkflowType, pipeline, { staticSummary, ...options });
+}
+
+/** Why a child load or pipeline failed. Rethrow the original: any other error only fails the workflow task. */
+export function loadErrorOf(error: unknown): GapfreeError | undefined {
+  const ours =
+    error instanceof ChildWorkflowFailure &&
+    [workflowType, pipelineWorkflowType].includes(error.workflowType);
+  return ours ? errorOfChild(error) : undefined;
+}
+
+function execute<Result>(
+  type: string,
+  input: unknown,
+  options: ChildWorkflowOptions,
+): Promise<Result> {
+  return executeChild(type, {
     // Temporal's default terminates the child, which then cannot tell the ledger or drop staging.
     parentClosePolicy: ParentClosePolicy.REQUEST_CANCEL,
     cancellationType: ChildWorkflowCancellationType.WAIT_CANCELLATION_COMPLETED,
     ...options,
     taskQueue: options.taskQueue ?? defaultTaskQueue,
-    args: [spec],
-  });
-}
-
-/** Why a child load failed. Rethrow the original: any other error only fails the workflow task. */
-export function loadErrorOf(error: unknown): GapfreeError | undefined {
-  const ofLoad = error instanceof ChildWorkflowFailure && error.workflowType === workflowType;
-  if (!ofLoad) return undefined;
-  const { cause } = error;
-  if (!(cause instanceof TerminatedFailure || cause instanceof TimeoutFailure))
-    return explain(cause);
-  return new GapfreeError('OUTCOME_UNKNOWN', "The load's workflow was terminated, or timed out.", {
-    remedy: '`gapfree status` says whether it was published.',
+    args: [input],
   });
 }

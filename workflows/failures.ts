@@ -1,4 +1,11 @@
-import { ActivityFailure, ApplicationFailure, isCancellation } from '@temporalio/workflow';
+import {
+  ActivityFailure,
+  ApplicationFailure,
+  ChildWorkflowFailure,
+  isCancellation,
+  TerminatedFailure,
+  TimeoutFailure,
+} from '@temporalio/workflow';
 import { GapfreeError, isErrorReport, messageOf } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import { stalePlanType } from '../core/steps.js';
@@ -18,20 +25,34 @@ export function explain(error: unknown): GapfreeError {
   return new GapfreeError('INTERNAL', `Unexpected error: ${messageOf(cause)}`);
 }
 
+/** Whether a child workflow was stopped from outside, and so never asked the ledger who won. */
+export function wasCutOff(error: unknown): boolean {
+  const cause = error instanceof ChildWorkflowFailure && error.cause;
+  return cause instanceof TerminatedFailure || cause instanceof TimeoutFailure;
+}
+
+export function errorOfChild(error: unknown): GapfreeError {
+  if (!wasCutOff(error))
+    return explain(error instanceof ChildWorkflowFailure ? error.cause : error);
+  return new GapfreeError('OUTCOME_UNKNOWN', "The load's workflow was terminated, or timed out.", {
+    remedy: '`gapfree status` says whether it was published.',
+  });
+}
+
 /** A plain error would fail only the workflow task, which Temporal repeats for ever. */
-export function asFailure(error: GapfreeError): ApplicationFailure {
+export function asFailure(error: GapfreeError, ...more: unknown[]): ApplicationFailure {
   const failure = ApplicationFailure.create({
     type: error.code,
     message: error.message,
-    details: [error.toJSON()],
+    details: [error.toJSON(), ...more],
     nonRetryable: !error.transient,
   });
   failure.stack = '';
   return failure;
 }
 
-export function cancelled(): GapfreeError {
-  return new GapfreeError('CANCELLED', 'The load was cancelled.');
+export function cancelled(why = 'The load was cancelled.'): GapfreeError {
+  return new GapfreeError('CANCELLED', why);
 }
 
 export function planKeepsChanging(lastReason: unknown): GapfreeError {
@@ -59,6 +80,14 @@ export function historyIsFull(): GapfreeError {
       remedy:
         'Load again when the table and its files are changing less, or with a larger partitionBytes.',
     },
+  );
+}
+
+export function pipelineHistoryIsFull(): GapfreeError {
+  return new GapfreeError(
+    'PLAN_UNSTABLE',
+    "Loads began again so often that the pipeline's history has no room for another try.",
+    { remedy: 'Run it again when its tables and their files are changing less, or split it.' },
   );
 }
 

@@ -16,7 +16,7 @@ export async function giveUp(
 ): Promise<LoadResult> {
   // A cancelled activity may fail with any error, so ask the scope instead.
   const wasCancelled = CancellationScope.current().consideredCancelled;
-  const cause = wasCancelled ? cancelled() : explain(error);
+  const cause = wasCancelled ? cancelled(progress.dismissal) : explain(error);
   if (errorKinds[cause.code] === 'usage' && !progress.table) throw asFailure(cause);
 
   const table = progress.table ?? tableOf(spec);

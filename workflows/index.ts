@@ -1,1 +1,2 @@
 export { gapfreeLoad } from './load.js';
+export { gapfreePipeline } from './pipeline.js';

@@ -1,4 +1,5 @@
-import { CancellationScope, uuid4 } from '@temporalio/workflow';
+import { CancellationScope, uuid4, workflowInfo } from '@temporalio/workflow';
+import { fitResult } from '../core/fit-result.js';
 import { limits } from '../core/limits.js';
 import { defaultConnection } from '../core/names.js';
 import type { LoadResult } from '../core/result.js';
@@ -9,31 +10,43 @@ import { isStale, planKeepsChanging, stagingKeepsVanishing } from './failures.js
 import { giveUp, tableOf } from './give-up.js';
 import { requireRoomFor } from './history-room.js';
 import { withHooks } from './hooks.js';
+import type { Seat } from './messages.js';
 import { ProgressTracker } from './progress.js';
 import { publishEarly } from './publish-early.js';
-import { decisiveStep, optionalStep, step } from './steps.js';
+import { type Publisher, publisherOf } from './publisher.js';
+import { optionalStep, step } from './steps.js';
 
-/** One load. The spec arrives as anyone may have typed it; the plan step validates it. */
-export async function gapfreeLoad(spec: unknown): Promise<LoadResult> {
-  const load: LoadRef = { loadId: uuid4(), connection: connectionOf(spec) };
+/**
+ * One load. The spec arrives as anyone may have typed it; the plan step validates it. Only a pipeline
+ * gives a seat, so the copy of a pipeline's load that the Temporal UI starts runs alone.
+ */
+export async function gapfreeLoad(spec: unknown, given?: Seat): Promise<LoadResult> {
+  const seat = workflowInfo().parent ? given : undefined;
+  const load: LoadRef = { loadId: seat?.loadId ?? uuid4(), connection: connectionOf(spec) };
   const progress = new ProgressTracker(load.loadId, spec);
+  const publisher = publisherOf(seat, progress);
   const subject = { id: load.loadId, connection: load.connection, table: tableOf(spec) };
-  const run = (): Promise<LoadResult> => loadAndCleanUp(load, spec, progress);
+  const run = (): Promise<LoadResult> => loadAndCleanUp(load, spec, publisher, progress);
   try {
-    return await withHooks(spec, subject, run, () => progress.enter('hooks'));
+    const result = await withHooks(spec, subject, run, () => progress.enter('hooks'));
+    return seat ? fitResult(result, seat.resultBytes) : result;
   } finally {
     progress.enter('done');
   }
 }
 
+/** When this settles, the load has ended in the ledger, and what it published is committed. */
 async function loadAndCleanUp(
   load: LoadRef,
   spec: unknown,
+  publisher: Publisher,
   progress: ProgressTracker,
 ): Promise<LoadResult> {
   try {
     return await progress.follow(
-      planAndLoad(load, spec, progress).catch((error) => giveUp(load, spec, error, progress)),
+      planAndLoad(load, spec, publisher, progress).catch((error) =>
+        giveUp(load, spec, error, progress),
+      ),
     );
   } finally {
     if (progress.table) await cleanUp(load, progress);
@@ -43,16 +56,22 @@ async function loadAndCleanUp(
 async function planAndLoad(
   load: LoadRef,
   spec: unknown,
+  publisher: Publisher,
   progress: ProgressTracker,
 ): Promise<LoadResult> {
   for (let round = 1, generation = 0; ; round++) {
     try {
       progress.enter('plan');
-      const plan = await step('Check the table and list the files').plan(load, spec, generation);
+      const plan = await step('Check the table and list the files').plan(
+        load,
+        spec,
+        generation,
+        publisher.earlier,
+      );
       if (plan.kind === 'finished') return plan.result;
       generation = plan.generation;
       progress.planned(plan);
-      return await carryOut({ ...load, generation }, plan, progress);
+      return await carryOut({ ...load, generation }, plan, publisher, progress);
     } catch (error) {
       // Stale: another load took one of our files, or the table changed. Plan again.
       if (!isStale(error)) throw error;
@@ -64,6 +83,7 @@ async function planAndLoad(
 async function carryOut(
   ref: PlanRef,
   plan: Planned,
+  publisher: Publisher,
   progress: ProgressTracker,
 ): Promise<LoadResult> {
   const most = plan.parallelism;
@@ -94,7 +114,7 @@ async function carryOut(
   progress.allocated(rows);
 
   const label = `Publish ${counted(rows, 'row')}`;
-  if (earlyLanes) {
+  if (earlyLanes && publisher.hasTurn()) {
     progress.mayHavePublished = true;
     const early = publishEarly(ref, `${label} as they are staged`);
     const staging = pass('stage', 'Stage', pending, () => (early.running ? earlyLanes : most));
@@ -106,8 +126,7 @@ async function carryOut(
   for (let round = 1; round <= limits.stageRounds; round++) {
     if (round > 1) requireRoomFor(pending.length);
     await pass('stage', 'Stage', pending);
-    progress.enter('publish');
-    const outcome = await decisiveStep(label).publish(ref);
+    const outcome = await publisher.publish(ref, label);
     if (outcome.kind === 'finished') return outcome.result;
     pending = outcome.partitions; // a crash of PostgreSQL emptied these
   }

@@ -12,6 +12,8 @@ import { explain } from './failures.js';
 export class ProgressTracker {
   /** Once true, only the ledger knows whether the rows are in the table. */
   mayHavePublished = false;
+  /** Why its pipeline is about to cancel the load. */
+  dismissal: string | undefined;
   private step: StepName = 'plan';
   private plan: Planned | undefined;
   private outcome: string | undefined;
@@ -35,6 +37,11 @@ export class ProgressTracker {
     this.step = step;
     this.mayHavePublished ||= step === 'publish';
     this.show();
+  }
+
+  /** Shown until the next step. */
+  waitForPipeline(): void {
+    this.show('**Staged**, and waiting for its pipeline');
   }
 
   planned(plan: Planned): void {
@@ -87,13 +94,13 @@ export class ProgressTracker {
     };
   }
 
-  private show(): void {
+  private show(remark?: string): void {
     const { step, plan, finished } = this;
     let details = `**${stepLabels[step]}**`;
     if (plan && (step === 'count' || step === 'stage')) {
       const rows = counted(sum([...finished.values()]), 'row');
       details += `: ${grouped(finished.size)} of ${counted(plan.partitions.length, 'partition')}, ${rows}`;
     }
-    setCurrentDetails(`${headline(this.spec, plan)}\n\n${this.outcome ?? details}`);
+    setCurrentDetails(`${headline(this.spec, plan)}\n\n${this.outcome ?? remark ?? details}`);
   }
 }

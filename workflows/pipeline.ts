@@ -1,0 +1,32 @@
+import { CancellationScope } from '@temporalio/workflow';
+import type { PipelineResult } from '../core/pipeline.js';
+import { PipelineTracker } from './pipeline/progress.js';
+import { publishInTurn } from './pipeline/publish-in-turn.js';
+import { publishTogether } from './pipeline/publish-together.js';
+import { Team } from './pipeline/team.js';
+import { failureOf, failureOfCheck, resultOf, whyDismissed } from './pipeline/verdict.js';
+import { step } from './steps.js';
+
+/** Several loads, each a child workflow. The pipeline arrives as anyone may have typed it. */
+export async function gapfreePipeline(input: unknown): Promise<PipelineResult> {
+  const progress = new PipelineTracker(input);
+  return progress.follow(checkAndLoad(input, progress));
+}
+
+/** When this settles, every load has ended, and what it published is committed. */
+async function checkAndLoad(input: unknown, progress: PipelineTracker): Promise<PipelineResult> {
+  const pipeline = await step('Check the pipeline')
+    .planPipeline(input)
+    .catch((error) => Promise.reject(failureOfCheck(error)));
+  const team = new Team(pipeline, () => progress.show());
+  progress.checked(team);
+
+  const publish = pipeline.atomic || pipeline.dryRun ? publishTogether : publishInTurn;
+  const interruption = await publish(team).catch((error: unknown) => error);
+  const why = whyDismissed(team, interruption);
+  await CancellationScope.nonCancellable(() => team.disband(why));
+
+  const result = resultOf(team);
+  if (result.loads.length < pipeline.loads.length) throw failureOf(team, interruption);
+  return result;
+}

@@ -1,0 +1,52 @@
+import { condition, setHandler } from '@temporalio/workflow';
+import { resultShare } from '../../core/fit-result.js';
+import { limits } from '../../core/limits.js';
+import type { PlannedPipeline } from '../../core/pipeline.js';
+import { buildsOn } from '../../core/pipeline-order.js';
+import { stagedSignal } from '../messages.js';
+import { ChildLoad } from './child-load.js';
+
+/** A pipeline's loads while they run. */
+export class Team {
+  readonly loads: ChildLoad[] = [];
+  private changes = 0;
+
+  constructor(
+    readonly pipeline: PlannedPipeline,
+    readonly show: () => void,
+  ) {
+    const share = resultShare(pipeline.loads.length);
+    for (const [at, plan] of pipeline.loads.entries()) {
+      const bases = buildsOn(pipeline.loads, at).map((earlier) => this.loads[earlier]);
+      this.loads.push(new ChildLoad(plan, bases, share, () => this.changes++));
+    }
+    setHandler(stagedSignal, (ref) => this.find(ref.loadId)?.staged(ref));
+  }
+
+  find(loadId: string | undefined): ChildLoad | undefined {
+    return this.loads.find(({ load }) => load.loadId === loadId);
+  }
+
+  /** The first load that failed by itself. */
+  get culprit(): ChildLoad | undefined {
+    return this.loads.find(({ state }) => state === 'failed');
+  }
+
+  /** How many more loads may count and stage now. */
+  get freeLanes(): number {
+    return limits.pipelineLanes - this.loads.filter(({ state }) => state === 'staging').length;
+  }
+
+  /** Waits for news from any load. A cancellation of the pipeline is thrown here. */
+  async nextChange(): Promise<void> {
+    this.show();
+    const seen = this.changes;
+    await condition(() => this.changes !== seen);
+  }
+
+  /** Cancels the loads that have no verdict, and waits until all have cleaned up and closed. */
+  async disband(why: string): Promise<void> {
+    for (const load of this.loads) load.dismiss(why);
+    while (this.loads.some(({ open }) => open)) await this.nextChange();
+  }
+}
