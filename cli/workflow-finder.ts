@@ -3,6 +3,7 @@ import type { Client } from '@temporalio/client';
 import { connectTemporal } from '../client/connect.js';
 import { findLatestRun, findWorkflow, recentPollers } from '../client/find-workflow.js';
 import type { LoadHandle } from '../client/load-handle.js';
+import type { PipelineHandle } from '../client/pipeline-handle.js';
 import { GapfreeError } from '../core/errors.js';
 import type { WorkflowPlace } from '../core/load-record.js';
 import type { Servers } from './servers.js';
@@ -18,21 +19,20 @@ export class WorkflowFinder {
   }
 
   /**
-   * A load enters the ledger with its plan. Until then, only its open workflow knows of it.
-   * Throws the ledger's `error` again unless `workflowId` names such a load.
+   * Only Temporal knows of a pipeline, and of an open load that has no plan yet.
+   * Throws the ledger's `error` again unless `workflowId` names one of those.
    */
-  async findUnplanned(workflowId: string, error: unknown): Promise<LoadHandle> {
+  async findUnrecorded(workflowId: string, error: unknown): Promise<LoadHandle | PipelineHandle> {
     if (!(error instanceof GapfreeError && error.code === 'LOAD_NOT_FOUND')) throw error;
-    const handle = await this.openRun(workflowId).catch(() => undefined);
+    const handle = await this.pipelineOrOpenLoad(workflowId).catch(() => undefined);
     if (!handle) throw error;
     return handle;
   }
 
-  private async openRun(workflowId: string): Promise<LoadHandle | undefined> {
+  private async pipelineOrOpenLoad(id: string): Promise<LoadHandle | PipelineHandle | undefined> {
     const temporal = await this.servers.runningTemporal();
-    const handle =
-      temporal && (await findLatestRun(await this.client(temporal.namespace), workflowId));
-    return (await handle?.isOpen()) ? handle : undefined;
+    const handle = temporal && (await findLatestRun(await this.client(temporal.namespace), id));
+    return handle?.noun === 'pipeline' || (await handle?.isOpen()) ? handle : undefined;
   }
 
   async hasWorker({ namespace, taskQueue }: WorkflowPlace): Promise<boolean> {

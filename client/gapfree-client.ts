@@ -1,17 +1,20 @@
 import type { Client } from '@temporalio/client';
 import { GapfreeError } from '../core/errors.js';
 import { defaultTaskQueue } from '../core/names.js';
+import type { PipelineSpec } from '../core/pipeline-spec.js';
 import type { LoadResult } from '../core/result.js';
 import type { Spec } from '../core/spec.js';
 import { readsStandardInput, standardInputRefused } from '../core/standard-input.js';
 import { checkSpec } from './check-spec.js';
 import { connectTemporal } from './connect.js';
 import { findLatestRun } from './find-workflow.js';
+import { checkPipeline } from './job.js';
 import type { Load } from './load-handle.js';
+import type { Pipeline } from './pipeline-handle.js';
 import { Schedules } from './schedules.js';
-import { startOrJoinLoad } from './start-load.js';
+import { startOrJoinLoad, startOrJoinPipeline } from './start-load.js';
 import { readTemporalSettings, type TemporalSettings } from './temporal-settings.js';
-import { sharedQueueWorkflowId } from './workflow-id.js';
+import { sharedQueuePipelineId, sharedQueueWorkflowId } from './workflow-id.js';
 
 const defaultAddress = '127.0.0.1:7233';
 
@@ -73,19 +76,41 @@ export class GapfreeClient {
     return (await this.start(spec)).result();
   }
 
+  /** Like `start`, for a pipeline or a list of specs. */
+  async pipeline(pipeline: PipelineSpec): Promise<Pipeline> {
+    const { taskQueue } = this;
+    const checked = checkPipeline(pipeline);
+    if (checked.loads.some(({ parsed }) => readsStandardInput(parsed))) {
+      throw standardInputRefused('through the client');
+    }
+    const workflowId = sharedQueuePipelineId(checked, taskQueue);
+    return (await startOrJoinPipeline(this.#client, pipeline, { workflowId, taskQueue })).handle;
+  }
+
+  /** The latest pipeline with a workflow id, while Temporal retains it. */
+  async findPipeline(workflowId: string): Promise<Pipeline | undefined> {
+    const run = await findLatestRun(this.#client, workflowId);
+    return run?.noun === 'pipeline' ? run : undefined;
+  }
+
   /**
    * The latest load with a workflow id, or that `start` began for a spec with an `idempotencyKey`.
    * One that has ended is found while Temporal retains it.
    */
   async find(load: string | Spec): Promise<Load | undefined> {
-    if (typeof load !== 'object' || load === null) return findLatestRun(this.#client, load);
-    const parsed = checkSpec(load);
+    const workflowId = typeof load === 'object' && load !== null ? this.idOfKeyed(load) : load;
+    const run = await findLatestRun(this.#client, workflowId);
+    return run?.noun === 'load' ? run : undefined;
+  }
+
+  private idOfKeyed(spec: Spec): string {
+    const parsed = checkSpec(spec);
     if (parsed.idempotencyKey === undefined) {
       throw new GapfreeError('INVALID_USAGE', 'Only a spec with an idempotencyKey names a load.', {
         remedy: 'Find it by its workflowId instead.',
       });
     }
-    return findLatestRun(this.#client, sharedQueueWorkflowId(parsed, this.taskQueue));
+    return sharedQueueWorkflowId(parsed, this.taskQueue);
   }
 
   /** Loads that were started carry on. Calls that still wait, such as `result`, fail. */

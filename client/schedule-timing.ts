@@ -25,7 +25,18 @@ export function invalidTiming(problem: string): GapfreeError {
 }
 
 export function temporalTiming(timing: ScheduleTiming): ScheduleSpec {
-  const { cron, every, timeZone, ...others } = timing ?? {};
+  const timezone = zoneOf(timing ?? {});
+  return { ...timesOf(timing ?? {}), timezone };
+}
+
+/** What `changes` does not name stays as it is, be it the zone or a jitter that another tool set. */
+export function changedTiming(current: ScheduleSpec, changes: ScheduleTiming): ScheduleSpec {
+  const timezone = zoneOf(changes) ?? current.timezone;
+  if (changes.cron === undefined && changes.every === undefined) return { ...current, timezone };
+  return { ...current, calendars: [], intervals: [], ...timesOf(changes), timezone };
+}
+
+function zoneOf({ cron: _, every: __, timeZone, ...others }: ScheduleTiming): string | undefined {
   // Temporal's own spelling, `timezone`, would otherwise mean UTC without a word.
   const [unknown] = Object.keys(others);
   if (unknown !== undefined) {
@@ -33,18 +44,21 @@ export function temporalTiming(timing: ScheduleTiming): ScheduleSpec {
       `A timing has cron, every and timeZone, and no ${JSON.stringify(unknown)}.`,
     );
   }
+  return timeZone === undefined ? undefined : knownZone(timeZone);
+}
+
+function timesOf({ cron, every }: ScheduleTiming): ScheduleSpec {
   if ((cron === undefined) === (every === undefined)) {
     throw invalidTiming('A schedule needs either a cron or an interval (every), and not both.');
   }
-  const timezone = timeZone === undefined ? undefined : knownZone(timeZone);
-  if (every !== undefined) return { intervals: [{ every: intervalMs(every) }], timezone };
+  if (every !== undefined) return { intervals: [{ every: intervalMs(every) }] };
 
   const fields = String(cron).trim().replace(/\s+/g, ' ');
   if (!cronShape.test(fields)) {
     throw invalidTiming(`The cron ${JSON.stringify(cron)} is not five fields.`);
   }
   // Temporal turns a cron into a calendar, and keeps only the comment as it was written.
-  return { cronExpressions: [`${fields} #${fields}`], timezone };
+  return { cronExpressions: [`${fields} #${fields}`] };
 }
 
 /** Has neither `cron` nor `every` if another tool gave the schedule a timing that they cannot say. */

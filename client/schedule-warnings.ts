@@ -3,10 +3,21 @@ import { cursorOf } from '../core/cursor-spec.js';
 import { onlyAppends, type ParsedSpec } from '../core/parse-spec.js';
 import { isHttpUrl, isPresigned } from '../core/urls.js';
 import { recentPollers } from './find-workflow.js';
+import type { CheckedJob } from './job.js';
 import type { ScheduleTiming } from './schedule-timing.js';
 
 /** What is allowed in a schedule, but is probably not meant. */
-export function scheduleWarnings(spec: ParsedSpec, { every, timeZone }: ScheduleTiming): string[] {
+export function jobWarnings({ loads }: Pick<CheckedJob, 'loads'>): string[] {
+  if (loads.length === 1) return loadWarnings(loads[0]);
+  return loads.flatMap((load) => loadWarnings(load).map((warning) => `${load.table}: ${warning}`));
+}
+
+export function timingWarnings({ every, timeZone }: ScheduleTiming): string[] {
+  if (every === undefined || timeZone === undefined) return [];
+  return ['An interval ignores the time zone. Use a cron to run at a local time.'];
+}
+
+function loadWarnings(spec: ParsedSpec): string[] {
   const unguarded = spec.sources
     .flatMap((source) => (source.minAgeMs === undefined ? source.files : []))
     .find(mayGainFiles);
@@ -25,9 +36,6 @@ export function scheduleWarnings(spec: ParsedSpec, { every, timeZone }: Schedule
       spec.sources.some((source) => source.query !== undefined) &&
       (!cursorOf(spec) || spec.reload) &&
       "Every run appends all the query's rows again. Give it a cursor, or use mode replace, merge or dimension.",
-    every !== undefined &&
-      timeZone !== undefined &&
-      'An interval ignores the time zone. Use a cron to run at a local time.',
   ].filter((warning) => warning !== false);
 }
 

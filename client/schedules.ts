@@ -7,19 +7,21 @@ import {
   ScheduleNotFoundError,
 } from '@temporalio/client';
 import { GapfreeError } from '../core/errors.js';
-import { loadSummary } from '../core/markdown.js';
-import { workflowType } from '../core/names.js';
-import type { ParsedSpec } from '../core/parse-spec.js';
 import type { Spec } from '../core/spec.js';
-import { readsStandardInput, standardInputRefused } from '../core/standard-input.js';
-import { checkSpec } from './check-spec.js';
+import { checkChanges, checkSchedule, type ScheduleChanges } from './check-schedule.js';
 import { patiently, temporalFailed } from './connect.js';
+import { isJobType, type Job } from './job.js';
 import { lenient } from './lenient.js';
 import { type ScheduleInfo, scheduleInfo } from './schedule-info.js';
-import { invalidTiming, type ScheduleTiming, temporalTiming } from './schedule-timing.js';
-import { scheduleWarnings, workerWarnings } from './schedule-warnings.js';
+import {
+  changedTiming,
+  invalidTiming,
+  type ScheduleTiming,
+  temporalTiming,
+} from './schedule-timing.js';
+import { jobWarnings, timingWarnings, workerWarnings } from './schedule-warnings.js';
 
-export interface CreatedSchedule extends ScheduleInfo {
+export interface CreatedSchedule<J extends Job = Spec> extends ScheduleInfo<J> {
   warnings: string[];
 }
 
@@ -30,7 +32,10 @@ const catchupWindowMs = 60_000;
 const describedAtOnce = 8;
 const grpcInvalidArgument = 3;
 
-/** The Temporal Schedules of a namespace that start loads. Rejects only with a `GapfreeError`. */
+/**
+ * The Temporal Schedules of a namespace that start loads or pipelines. Rejects only with a
+ * `GapfreeError`. `J` is what the caller knows them to run.
+ */
 export class Schedules {
   readonly #client: Client;
 
@@ -42,50 +47,85 @@ export class Schedules {
     this.#client = client;
   }
 
-  async create(name: string, spec: Spec, timing: ScheduleTiming): Promise<CreatedSchedule> {
+  async create<J extends Job = Spec>(
+    name: string,
+    spec: J,
+    timing: ScheduleTiming,
+  ): Promise<CreatedSchedule<J>> {
     const { taskQueue } = this;
     const client = this.#client;
-    const parsed = checkSchedule(name, spec, timing);
+    const job = checkSchedule(name, spec, timing);
     return this.request(`create the schedule "${name}"`, name, async () => {
       const warnings = [
         ...(await workerWarnings(client, taskQueue)),
-        ...scheduleWarnings(parsed, timing),
+        ...jobWarnings(job),
+        ...timingWarnings(timing),
       ];
       const handle = await client.schedule
         .create({
           scheduleId: name,
           spec: temporalTiming(timing),
           policies: { overlap, catchupWindow: catchupWindowMs, pauseOnFailure: false },
-          action: {
-            type: 'startWorkflow',
-            workflowType,
-            workflowId: name,
-            taskQueue,
-            args: [spec],
-            staticSummary: loadSummary(parsed),
-          },
+          action: { type: 'startWorkflow', workflowId: name, taskQueue, ...job.start },
         })
         .catch((error) => Promise.reject(refusalOf(error, name)));
-      const info = await scheduleInfo(client, await handle.describe());
-      if (info.nextRunAt === null) {
+      const created = await handle.describe();
+      if (neverRuns(created)) {
         await handle.delete();
-        throw invalidTiming(`${JSON.stringify(timing.cron ?? timing.every)} would never run.`);
+        throw wouldNeverRun(timing);
       }
+      return { ...(await scheduleInfo<J>(client, created)), warnings };
+    });
+  }
+
+  /** Changes what is named. The rest stays, as do its queue, its pause and its past runs. */
+  async update<J extends Job = Spec>(
+    name: string,
+    changes: ScheduleChanges<J>,
+  ): Promise<CreatedSchedule<J>> {
+    const client = this.#client;
+    const job = checkChanges(changes);
+    const { spec: _, ...timing } = changes;
+    return this.onSchedule('update', name, async (_, before) => {
+      // Not the lenient client, which would write back nothing for what it cannot decode.
+      const handle = client.schedule.getHandle(name);
+      await handle
+        .update((current) => ({
+          ...current,
+          spec: changedTiming(current.spec, timing),
+          action: { ...current.action, ...job?.start },
+        }))
+        .catch((error) => Promise.reject(refusalOf(error, name)));
+      const after = await handle.describe();
+      if (timing.cron !== undefined && neverRuns(after)) {
+        await handle.update((current) => ({
+          ...current,
+          spec: before.spec,
+          action: before.action,
+        }));
+        throw wouldNeverRun(timing);
+      }
+      const info = await scheduleInfo<J>(client, after);
+      const warnings = [
+        ...(await workerWarnings(client, info.taskQueue)),
+        ...(job ? jobWarnings(job) : []),
+        ...timingWarnings({ every: info.every, timeZone: timing.timeZone }),
+      ];
       return { ...info, warnings };
     });
   }
 
-  describe(name: string): Promise<ScheduleInfo> {
-    return this.onSchedule('describe', name, (_, found) => scheduleInfo(this.#client, found));
+  describe<J extends Job = Spec>(name: string): Promise<ScheduleInfo<J>> {
+    return this.onSchedule('describe', name, (_, found) => scheduleInfo<J>(this.#client, found));
   }
 
   /** By name, on every task queue. Temporal may take a moment to list a new schedule. */
-  async list(): Promise<ScheduleInfo[]> {
+  async list<J extends Job = Spec>(): Promise<ScheduleInfo<J>[]> {
     const names: string[] = [];
     await this.request('list the schedules', '', async () => {
       for await (const { scheduleId, action } of lenient(this.#client).schedule.list()) {
         // The entry of a new schedule may not have its action yet.
-        if (!action || action.workflowType === workflowType) names.push(scheduleId);
+        if (!action || isJobType(action.workflowType)) names.push(scheduleId);
       }
     });
     names.sort();
@@ -93,9 +133,9 @@ export class Schedules {
       if (error.code === 'SCHEDULE_NOT_FOUND') return [];
       throw error;
     };
-    const schedules: ScheduleInfo[] = [];
+    const schedules: ScheduleInfo<J>[] = [];
     while (names.length > 0) {
-      const batch = names.splice(0, describedAtOnce).map((name) => this.describe(name));
+      const batch = names.splice(0, describedAtOnce).map((name) => this.describe<J>(name));
       schedules.push(...(await Promise.all(batch.map((one) => one.catch(unlessGone)))).flat());
     }
     return schedules;
@@ -134,7 +174,7 @@ export class Schedules {
       if (!name) throw notFound(name);
       const handle = lenient(this.#client).schedule.getHandle(name);
       const description = await handle.describe();
-      if (description.action.workflowType !== workflowType) throw notFound(name);
+      if (!isJobType(description.action.workflowType)) throw notFound(name);
       return act(handle, description);
     });
   }
@@ -149,29 +189,18 @@ export class Schedules {
   }
 }
 
-/** Everything that can be refused without asking Temporal. */
-export function checkSchedule(name: string, spec: Spec, timing: ScheduleTiming): ParsedSpec {
-  if (typeof name !== 'string' || !/^[\p{L}\p{N}][\p{L}\p{N}_.-]{0,99}$/u.test(name)) {
-    throw new GapfreeError('INVALID_USAGE', `${JSON.stringify(name)} cannot name a schedule.`, {
-      remedy: 'Use up to 100 letters, digits, "_", "." and "-", starting with a letter or digit.',
-    });
-  }
-  temporalTiming(timing);
-  const parsed = checkSpec(spec);
-  if (readsStandardInput(parsed)) throw standardInputRefused('by a schedule');
-  if (parsed.idempotencyKey !== undefined) {
-    throw new GapfreeError('INVALID_SPEC', 'A schedule cannot have an idempotencyKey.', {
-      remedy: 'Remove it: only the first run would load anything. Loaded files are skipped anyway.',
-    });
-  }
-  return parsed;
+function neverRuns({ info }: ScheduleDescription): boolean {
+  return info.nextActionTimes.length === 0;
+}
+
+function wouldNeverRun({ cron, every }: ScheduleTiming): GapfreeError {
+  return invalidTiming(`${JSON.stringify(cron ?? every)} would never run.`);
 }
 
 function refusalOf(error: unknown, name: string): unknown {
   if (error instanceof ScheduleAlreadyRunning) {
     return new GapfreeError('SCHEDULE_EXISTS', `There is already a schedule named "${name}".`, {
-      remedy:
-        'To change it, delete it and create it again. Its table still knows the loaded files.',
+      remedy: '`gapfree schedule update` changes it.',
     });
   }
   const refused = (reason: string): GapfreeError =>

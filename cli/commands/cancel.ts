@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { LoadHandle } from '../../client/load-handle.js';
+import type { RunHandle } from '../../client/run-handle.js';
 import { GapfreeError, messageOf } from '../../core/errors.js';
 import type { LoadRecord } from '../../core/load-record.js';
 import { connectionOption } from '../options.js';
@@ -16,8 +17,8 @@ Example:
 export function addCancel(program: Command, output: Output): void {
   program
     .command('cancel')
-    .description('Cancel an open load: nothing is published and no key is used')
-    .argument('<load>', 'a load id, the start of one, or a workflow id')
+    .description('Cancel an open load or pipeline: nothing more is published')
+    .argument('<load>', 'a load id, the start of one, or the workflow id of a load or a pipeline')
     .addOption(connectionOption())
     .addHelpText('after', epilogue)
     .action((id: string, flags: { connection: string }) => cancel(id, flags.connection, output));
@@ -34,8 +35,11 @@ async function cancel(id: string, connection: string, output: Output): Promise<v
   const finder = new WorkflowFinder(servers);
 
   await withLedger(await servers.databaseUrl(connection), async (db) => {
-    const record = await findLoad(db, id).catch((error) => finder.findUnplanned(id, error));
-    if ('cancel' in record) return cancelUnplanned(record, output);
+    const record = await findLoad(db, id).catch((error) => finder.findUnrecorded(id, error));
+    if ('cancel' in record) {
+      if (record.noun === 'load') return cancelUnplanned(record, output);
+      return (await import('../pipeline/cancel-pipeline.js')).cancelPipeline(record, db, output);
+    }
     const { loadId, state } = record;
     // Temporal first: a publish under way holds the ledger's row until it is told to stop.
     if (state === 'open') await cancelWorkflow(record, finder, output);
@@ -76,7 +80,7 @@ async function cancelWorkflow(
   }
 }
 
-async function askToCancel(workflow: LoadHandle, output: Output): Promise<void> {
+async function askToCancel(workflow: RunHandle<unknown, unknown>, output: Output): Promise<void> {
   await workflow.cancel();
   if (await workflow.isPaused().catch(() => false)) {
     output.warn(`The workflow ${workflow.workflowId} is paused. It closes once it is unpaused.`);

@@ -10,14 +10,14 @@ import { startWorkflowThread } from '../early-thread.js';
 import { hooksOption, importHooks } from '../hooks-file.js';
 import { Interruption } from '../load/interruption.js';
 import { LoadReport } from '../load/load-report.js';
-import type { ResolvedSpec, SpecFlags } from '../load/resolve-spec.js';
-import { addSpecFlags, specsOfFlags } from '../load/spec-flags.js';
+import type { JobFlags } from '../load/resolve-job.js';
+import type { ResolvedSpec } from '../load/resolve-spec.js';
+import { addSpecFlags } from '../load/spec-flags.js';
 import { type LogLevel, logLevelOption } from '../options.js';
 import type { Output } from '../output/output.js';
 import { importTransforms, transformsOption } from '../transforms-file.js';
 
-interface LoadFlags extends SpecFlags {
-  spec?: string;
+interface LoadFlags extends JobFlags {
   remote?: boolean;
   transforms?: string;
   hooks?: string;
@@ -29,10 +29,11 @@ Examples:
   gapfree load articles.csv --table articles
   gapfree load 'drop/**/*.csv' --table sales.orders --key order_id
   gapfree load --spec loads/articles.yaml --reload --json
+  gapfree load --spec nightly.yaml --var schema=dev --dry-run
   ./export-orders | gapfree load - --table orders
   gapfree load drop/articles.csv --table articles --remote
 
-A spec file may list several specs, which run in order until one fails.
+A spec file may hold a pipeline, or list specs that run in order until one fails.
 Files that were loaded before are skipped. Ctrl-C cancels, and uses no key.
 After a crash, the same command finishes the load. With --remote, the workers do.`;
 
@@ -65,19 +66,27 @@ async function load(sources: string[], flags: LoadFlags, output: Output): Promis
   }
   if (!remote) startWorkflowThread();
   const interruption = new Interruption(output);
-  const resolved = await specsOfFlags(sources, fields);
-  const specs = [resolved].flat();
-  checkStandardInput(specs, flags);
-  const report = new LoadReport(resolved, output, interruption);
-
-  if (remote) {
-    const { runRemoteLoads } = await import('../load/run-remote-load.js');
-    return runRemoteLoads(specs, { report, output, interruption });
-  }
+  const { resolveJob } = await import('../load/resolve-job.js');
+  const job = await resolveJob(sources, fields);
+  checkStandardInput(job.loads, flags);
   const transforms = await importTransforms(file);
   const hooks = await importHooks(hooksFile);
-  const { runLoads } = await import('../load/run-load.js');
-  await runLoads(specs, { report, output, interruption, logLevel, transforms, hooks });
+  const context = { output, interruption, logLevel, transforms, hooks };
+
+  if (job.kind === 'pipeline') {
+    if (remote) return (await import('../pipeline/run-remote.js')).runRemotePipeline(job, context);
+    return (await import('../pipeline/run-pipeline.js')).runPipeline(job, context);
+  }
+  const report = new LoadReport(
+    job.kind === 'list' ? job.loads : job.loads[0],
+    output,
+    interruption,
+  );
+  if (remote) {
+    const { runRemoteLoads } = await import('../load/run-remote-load.js');
+    return runRemoteLoads(job.loads, { report, output, interruption });
+  }
+  await (await import('../load/run-load.js')).runLoads(job.loads, report, context);
 }
 
 function checkStandardInput(specs: ResolvedSpec[], { remote, spec }: LoadFlags): void {

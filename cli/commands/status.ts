@@ -19,8 +19,8 @@ Examples:
 export function addStatus(program: Command, output: Output): void {
   program
     .command('status')
-    .description('List recent loads, or show one')
-    .argument('[load]', 'a load id, the start of one, or a workflow id')
+    .description('List recent loads, or show one load or pipeline')
+    .argument('[load]', 'a load id, the start of one, or the workflow id of a load or a pipeline')
     .option('--limit <count>', 'how many loads to list', positiveInteger, 20)
     .addOption(connectionOption())
     .addHelpText('after', epilogue)
@@ -41,11 +41,16 @@ async function status(id: string | undefined, flags: StatusFlags, output: Output
       const loads = await Promise.all(records.map((record) => loadStatus(record, finder)));
       output.result({ loads }, listText(loads));
     } else {
-      const record = await findLoad(db, id).catch(async (error) => {
-        throw notPlanned(await finder.findUnplanned(id, error));
-      });
-      const load = await loadStatus(record, finder);
-      output.result(load, detailText(load, (await servers.runningTemporal())?.ui));
+      const record = await findLoad(db, id).catch((error) => finder.findUnrecorded(id, error));
+      const ui = (await servers.runningTemporal())?.ui;
+      if ('loadId' in record) {
+        const load = await loadStatus(record, finder);
+        return output.result(load, detailText(load, ui));
+      }
+      if (record.noun === 'load') throw notPlanned(record);
+      const { pipelineStatus, pipelineText } = await import('../pipeline/pipeline-status.js');
+      const pipeline = await pipelineStatus(record, db, finder);
+      output.result(pipeline, pipelineText(pipeline, ui));
     }
   });
 }

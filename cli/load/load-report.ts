@@ -37,7 +37,7 @@ export class LoadReport {
     if (!Array.isArray(specs)) {
       const load = await run(0);
       output.result(load.result, loadText(load, temporal));
-      this.heed(load.result);
+      heed(load.result, output);
       return;
     }
     for (const [at, { parsed }] of specs.entries()) {
@@ -50,7 +50,7 @@ export class LoadReport {
         const load = await run(at);
         loads.push(load.result);
         output.partialResult({ loads }, `${loadText(load, temporal)}\n`);
-        this.heed(load.result);
+        heed(load.result, output);
       } catch (error) {
         const kept = loads.filter(({ status }) => status === 'published').length;
         output.note(`${label} stopped the list, with ${counted(kept, 'load')} published.`);
@@ -59,16 +59,27 @@ export class LoadReport {
     }
     output.result({ loads }, `Ran ${counted(loads.length, 'spec')}.`);
   }
-
-  private heed({ preview, warnings }: LoadResult): void {
-    if (preview?.wouldFail) process.exitCode = 1;
-    for (const warning of warnings) this.output.warn(warning);
-  }
 }
 
-function loadText({ result, workflowId, runId }: FinishedLoad, temporal: TemporalServer): string {
-  const run = { namespace: temporal.namespace, workflowId, runId };
-  const link = temporal.ui ? `\nTemporal UI: ${runLink(temporal.ui, run)}` : '';
+/** Passes on a result's warnings, and a dry run's finding that the load would fail. */
+export function heed({ preview, warnings }: LoadResult, output: Output, prefix = ''): void {
+  if (preview?.wouldFail) process.exitCode = 1;
+  for (const warning of warnings) output.warn(prefix + warning);
+}
+
+export function findingsText(result: LoadResult): string {
   const found = result.preview ? `\n\n${previewText(result, result.preview)}\n` : '';
-  return resultText(result) + found + link;
+  return resultText(result) + found;
+}
+
+/** A line to add, if the UI's address is known. */
+export function linkText(
+  { workflowId, runId }: Omit<FinishedLoad, 'result'>,
+  { namespace, ui }: TemporalServer,
+): string {
+  return ui ? `\nTemporal UI: ${runLink(ui, { namespace, workflowId, runId })}` : '';
+}
+
+function loadText(load: FinishedLoad, temporal: TemporalServer): string {
+  return findingsText(load.result) + linkText(load, temporal);
 }

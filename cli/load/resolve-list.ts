@@ -1,6 +1,7 @@
 import { GapfreeError } from '../../core/errors.js';
+import { isFields } from '../../core/fields.js';
 import { readFlags } from './read-flags.js';
-import { isFields, type ResolvedSpec, resolveSpec, type SpecFlags } from './resolve-spec.js';
+import { type ResolvedSpec, resolveSpec, type SpecFlags } from './resolve-spec.js';
 
 /** These describe one table, so they cannot be meant for every spec of a list. */
 const flagsOfOneTable = {
@@ -33,7 +34,7 @@ export function resolveList(
       remedy: 'List at least one, such as: - {source: articles.csv, table: articles}',
     });
   }
-  refuseFlagsOfOneTable(sources, flags);
+  refuseFlagsOfOneTable(sources, flags, 'a list of specs');
   const claimed = new Set<string>();
   return list.map((content, at) => {
     try {
@@ -55,11 +56,11 @@ export function inList(error: unknown, at: number, length: number): unknown {
   });
 }
 
-function refuseFlagsOfOneTable(sources: string[], flags: SpecFlags): void {
+export function refuseFlagsOfOneTable(sources: string[], flags: SpecFlags, whole: string): void {
   const given = Object.entries(flagsOfOneTable).find(([name]) => flags[name] !== undefined);
   const refused = sources.length > 0 ? 'A source on the command line' : given?.[1];
   if (!refused) return;
-  throw new GapfreeError('INVALID_USAGE', `${refused} cannot apply to a list of specs.`, {
+  throw new GapfreeError('INVALID_USAGE', `${refused} cannot apply to ${whole}.`, {
     remedy: 'Write it in the spec that it is meant for.',
   });
 }
@@ -76,7 +77,7 @@ function claimIdempotencyKey({ parsed }: ResolvedSpec, claimed: Set<string>): vo
 }
 
 /** Read options are for files, and file memory is for appends. */
-function flagsFor(spec: unknown, flags: SpecFlags): SpecFlags {
+export function flagsFor(spec: unknown, flags: SpecFlags): SpecFlags {
   if (!isFields(spec)) return flags;
   const { source, mode = 'append' } = spec;
   const hasFiles = !isFields(source) || !('rows' in source || 'connection' in source);

@@ -1,6 +1,7 @@
 import type { Option } from 'commander';
 import { checkSpec } from '../../client/check-spec.js';
 import { GapfreeError } from '../../core/errors.js';
+import { type Fields, isFields } from '../../core/fields.js';
 import type { ParsedSpec } from '../../core/parse-spec.js';
 import type { Spec } from '../../core/spec.js';
 import { withColumnFlags } from './column-flags.js';
@@ -8,8 +9,6 @@ import { cursorFlags, withCursor } from './cursor-flags.js';
 import { mergeFlags } from './merge-flags.js';
 import { readFlags } from './read-flags.js';
 import type { SpecFile } from './spec-file.js';
-
-type Fields = Record<string, unknown>;
 
 /** Flags by the spec's field names, apart from these few. Only those given are present. */
 export interface SpecFlags extends Fields {
@@ -29,13 +28,15 @@ export interface ResolvedSpec {
 /** Lays the command line over the spec file, and validates the outcome. */
 export function resolveSpec(sources: string[], flags: SpecFlags, file?: SpecFile): ResolvedSpec {
   const base = file ? file.content : {};
-  const spec = isFields(base)
-    ? withWindow(withColumnFlags(withFlags(base, sources, flags), flags, base))
-    : base;
+  const spec = isFields(base) ? underFlags(base, sources, flags) : base;
   if (!file) requireArguments(sources, flags);
   const parsed = checkSpec(spec);
   const cwd = file && sources.length === 0 ? file.folder : process.cwd();
   return { spec: spec as Spec, parsed, cwd };
+}
+
+export function underFlags(spec: Fields, sources: string[], flags: SpecFlags): Fields {
+  return withWindow(withColumnFlags(withFlags(spec, sources, flags), flags, spec));
 }
 
 function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {
@@ -144,10 +145,6 @@ function requireArguments(sources: string[], flags: SpecFlags): void {
   throw new GapfreeError('INVALID_USAGE', `Name ${missing.join(' and ')}, or give a --spec.`, {
     remedy: 'For example: gapfree load data/articles.csv --table articles',
   });
-}
-
-export function isFields(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 function defined(fields: Fields): Fields {

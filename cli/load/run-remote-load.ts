@@ -55,7 +55,7 @@ async function runRemoteLoad(
 }
 
 /** Warns each time that the queue is left without a worker, until `signal` aborts. */
-async function warnWithoutWorker(
+export async function warnWithoutWorker(
   finder: WorkflowFinder,
   place: WorkflowPlace,
   output: Output,

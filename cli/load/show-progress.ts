@@ -21,20 +21,36 @@ export async function showProgress(
     poll(
       () => handle.progress(),
       (progress) => view.show({ progress, at: performance.now() }),
-      output.interactive ? terminalPollMs : pipePollMs,
+      progressPollMs(output),
       signal,
     ),
-    poll(
-      () => handle.setback(),
-      (reason) => view.showSetback(reason),
-      setbackPollMs,
-      signal,
-    ),
+    showSetbacks(handle, output, signal),
   ]);
 }
 
-async function poll<T>(
-  ask: () => Promise<T>,
+export function progressPollMs({ interactive }: Output): number {
+  return interactive ? terminalPollMs : pipePollMs;
+}
+
+/** Says why a step is tried again, each time that the reason changes. */
+export function showSetbacks(
+  handle: Pick<LoadHandle, 'setback'>,
+  output: Output,
+  signal: AbortSignal,
+): Promise<void> {
+  let shown: string | undefined;
+  const show = (message: string): void => {
+    const [reason] = message.split('\n\n');
+    // A blocker that has only grown older is no news.
+    const gist = reason.replace(/[\d,]+ s\)/g, '');
+    if (gist !== shown) output.note(`Trying again: ${reason}`);
+    shown = gist;
+  };
+  return poll(() => handle.setback(), show, setbackPollMs, signal);
+}
+
+export async function poll<T>(
+  ask: () => Promise<T | undefined>,
   show: (answer: T) => void,
   everyMs: number,
   signal: AbortSignal,
@@ -49,7 +65,6 @@ async function poll<T>(
 class ProgressView {
   private stepStart?: Sample;
   private printedAt = 0;
-  private setback?: string;
 
   constructor(private readonly output: Output) {}
 
@@ -66,13 +81,5 @@ class ProgressView {
       this.output.note(text);
       this.printedAt = now.at;
     }
-  }
-
-  showSetback(message: string | undefined): void {
-    const reason = message?.split('\n\n')[0];
-    // A blocker that has only grown older is no news.
-    const gist = reason?.replace(/[\d,]+ s\)/g, '');
-    if (reason && gist !== this.setback) this.output.note(`Trying again: ${reason}`);
-    this.setback = gist;
   }
 }

@@ -1,17 +1,19 @@
 import type { Command } from 'commander';
-import { GapfreeError } from '../../core/errors.js';
 import { byteSize, countOrShare, positiveInteger, repeated } from '../options.js';
 import { columnFlags } from './column-flags.js';
 import { cursorFlags } from './cursor-flags.js';
 import { mergeFlags } from './merge-flags.js';
 import { readFlags } from './read-flags.js';
-import type { ResolvedSpec, SpecFlags } from './resolve-spec.js';
 
 /** Adds the `[source...]` argument, `--spec`, and the flags that override a spec's fields. */
 export function addSpecFlags(command: Command): Command {
   command
     .argument('[source...]', 'files, folders, globs, URLs or - for a pipe, in the order of keys')
-    .option('--spec <file>', 'a YAML or JSON spec, or - for standard input; flags override it')
+    .option(
+      '--spec <file>',
+      'a YAML or JSON spec or pipeline, or - for standard input; flags override it',
+    )
+    .option('--var <name=value>', 'a variable of the --spec file; repeat for more', repeated)
     .option('--table <name>', 'name or schema.name; created if missing')
     .option('--key <column>', "the key (default: the table's integer primary key, else sk)")
     .option('--key-start <key>', 'the lowest key to use (default: 1)')
@@ -84,30 +86,4 @@ export function addSpecFlags(command: Command): Command {
   for (const flag of [...columnFlags(), ...mergeFlags(), ...cursorFlags(), ...readFlags()])
     command.addOption(flag);
   return command;
-}
-
-type FlagsWithSpec = SpecFlags & { spec?: string };
-
-/** The spec that those describe, or the file's list of them. `flags` must hold no others. */
-export async function specsOfFlags(
-  sources: string[],
-  flags: FlagsWithSpec,
-): Promise<ResolvedSpec | ResolvedSpec[]> {
-  const { spec: path, ...fields } = flags;
-  const { resolveSpec } = await import('./resolve-spec.js');
-  if (path === undefined) return resolveSpec(sources, fields);
-  const file = await (await import('./spec-file.js')).readSpecFile(path);
-  if (!Array.isArray(file.content)) return resolveSpec(sources, fields, file);
-  const { resolveList } = await import('./resolve-list.js');
-  return resolveList(file.content, file.folder, sources, fields);
-}
-
-/** The same for a schedule, whose runs are one workflow each. */
-export async function specOfFlags(sources: string[], flags: FlagsWithSpec): Promise<ResolvedSpec> {
-  const resolved = await specsOfFlags(sources, flags);
-  if (!Array.isArray(resolved)) return resolved;
-  throw new GapfreeError('INVALID_SPEC', 'A schedule takes one spec, and this is a list.', {
-    where: { file: flags.spec },
-    remedy: 'Create a schedule for each spec. To keep their order, run `gapfree load` from cron.',
-  });
 }

@@ -15,18 +15,22 @@ export interface LoadStatus extends LoadRecord {
 
 export async function loadStatus(record: LoadRecord, finder: WorkflowFinder): Promise<LoadStatus> {
   if (record.state !== 'open') return { ...record, liveness: null, advice: null };
-  const [liveness, advice] = await diagnose(record, finder).catch((error): [Liveness, string] => {
-    if (!(error instanceof GapfreeError)) throw error;
-    return ['unknown', `Its workflow cannot be checked. ${error.problem}`];
-  });
+  const [liveness, advice] = await diagnose(record.loadId, record.workflow, finder).catch(
+    (error): [Liveness, string] => {
+      if (!(error instanceof GapfreeError)) throw error;
+      return ['unknown', `Its workflow cannot be checked. ${error.problem}`];
+    },
+  );
   return { ...record, liveness, advice };
 }
 
-async function diagnose(
-  { loadId, workflow }: LoadRecord,
+/** For an open load or pipeline. `id` is what `gapfree cancel` calls it. */
+export async function diagnose(
+  id: string,
+  workflow: WorkflowPlace,
   finder: WorkflowFinder,
 ): Promise<[Liveness, string | null]> {
-  const cancel = `\`gapfree cancel ${loadId}\` ends it.`;
+  const cancel = `\`gapfree cancel ${id}\` ends it.`;
   const found = await finder.find(workflow);
   if (found === 'closed') {
     return ['workflow-closed', `Its workflow is closed, so it will not finish. ${cancel}`];

@@ -4,7 +4,7 @@ import { aligned, changesText, duration, keyRange, resultText, time } from '../o
 import { runLink } from '../output/run-link.js';
 import type { Liveness, LoadStatus } from './load-status.js';
 
-const openStates: Record<Liveness, string> = {
+export const openStates: Record<Liveness, string> = {
   running: 'running',
   paused: 'paused',
   'no-worker': 'open, no worker',

@@ -1,9 +1,13 @@
 import { expect, test } from 'vitest';
-import { scheduleWarnings } from '../../client/schedule-warnings.js';
-import { checkSchedule } from '../../client/schedules.js';
+import { checkChanges, checkSchedule } from '../../client/check-schedule.js';
+import { jobWarnings, timingWarnings } from '../../client/schedule-warnings.js';
 import { parseSpec } from '../../core/parse-spec.js';
 
 const spec = { source: 'a.csv', table: 't' };
+const scheduleWarnings = (load, timing) => [
+  ...jobWarnings({ loads: [load] }),
+  ...timingWarnings(timing),
+];
 const coded = (code) => expect.objectContaining({ code });
 
 test.each([
@@ -22,6 +26,7 @@ test.each([
   { cron: '@daily', timeZone: '' },
 ])('the timing %j is wrong usage', (timing) => {
   expect(() => checkSchedule('s', spec, timing)).toThrow(coded('INVALID_USAGE'));
+  expect(() => checkChanges(timing)).toThrow(coded('INVALID_USAGE'));
 });
 
 test.each(['', 'a b', 'data/a.csv', 'a'.repeat(101)])('%j cannot name a schedule', (name) => {

@@ -44,6 +44,16 @@ export async function findLoad(db: Queryable, name: string): Promise<LoadRecord>
   });
 }
 
+/** The loads that these workflows opened, in the order of the workflows. */
+export async function loadsOfWorkflows(
+  db: Queryable,
+  workflowIds: string[],
+): Promise<LoadRecord[]> {
+  const sql = `${selectRecords} where workflow_id = any($1)
+    order by array_position($1, workflow_id), started_at`;
+  return (await db.query<LoadRecord>(sql, [workflowIds])).map(withTrueTable);
+}
+
 /** The ids of the loads that these runs of a workflow opened, and that have not ended. */
 export async function openLoadsOfRuns(
   db: Queryable,

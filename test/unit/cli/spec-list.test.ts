@@ -1,9 +1,5 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { resolveList } from '../../../cli/load/resolve-list.js';
-import { specOfFlags } from '../../../cli/load/spec-flags.js';
 import { resultText } from '../../../cli/output/format.js';
 import { resultDetails } from '../../../workflows/details.js';
 
@@ -36,14 +32,6 @@ test.each([
   [[files], [], { table: 'b' }, '--table cannot apply'],
 ])('%j with %j and %j is refused', (list, sources, flags, message) => {
   expect(() => resolveList(list, '/specs', sources, flags)).toThrow(message);
-});
-
-test('a schedule refuses a list', async () => {
-  const folder = mkdtempSync(join(tmpdir(), 'gapfree-list-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  const spec = join(folder, 'list.json');
-  writeFileSync(spec, JSON.stringify([files]));
-  await expect(specOfFlags([], { spec })).rejects.toThrow('A schedule takes one spec');
 });
 
 test('the terminal and the Temporal UI report members and lookups', () => {
