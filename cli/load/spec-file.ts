@@ -1,7 +1,7 @@
 import { readFile, stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { LineCounter, parseDocument } from 'yaml';
+import { type Document, isMap, isScalar, LineCounter, parseDocument } from 'yaml';
 import { GapfreeError, messageOf } from '../../core/errors.js';
 
 const remedy =
@@ -43,7 +43,16 @@ function parseSpecText(text: string, file: string): unknown {
       remedy,
     });
   }
+  keepSpellingOfVariables(document);
   return document.toJS({ reviver: (_, value) => jsonValue(value) });
+}
+
+/** A variable is text, and as numbers `03` and `1.10` would lose a digit. */
+function keepSpellingOfVariables(document: Document): void {
+  const vars = document.get('vars');
+  for (const { value } of isMap(vars) ? vars.items : []) {
+    if (isScalar(value) && value.value !== null) value.value = value.source;
+  }
 }
 
 function jsonValue(value: unknown): unknown {

@@ -1,4 +1,7 @@
-import { describe, expect, test } from 'vitest';
+import { randomUUID } from 'node:crypto';
+import { fileURLToPath } from 'node:url';
+import { NativeConnection, Worker } from '@temporalio/worker';
+import { describe, expect, inject, test } from 'vitest';
 import { failureOf, resultOf, useLoader } from '../support/loader.js';
 import {
   heldPipeline,
@@ -161,6 +164,20 @@ test('a bare list runs one load after another, until one fails', async () => {
   gate.release();
   expect((await failureOf(handle)).outcome).toBe('Published: a, b. Not published: missing, c.');
   expect(await statesOf(handle)).toEqual(['published', 'published', 'failed', 'skipped']);
+});
+
+test('a parent workflow gets the result or the error', async () => {
+  const connection = await NativeConnection.connect({ address: inject('temporalAddress') });
+  const workflowsPath = fileURLToPath(new URL('../support/parent-workflow.ts', import.meta.url));
+  const taskQueue = randomUUID();
+  const worker = await Worker.create({ connection, taskQueue, workflowsPath });
+  const args = [[{ loads: [abc[0]] }, [missing]], loader.taskQueue];
+  const outcomes = await worker
+    .runUntil(
+      loader.client.workflow.execute('runPipelines', { taskQueue, workflowId: taskQueue, args }),
+    )
+    .finally(() => connection.close());
+  expect(outcomes).toEqual([['public.a'], 'NO_FILES']);
 });
 
 describe.each([false, true])('with atomic: %s', (atomic) => {

@@ -3,21 +3,23 @@ import { historyToJSON } from '@temporalio/common/proto-utils';
 import { expect, test } from 'vitest';
 import { columns, heldAt, input } from '../integration/faults/races.js';
 import { failureOf, resultOf, useLoader } from '../support/loader.js';
+import { heldPipeline, rowsInto, untilStates } from '../support/pipelines.js';
 import { scrub } from './scrub.js';
 
 const loader = useLoader();
 const { probes } = loader;
 
-/** Saves the history of the workflow that `scenario` returns, under the next free number. */
+/** Saves a workflow's history under the next free number. */
+async function save(name, handle) {
+  const json = scrub(historyToJSON(await handle.fetchHistory()), loader.folder);
+  const file = (number) => new URL(`../histories/${name}-${number}.json`, import.meta.url);
+  let number = 1;
+  while (existsSync(file(number))) number++;
+  writeFileSync(file(number), json, { flag: 'wx' });
+}
+
 function record(name, scenario) {
-  test(name, async () => {
-    const handle = await scenario();
-    const json = scrub(historyToJSON(await handle.fetchHistory()), loader.folder);
-    const file = (number) => new URL(`../histories/${name}-${number}.json`, import.meta.url);
-    let number = 1;
-    while (existsSync(file(number))) number++;
-    writeFileSync(file(number), json, { flag: 'wx' });
-  });
+  test(name, async () => save(name, await scenario()));
 }
 
 record('plain', async () => {
@@ -87,3 +89,38 @@ record('early-publish-gave-way', async () => {
   expect(probes.seen('publish.gaveWay')).toHaveLength(1);
   return handle;
 });
+
+/** Saves a pipeline and its second load, which has waited staged until `disturb` ran. */
+function recordPipeline(name, atomic, states, disturb) {
+  test(name, async () => {
+    const loads = [rowsInto('a', 1), rowsInto('b', 1), rowsInto('b', 2)];
+    const { handle, gate } = await heldPipeline(loader, { atomic, loads }, 'stage.started');
+    const third = atomic ? 'staged' : 'pending';
+    const [, { workflowId }] = await untilStates(handle, 'staging', 'staged', third);
+    await disturb(gate, handle);
+    await handle.result().catch(() => {});
+    await untilStates(handle, ...states);
+    await save(name, handle);
+    await save(`${name}-load`, loader.client.workflow.getHandle(workflowId));
+  });
+}
+
+const allPublished = Array(3).fill('published');
+
+recordPipeline('pipeline', false, allPublished, (gate) => gate.release());
+
+recordPipeline('pipeline-failure', false, ['failed', 'cancelled', 'skipped'], (gate) =>
+  gate.fail(new Error('A fault')),
+);
+
+recordPipeline('pipeline-atomic', true, allPublished, async (gate) => {
+  for (const table of await loader.db.stagingTables()) {
+    await loader.db.query(`truncate gapfree.${table}`);
+  }
+  await loader.db.query('create table b (sk bigint primary key, n int)');
+  gate.release();
+});
+
+recordPipeline('pipeline-cancellation', true, Array(3).fill('cancelled'), (_, handle) =>
+  handle.cancel(),
+);

@@ -10,7 +10,7 @@ import type { Team } from './team.js';
 
 const stateLabels: Record<LoadState, string> = {
   pending: 'Waiting to start',
-  staging: 'Counting and staging',
+  staging: 'Loading',
   staged: 'Staged, and waiting for other loads',
   publishing: 'Publishing',
   published: 'Published',
