@@ -20,6 +20,7 @@ export const errorKinds = {
   HOOK_FAILED: 'terminal',
   TOO_MANY_REJECTS: 'terminal',
   WARNING_REFUSED: 'terminal',
+  EXPECTATION_FAILED: 'terminal',
   SIDES_DIFFER: 'terminal',
   LIMIT_EXCEEDED: 'terminal',
 

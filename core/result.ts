@@ -55,7 +55,7 @@ export interface Preview {
   firstRows: Record<string, string | null>[];
   /** The first few. */
   rejects: Reject[];
-  /** Set if the real load would fail for its bad rows, or for a warning. */
+  /** Set if the real load would fail for its bad rows, an expectation or a warning. */
   wouldFail?: ErrorReport;
 }
 

@@ -3,6 +3,7 @@ import { columnsSchema } from './columns-spec.js';
 import { conditionSchema } from './conditions.js';
 import { cursorSchema } from './cursor-spec.js';
 import { durationPattern } from './duration.js';
+import { expectSchema } from './expect-spec.js';
 import { hookFields } from './hook-spec.js';
 import { inlineRowsSchema } from './inline-rows.js';
 import { keySchema } from './key-spec.js';
@@ -57,6 +58,7 @@ export const specSchema = z.strictObject({
   partitionBy: partitionBySchema.optional(),
   exclude: z.array(text).optional(),
   where: conditionSchema.optional(),
+  expect: expectSchema.optional(),
   newColumns: z.enum(['fail', 'add', 'ignore']).default('fail'),
   missingColumns: z.enum(['warn', 'fail', 'ignore']).default('warn'),
   widen: z.boolean().default(false),

@@ -39,6 +39,7 @@ import {
   currentLoad,
   visibleColumns,
 } from './load/current-load.js';
+import { assertExpectedCounts } from './load/expectations.js';
 import { RejectBudget } from './load/reject-budget.js';
 import { assertNoRefusedWarning } from './load/results.js';
 import { filledColumns, modeOf } from './modes/index.js';
@@ -47,6 +48,7 @@ import { countPartition } from './read/count-partition.js';
 import { scanJob } from './read/scan-job.js';
 import { bySide } from './read/sides.js';
 import { distinctDialects, recordsOf, type Tally } from './read/tally.js';
+import { assertValuesFit } from './rows/expect/reject-values.js';
 import { foreseeFirstKey } from './target/rehearsal.js';
 
 /** Freezes counts, boundaries and types, and plans each partition's keys. Reserves nothing. */
@@ -68,6 +70,7 @@ export async function allocate(context: StepContext, ref: PlanRef): Promise<Allo
   const stored = await db.transaction(
     async (tx) => {
       const allocation = await decide(tx, context, plan, partitions, files, widths);
+      assertValuesFit({ plan, allocation });
       const { table, key } = plan;
       const adopts =
         suitsAdoption(plan, allocation.mapping) && (await canAdoptIn(tx, table.schema));
@@ -117,6 +120,7 @@ async function decide(
   if (mapping.columns.length === 0 && sum(counts) > 0) throw noUsableRecord(files[0].path);
   if (mapping.columns.length > 0)
     partitioningOf(plan, [...visibleColumns(mapping), ...filledColumns(plan)]);
+  assertExpectedCounts(plan, sum(counts));
   mode.checkCount?.(plan, sum(counts));
   // Only publish can tell where earlier loads of the table will leave its keys.
   const firstKey = shape?.foreseen

@@ -15,6 +15,7 @@ import { storePlan } from '../warehouse/ledger/store-plan.js';
 import type { Queryable } from '../warehouse/session.js';
 import { dropStaging } from '../warehouse/staging/drop-staging.js';
 import type { StepContext } from './load/context.js';
+import { assertExpectedFiles, unlessMoreExpected } from './load/expectations.js';
 import { assertNoRefusedWarning, noOpResult } from './load/results.js';
 import { modeOf } from './modes/index.js';
 import { drawPlan } from './planning/draw-plan.js';
@@ -59,8 +60,9 @@ export async function plan(
       if (rival) return rival;
       if (claim) await recordKeyHolder(tx, loadId, claim);
 
+      assertExpectedFiles(plan);
       const idle = partitions.length === 0 && !(modeOf(spec).emptiesTable && plan.shape);
-      const result = idle ? noOpResult(loadId, plan) : undefined;
+      const result = idle ? unlessMoreExpected(plan, noOpResult(loadId, plan)) : undefined;
       if (result) await recordNoOp(tx, result);
       else await storePlan(tx, { ...load, generation }, plan, partitions);
       await probe('plan.beforeCommit', { loadId, generation });

@@ -14,6 +14,7 @@ import { keepFeed, nothingRecalled, recheckFeed } from './allocation/keep-feed.j
 import type { StepContext } from './load/context.js';
 import type { PublishJob } from './load/current-load.js';
 import { allocatedLoad, assertCountsFit, visibleColumns } from './load/current-load.js';
+import { unlessMoreExpected } from './load/expectations.js';
 import { RejectBudget } from './load/reject-budget.js';
 import { assertNoRefusedWarning, noOpResult, writtenResult } from './load/results.js';
 import { filledColumns, modeOf } from './modes/index.js';
@@ -21,6 +22,7 @@ import { adopt } from './move/adopt.js';
 import type { Move } from './move/move.js';
 import { insert } from './move/move.js';
 import { guardWrite } from './rows/constraints/guard-write.js';
+import { checkCursorBroughtRows, checkExpectations } from './rows/expect/check-expectations.js';
 import type { Publication } from './rows/load-rows.js';
 import { stagedLoadRows } from './rows/load-rows.js';
 import { lookUp } from './rows/lookups/look-up.js';
@@ -87,9 +89,8 @@ export async function takeLoad(
 export async function publishReady({ job, receipts }: Ready): Promise<LoadResult> {
   const { tx, ref, plan, allocation } = job;
   if (allocation.mapping.columns.length === 0 && !plan.shape) {
-    const result = noOpResult(ref.loadId, plan, [
-      warning('ALL_FILES_EMPTY', 'Every file is empty, so no table was created.'),
-    ]);
+    const empty = warning('ALL_FILES_EMPTY', 'Every file is empty, so no table was created.');
+    const result = unlessMoreExpected(plan, noOpResult(ref.loadId, plan, [empty]));
     assertNoRefusedWarning(plan, result.warningDetails ?? []);
     await recordNoOp(tx, result);
     return result;
@@ -134,8 +135,9 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
       firstKey,
     );
   const staged = stagedLoadRows(publication, firstKey);
-  const screened = (await mode.screen?.(publication, staged)) ?? staged;
   const deletes = mode.deletes?.(publication);
+  const checked = await checkExpectations(publication, staged, deletes);
+  const screened = (await mode.screen?.(publication, checked)) ?? checked;
   const lookedUp = await lookUp(publication, screened, deletes);
   const placed = await providePartitions(publication, lookedUp, deletes);
   const room = await mode.makeRoom?.(publication, placed);
@@ -151,6 +153,7 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
     partitionsCreated: [...publication.newPartitions.values()],
     warnings: [...(confirmed?.warnings ?? []), ...rows.warnings, ...written.warnings],
   });
+  checkCursorBroughtRows(publication, result);
   assertNoRefusedWarning(plan, result.warningDetails ?? []);
   await target.unlessRehearsing((tableOid) => keepFeed(job, tableOid, recalled, result.rows));
   await target.unlessRehearsing((tableOid) => keepCursor(job, tableOid, result));

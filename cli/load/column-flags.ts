@@ -43,7 +43,7 @@ export function withColumnFlags(spec: Fields, flags: Fields, base: Fields): Fiel
   };
 }
 
-function pairOf(given: string, example: string): [string, string] {
+export function pairOf(given: string, example: string): [string, string] {
   const [, column, text] = /^([^=]+)=(.*)$/s.exec(given) ?? [];
   if (column === undefined) throw new InvalidArgumentError(`It must be like ${example}.`);
   return [column, text];

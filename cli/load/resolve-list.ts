@@ -14,6 +14,8 @@ const flagsOfOneTable = {
   mode: '--mode',
   exclude: '--exclude',
   where: '--where',
+  expectSum: '--expect-sum',
+  expectUnique: '--expect-unique',
   transform: '--transform',
   cursor: '--cursor',
   lookBack: '--look-back',

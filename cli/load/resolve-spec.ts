@@ -6,6 +6,7 @@ import type { ParsedSpec } from '../../core/parse-spec.js';
 import type { Spec } from '../../core/spec.js';
 import { withColumnFlags } from './column-flags.js';
 import { cursorFlags, withCursor } from './cursor-flags.js';
+import { withExpectFlags } from './expect-flags.js';
 import { mergeFlags } from './merge-flags.js';
 import { readFlags } from './read-flags.js';
 import type { SpecFile } from './spec-file.js';
@@ -36,7 +37,8 @@ export function resolveSpec(sources: string[], flags: SpecFlags, file?: SpecFile
 }
 
 export function underFlags(spec: Fields, sources: string[], flags: SpecFlags): Fields {
-  return withWindow(withColumnFlags(withFlags(spec, sources, flags), flags, spec));
+  const laid = withColumnFlags(withFlags(spec, sources, flags), flags, spec);
+  return withExpectFlags(withWindow(laid));
 }
 
 function withFlags(base: Fields, sources: string[], flags: SpecFlags): Fields {

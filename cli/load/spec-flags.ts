@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { byteSize, countOrShare, positiveInteger, repeated } from '../options.js';
 import { columnFlags } from './column-flags.js';
 import { cursorFlags } from './cursor-flags.js';
+import { expectFlags } from './expect-flags.js';
 import { mergeFlags } from './merge-flags.js';
 import { readFlags } from './read-flags.js';
 
@@ -83,7 +84,13 @@ export function addSpecFlags(command: Command): Command {
     .option('--connection <name>', 'the warehouse in GAPFREE_CONNECTION_<NAME>')
     .option('--parallelism <count>', 'partitions in flight at once', positiveInteger)
     .option('--partition-bytes <size>', 'the size of a partition, such as 16MB', byteSize);
-  for (const flag of [...columnFlags(), ...mergeFlags(), ...cursorFlags(), ...readFlags()])
+  for (const flag of [
+    ...columnFlags(),
+    ...expectFlags(),
+    ...mergeFlags(),
+    ...cursorFlags(),
+    ...readFlags(),
+  ])
     command.addOption(flag);
   return command;
 }

@@ -11,10 +11,11 @@ export function previewText({ rows }: LoadResult, preview: Preview): string {
   const { dialects, columns, firstRows, rejects, wouldFail } = preview;
   const sections = [
     ...dialects.map(({ file, options }) => `${printable(file)} is read as ${flow(options)}`),
-    [
-      'columns:',
-      ...Object.entries(columns).map(([name, entry]) => `  ${scalar(name)}: ${flow(entry)}`),
-    ].join('\n'),
+    Object.keys(columns).length > 0 &&
+      [
+        'columns:',
+        ...Object.entries(columns).map(([name, entry]) => `  ${scalar(name)}: ${flow(entry)}`),
+      ].join('\n'),
     firstRows.length > 0 &&
       aligned([
         Object.keys(firstRows[0]),

@@ -1,4 +1,5 @@
 import type { Mapping } from '../../columns/mapping.js';
+import { checksOfRows } from '../../core/expect-spec.js';
 import type { Plan } from '../../core/plan.js';
 import { RejectBudget } from '../load/reject-budget.js';
 import { modeOf } from '../modes/index.js';
@@ -10,7 +11,8 @@ function isLargePlainAppend(plan: Plan, { columns, where }: Mapping): boolean {
   // A shortcut puts the rows in place before publish removes any.
   const onlyAdds = mode.keysEveryRow && !mode.emptiesTable && !mode.removal?.(plan);
   const dense = spec.key.strategy === 'dense' && !spec.key.fromDate;
-  const plain = onlyAdds && dense && !spec.dryRun && !plan.together;
+  const onlyCounted = checksOfRows(spec.expect).length === 0;
+  const plain = onlyAdds && dense && onlyCounted && !spec.dryRun && !plan.together;
   // The ordinals that `where` stages serve only `trace`.
   const staged = columns.filter(({ origin }) => !(where && origin === 'ordinal'));
   const asStaged = !plan.lookups && staged.length > 0 && staged.every(({ hidden }) => !hidden);

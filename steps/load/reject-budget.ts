@@ -60,7 +60,7 @@ export class RejectBudget {
     this.used += rows;
   }
 
-  /** For a row that no allowance covers. A dry run goes on, and tells of the first such error. */
+  /** For a fault that no allowance covers. A dry run goes on, and tells of the first such error. */
   refuse(error: GapfreeError): void {
     if (this.enforced) throw error;
     if (this.used <= this.allowed) this.refused ??= error;

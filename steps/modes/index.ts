@@ -4,6 +4,7 @@ import type { ParsedSpec } from '../../core/parse-spec.js';
 import type { Plan, TargetColumn } from '../../core/plan.js';
 import { RejectBudget } from '../load/reject-budget.js';
 import { dateKeyNeeds } from '../rows/date-keys.js';
+import { expectNeeds, expectNeedsOrdinals } from '../rows/expect/expect-needs.js';
 import { sortField } from '../rows/insert-rows.js';
 import { lookupColumns, lookupNeeds, lookupsNeedOrdinals } from '../rows/lookups/lookup-needs.js';
 import { appendMode } from './append.js';
@@ -32,7 +33,7 @@ export function filledColumns(plan: Plan): TargetColumn[] {
 export function publishNeeds(
   plan: Plan,
 ): Pick<MappingInput, 'needs' | 'filled' | 'traced' | 'mayLack'> {
-  const { key, transform, where } = plan.spec;
+  const { key, transform, where, expect } = plan.spec;
   const ofMode = modeOf(plan.spec).needs?.(plan);
   // A row without a date is set aside only in publish.
   const mayLackPartition = plan.spec.partitionBy && RejectBudget.tolerates(plan.spec);
@@ -42,7 +43,13 @@ export function publishNeeds(
   const mayLack = ofMode?.mayLack;
   const toLookUp = lookupNeeds(plan, mayLack?.values ?? false);
   return {
-    needs: [...toSortBy, ...dateKeyNeeds(plan), ...(ofMode?.staged ?? []), ...toLookUp],
+    needs: [
+      ...toSortBy,
+      ...dateKeyNeeds(plan),
+      ...(ofMode?.staged ?? []),
+      ...toLookUp,
+      ...expectNeeds(expect),
+    ],
     mayLack,
     filled: filledColumns(plan).map(({ name }) => name),
     traced:
@@ -51,6 +58,7 @@ export function publishNeeds(
       mayLackPartition ||
       transform !== undefined ||
       where !== undefined ||
+      expectNeedsOrdinals(expect) ||
       ofMode?.traced ||
       lookupsNeedOrdinals(plan) ||
       // A dry run keeps too few rejects to work out the ordinal of a row that breaks a constraint.

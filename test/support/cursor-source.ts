@@ -4,9 +4,9 @@ import { connect, createDatabase } from './database.js';
 import { useSteps } from './steps.js';
 
 /** Loads in this process from `shop`, a database of its own with an empty table `orders` for each test. */
-export function useShop() {
+export function useShop(options = {}) {
   const sourceConnections = new Map();
-  const loader = useSteps({ sourceConnections });
+  const loader = useSteps({ ...options, sourceConnections });
   const shop = {
     loader,
     sourceConnections,

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { Command } from 'commander';
 import { expect, onTestFinished, test } from 'vitest';
 import { columnFlags } from '../../../cli/load/column-flags.js';
+import { expectFlags } from '../../../cli/load/expect-flags.js';
 import { privatePlaces } from '../../../cli/load/private-queue.js';
 import { resolveSpec } from '../../../cli/load/resolve-spec.js';
 import { readSpecFile } from '../../../cli/load/spec-file.js';
@@ -121,5 +122,19 @@ test('flags give columns and tests beside those of the file', async () => {
     table: 't',
     columns: { a: { value: 5 }, b: { value: '007' }, d: { fromPath: 's_{}.csv', type: 'date' } },
     where: { n: 1, k: ['x', 'y'] },
+  });
+});
+
+test('flags give expectations beside those of the file', async () => {
+  const file = await specFile('{source: a, table: t, expect: {rows: 1, sums: {a: 1}}}');
+  const command = new Command();
+  for (const flag of expectFlags()) command.addOption(flag);
+  const words = '--expect-files 0 --expect-rows 5.. --expect-sum b=0.10 --expect-unique id';
+  const { spec } = resolveSpec([], command.parse(words.split(' '), { from: 'user' }).opts(), file);
+  expect(spec.expect).toEqual({
+    files: 0,
+    rows: { min: 5 },
+    sums: { a: 1, b: '0.10' },
+    unique: ['id'],
   });
 });
