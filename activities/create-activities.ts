@@ -66,7 +66,9 @@ export function createActivities(dependencies: ActivityDependencies): Steps & Ho
 
   return {
     planPipeline: (pipeline) =>
-      attempt(retryDeadlineMs, () => planPipeline(dependencies, parsePipeline(pipeline))),
+      attempt(retryDeadlineMs, () =>
+        planPipeline({ ...dependencies, hooks }, parsePipeline(pipeline)),
+      ),
     // A wrong spec fails at once, even if its database is down.
     plan: (load, spec, after, earlier) =>
       run(

@@ -37,7 +37,7 @@ function eventBase<Moment extends string>(subject: HookSubject, event: Moment, h
 }
 
 function nameOf({ table, pipeline }: HookSubject): string {
-  if (pipeline !== undefined) return `The pipeline ${inert(pipeline)}`;
+  if (pipeline !== undefined) return pipeline ? `The pipeline ${inert(pipeline)}` : 'A pipeline';
   return table ? `The load into ${inert(table)}` : 'A load';
 }
 

@@ -1,4 +1,5 @@
 import type { ErrorReport } from './errors.js';
+import type { PipelineResult } from './pipeline.js';
 import type { LoadResult } from './result.js';
 
 interface EventBase {
@@ -10,15 +11,15 @@ interface EventBase {
   text: string;
   /** Of a single load, unless its spec is too wrong to tell. */
   table?: string;
-  /** Of a pipeline: its name. */
-  pipeline?: string;
+  /** Of a pipeline: its name, or null if it has none. */
+  pipeline?: string | null;
   /** Absent if `gapfree load` failed before it could start a workflow. */
   workflowId?: string;
 }
 
 export interface AfterEvent extends EventBase {
   event: 'after';
-  result: LoadResult | { loads: LoadResult[] };
+  result: LoadResult | PipelineResult;
   /** The tables that a load was published to. Empty when there was nothing new. */
   publishedTables: string[];
   error?: undefined;
@@ -49,7 +50,7 @@ export type Hook = (event: HookEvent, context: HookContext) => unknown;
 export type Hooks = Record<string, Hook>;
 
 /** The load or pipeline that an event is about. */
-export interface HookSubject extends Pick<EventBase, 'table' | 'pipeline' | 'workflowId'> {
+export interface HookSubject extends Pick<EventBase, 'table' | 'pipeline'> {
   /** Begins the `id` of each of its events. */
   id: string;
   /** The warehouse that `query` reaches. */

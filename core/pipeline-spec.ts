@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { hookFields } from './hook-spec.js';
 import { limits } from './limits.js';
 import { type Spec, specSchema } from './spec.js';
 import { text } from './spec-fields.js';
@@ -20,6 +21,7 @@ export const pipelineSchema = z.strictObject({
   vars: vars.optional(),
   defaults: fields.optional(),
   loads: z.array(fields).min(1),
+  ...hookFields,
 });
 
 /** Any of these may come from `defaults`, and so may a part of a field that is an object. */

@@ -3,11 +3,15 @@ import type { ParsedPipeline } from './parse-pipeline.js';
 import type { LoadTables } from './pipeline-order.js';
 import type { LoadResult } from './result.js';
 import type { Spec } from './spec.js';
+import type { WarningDetail } from './warnings.js';
 
 /** A failed pipeline's failure has two details: the error, and this for the loads before the failed one. */
 export interface PipelineResult {
   /** In the listed order. */
   loads: LoadResult[];
+  /** Only if one of the pipeline's own hooks was given up. */
+  warnings?: string[];
+  warningDetails?: WarningDetail[];
 }
 
 /** `staged` waits for its turn, or for the others. `skipped` never began, as the pipeline had ended. */
@@ -36,7 +40,7 @@ export interface LoadProgress {
 /** The answer to a pipeline's `progress` query. `loads` is empty until the pipeline is checked. */
 export interface PipelineProgress {
   name: string | null;
-  step: 'check' | 'load' | 'done';
+  step: 'check' | 'load' | 'hooks' | 'done';
   loads: LoadProgress[];
 }
 

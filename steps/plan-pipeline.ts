@@ -5,11 +5,13 @@ import { assertDimensionsFirst, inLoad, type LoadTables } from '../core/pipeline
 import { formatTableName } from '../core/table-name.js';
 import type { Database } from '../warehouse/database.js';
 import { resolveTableName } from '../warehouse/target/resolve-name.js';
+import type { HookRegistry } from './hooks/registry.js';
 import type { StepContext } from './load/context.js';
 import { findTransform } from './read/transform/registry.js';
 
 export interface PipelineContext extends Pick<StepContext, 'sourceConnections' | 'transforms'> {
   warehouse(connection: string): Promise<Database>;
+  hooks: HookRegistry;
 }
 
 /** Checks what only a worker can, and finds which loads wait for which. Changes nothing. */
@@ -17,10 +19,12 @@ export async function planPipeline(
   context: PipelineContext,
   pipeline: ParsedPipeline,
 ): Promise<PlannedPipeline> {
+  context.hooks.require(pipeline);
   const loads: PlannedLoad[] = [];
   for (const [at, { spec, parsed }] of pipeline.loads.entries()) {
     try {
       if (parsed.transform) findTransform(context.transforms, parsed.transform.name);
+      context.hooks.require(parsed);
       loads.push({ spec, ...(await placeOf(context, pipeline, parsed)) });
     } catch (error) {
       throw inLoad(error, at, pipeline.loads.length);

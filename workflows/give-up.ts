@@ -40,7 +40,7 @@ export async function giveUp(
   throw wasCancelled ? new CancelledFailure(reason.problem, [reason.toJSON()]) : asFailure(reason);
 }
 
-export function tableOf(spec: unknown): string | undefined {
+function tableOf(spec: unknown): string | undefined {
   const table = (spec as { table?: unknown } | null | undefined)?.table;
   return typeof table === 'string' ? excerpt(table) : undefined;
 }

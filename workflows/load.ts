@@ -1,5 +1,6 @@
 import { CancellationScope, uuid4, workflowInfo } from '@temporalio/workflow';
 import { fitResult } from '../core/fit-result.js';
+import { type HookPlan, hooksOfLoad } from '../core/hook-plan.js';
 import { limits } from '../core/limits.js';
 import { defaultConnection } from '../core/names.js';
 import type { LoadResult } from '../core/result.js';
@@ -7,7 +8,7 @@ import type { LoadRef, Planned, PlanRef } from '../core/steps.js';
 import { counted } from '../core/text.js';
 import { eachPartition } from './each-partition.js';
 import { isStale, planKeepsChanging, stagingKeepsVanishing } from './failures.js';
-import { giveUp, tableOf } from './give-up.js';
+import { giveUp } from './give-up.js';
 import { requireRoomFor } from './history-room.js';
 import { withHooks } from './hooks.js';
 import type { Seat } from './messages.js';
@@ -25,10 +26,10 @@ export async function gapfreeLoad(spec: unknown, given?: Seat): Promise<LoadResu
   const load: LoadRef = { loadId: seat?.loadId ?? uuid4(), connection: connectionOf(spec) };
   const progress = new ProgressTracker(load.loadId, spec);
   const publisher = publisherOf(seat, progress);
-  const subject = { id: load.loadId, connection: load.connection, table: tableOf(spec) };
+  const hooks = (result?: LoadResult): HookPlan => hooksOfLoad(spec, result ?? load);
   const run = (): Promise<LoadResult> => loadAndCleanUp(load, spec, publisher, progress);
   try {
-    const result = await withHooks(spec, subject, run, () => progress.enter('hooks'));
+    const result = await withHooks(run, hooks, () => progress.enter('hooks'));
     return seat ? fitResult(result, seat.resultBytes) : result;
   } finally {
     progress.enter('done');

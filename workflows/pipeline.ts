@@ -1,5 +1,7 @@
-import { CancellationScope } from '@temporalio/workflow';
+import { CancellationScope, uuid4 } from '@temporalio/workflow';
+import { type HookPlan, hooksOfPipeline, hooksOfUnstartedPipeline } from '../core/hook-plan.js';
 import type { PipelineResult } from '../core/pipeline.js';
+import { withHooks } from './hooks.js';
 import { PipelineTracker } from './pipeline/progress.js';
 import { publishInTurn } from './pipeline/publish-in-turn.js';
 import { publishTogether } from './pipeline/publish-together.js';
@@ -10,7 +12,12 @@ import { step } from './steps.js';
 /** Several loads, each a child workflow. The pipeline arrives as anyone may have typed it. */
 export async function gapfreePipeline(input: unknown): Promise<PipelineResult> {
   const progress = new PipelineTracker(input);
-  return progress.follow(checkAndLoad(input, progress));
+  const hooks = (): HookPlan =>
+    progress.pipeline
+      ? hooksOfPipeline(progress.pipeline, uuid4())
+      : hooksOfUnstartedPipeline(input, uuid4());
+  const run = (): Promise<PipelineResult> => checkAndLoad(input, progress);
+  return progress.follow(withHooks(run, hooks, () => progress.enterHooks()));
 }
 
 /** When this settles, every load has ended, and what it published is committed. */

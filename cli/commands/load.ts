@@ -10,7 +10,8 @@ import { startWorkflowThread } from '../early-thread.js';
 import { hooksOption, importHooks } from '../hooks-file.js';
 import { Interruption } from '../load/interruption.js';
 import { LoadReport } from '../load/load-report.js';
-import type { JobFlags } from '../load/resolve-job.js';
+import type { LoadContext } from '../load/own-worker.js';
+import type { JobFlags, ResolvedJob } from '../load/resolve-job.js';
 import type { ResolvedSpec } from '../load/resolve-spec.js';
 import { addSpecFlags } from '../load/spec-flags.js';
 import { type LogLevel, logLevelOption } from '../options.js';
@@ -66,13 +67,28 @@ async function load(sources: string[], flags: LoadFlags, output: Output): Promis
   }
   if (!remote) startWorkflowThread();
   const interruption = new Interruption(output);
-  const { resolveJob } = await import('../load/resolve-job.js');
-  const job = await resolveJob(sources, fields);
-  checkStandardInput(job.loads, flags);
-  const transforms = await importTransforms(file);
   const hooks = await importHooks(hooksFile);
-  const context = { output, interruption, logLevel, transforms, hooks };
+  let job: ResolvedJob | undefined;
+  try {
+    job = await (await import('../load/resolve-job.js')).resolveJob(sources, fields);
+    checkStandardInput(job.loads, flags);
+    const transforms = await importTransforms(file);
+    await run(job, remote, { output, interruption, logLevel, transforms, hooks });
+  } catch (error) {
+    if (!remote && !interruption.hasWorkflow) {
+      const { callOnFailure } = await import('../load/unstarted-failure.js');
+      await callOnFailure(error, { job: job?.spec, flags: fields, hooks }, output);
+    }
+    throw error;
+  }
+}
 
+async function run(
+  job: ResolvedJob,
+  remote: boolean | undefined,
+  context: LoadContext,
+): Promise<void> {
+  const { output, interruption } = context;
   if (job.kind === 'pipeline') {
     if (remote) return (await import('../pipeline/run-remote.js')).runRemotePipeline(job, context);
     return (await import('../pipeline/run-pipeline.js')).runPipeline(job, context);

@@ -14,6 +14,11 @@ export class Interruption {
     );
   }
 
+  /** Whether a workflow has been started, or joined. */
+  get hasWorkflow(): boolean {
+    return this.cancel !== undefined;
+  }
+
   /** From now on there may be a load to cancel. */
   cancelWith(cancel: () => Promise<void>): void {
     this.cancel = cancel;

@@ -25,11 +25,12 @@ interface CommandLine {
 export function resolvePipeline(
   written: Fields,
   folder: string,
-  { sources, flags: { dryRun, ...flags }, vars }: CommandLine,
+  { sources, flags: { dryRun, after, onFailure, ...flags }, vars }: CommandLine,
 ): ResolvedPipeline {
   refuseFlagsOfOneTable(sources, flags, 'a pipeline');
   const flagged = withLoadFlags(withVariables(written, vars), flags);
-  const spec: unknown = dryRun ? { ...flagged, dryRun } : flagged;
+  const own = Object.entries({ dryRun, after, onFailure }).filter(([, value]) => value);
+  const spec: unknown = { ...flagged, ...Object.fromEntries(own) };
   const parsed = checkPipeline(spec);
   const loads = parsed.loads.map((load) => ({ ...load, cwd: folder }));
   return { kind: 'pipeline', spec: spec as PipelineSpec, parsed, loads };

@@ -1,5 +1,6 @@
-import type { Transforms } from '../../core/transform.js';
+import { HookRegistry } from '../../steps/hooks/registry.js';
 import { findTransform } from '../../steps/read/transform/registry.js';
+import { readSettings } from '../../workers/settings.js';
 import { driveLoad } from './drive-load.js';
 import type { LoadReport } from './load-report.js';
 import { type LoadContext, withOwnServers } from './own-worker.js';
@@ -15,7 +16,7 @@ export async function runLoads(
   context: LoadContext,
 ): Promise<void> {
   const { output, interruption } = context;
-  if (specs.length > 1) requireTransforms(specs, context.transforms);
+  if (specs.length > 1) requireRegistered(specs, context);
   await withOwnServers(specs, context, async (own) => {
     const places = privatePlaces(specs, own.databaseUrls);
     // Before the worker starts, which would finish the open load unseen.
@@ -35,10 +36,12 @@ export async function runLoads(
   });
 }
 
-function requireTransforms(specs: ResolvedSpec[], transforms: Transforms | undefined): void {
+function requireRegistered(specs: ResolvedSpec[], { transforms, hooks }: LoadContext): void {
+  const registry = new HookRegistry(hooks, readSettings().webhooks);
   for (const [at, { parsed }] of specs.entries()) {
     try {
       if (parsed.transform) findTransform(transforms, parsed.transform.name);
+      registry.require(parsed);
     } catch (error) {
       throw inList(error, at, specs.length);
     }

@@ -52,6 +52,7 @@ export function reportResult(
     [...loads.map((load) => findingsText(load).trimEnd()), summary].join('\n\n'),
   );
   heedAll(loads, output);
+  for (const warning of result.warnings ?? []) output.warn(warning);
 }
 
 export async function reportLoadsBeforeFailure(

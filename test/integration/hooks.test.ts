@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { text } from 'node:stream/consumers';
 import { beforeAll, beforeEach, expect, test, vi } from 'vitest';
 import { failureOf, resultOf, useLoader } from '../support/loader.js';
@@ -141,4 +142,52 @@ test('a cancellation after the commit stops no hook', async () => {
   });
   expect(await resultOf(handle)).toMatchObject({ status: 'published', warnings: [] });
   expect(record).toHaveBeenCalledOnce();
+});
+
+function startPipeline(pipeline) {
+  const options = { taskQueue: loader.taskQueue, workflowId: randomUUID(), args: [pipeline] };
+  return loader.client.workflow.start('gapfreePipeline', options);
+}
+
+const shrubs = { source: { rows: [{ shrub: 'box' }] }, table: 'shrubs' };
+
+test.each([false, true])('a pipeline calls its hooks last, with atomic: %s', async (atomic) => {
+  const seen = [];
+  work.mockImplementation(async (_, { query }) => {
+    seen.push(...(await query(`select to_regclass('shrubs') is not null as "hasShrubs"`)));
+    throw forGood('No.');
+  });
+  const loads = [{ ...trees, after: ['work', 'record'] }, shrubs];
+  const result = await resultOf(
+    await startPipeline({ name: 'wood', atomic, loads, after: ['record', 'work'] }),
+  );
+
+  expect(seen).toEqual([{ hasShrubs: atomic }, { hasShrubs: true }]);
+  expect(recorded()).toMatchObject([
+    { table: 'public.trees' },
+    { pipeline: 'wood', result: { loads: result.loads } },
+  ]);
+  expect(recorded()[1].text).toMatch(/^The pipeline `wood` published 2 of 2 loads. 1 warning.\n/);
+  const failed = { warningDetails: [{ code: 'HOOK_FAILED' }] };
+  expect(result).toMatchObject({ ...failed, loads: [failed, { warnings: [] }] });
+});
+
+test('an atomic pipeline that fails calls no after', async () => {
+  const loads = [trees, { source: 'none.csv', table: 'none' }];
+  const hooked = { after: 'work', onFailure: 'record' };
+  const error = await failureOf(
+    await startPipeline({ atomic: true, loads, defaults: hooked, ...hooked }),
+  );
+  expect(recorded()).toMatchObject([{ table: 'none' }, { pipeline: null, error }]);
+  expect(work).not.toHaveBeenCalled();
+});
+
+test.each([
+  ['UNKNOWN_HOOK', { loads: [trees], after: 'refresh', onFailure: 'record' }],
+  ['UNKNOWN_HOOK', [trees, { ...shrubs, after: 'refresh', onFailure: 'record' }]],
+  ['INVALID_SPEC', { loads: [trees, {}], defaults: { onFailure: 'record' } }],
+])('a pipeline with %s loads nothing, and says so once', async (code, pipeline) => {
+  const error = await failureOf(await startPipeline(pipeline));
+  expect(recorded()).toMatchObject([{ error: { ...error, code } }]);
+  expect(await loader.db.exists('trees')).toBe(false);
 });

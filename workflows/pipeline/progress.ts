@@ -1,7 +1,12 @@
 import { defineQuery, setCurrentDetails, setHandler } from '@temporalio/workflow';
 import { escapeMarkdown, pipelineSummary } from '../../core/markdown.js';
 import { progressQueryName } from '../../core/names.js';
-import type { LoadProgress, LoadState, PipelineProgress } from '../../core/pipeline.js';
+import type {
+  LoadProgress,
+  LoadState,
+  PipelineProgress,
+  PlannedPipeline,
+} from '../../core/pipeline.js';
 import { counted } from '../../core/text.js';
 import { failureDetails, resultDetails } from '../details.js';
 import { explain } from '../failures.js';
@@ -25,6 +30,7 @@ const stateLabels: Record<LoadState, string> = {
 export class PipelineTracker {
   private team: Team | undefined;
   private outcome: string | undefined;
+  private callsHooks = false;
   private readonly title: string;
   /** A line changes only with its load's state, and there may be hundreds. */
   private readonly lines = new Map<ChildLoad, { state: LoadState; text: string }>();
@@ -35,8 +41,18 @@ export class PipelineTracker {
     this.show();
   }
 
+  /** Once it has been checked. */
+  get pipeline(): PlannedPipeline | undefined {
+    return this.team?.pipeline;
+  }
+
   checked(team: Team): void {
     this.team = team;
+  }
+
+  enterHooks(): void {
+    this.callsHooks = true;
+    this.show();
   }
 
   /** Passes on how the pipeline ends, and shows that from then on. */
@@ -57,7 +73,7 @@ export class PipelineTracker {
     const loads = this.team?.loads ?? [];
     const done = loads.filter(({ result }) => result).length;
     const running = this.team
-      ? `**Loading**: ${done} of ${counted(loads.length, 'load')} done`
+      ? `**${this.callsHooks ? 'Calling hooks' : 'Loading'}**: ${done} of ${counted(loads.length, 'load')} done`
       : '**Checking**';
     const list = loads.map((load, at) => `${at + 1}. ${this.lineOf(load)}`).join('\n');
     setCurrentDetails([this.title, this.outcome ?? running, list].join('\n\n').trimEnd());
@@ -80,7 +96,7 @@ export class PipelineTracker {
     const culprit = team?.culprit;
     return {
       name: team?.pipeline.name ?? null,
-      step: outcome ? 'done' : team ? 'load' : 'check',
+      step: outcome ? 'done' : this.callsHooks ? 'hooks' : team ? 'load' : 'check',
       loads: team?.loads.map((load) => progressOf(load, load === culprit)) ?? [],
     };
   }
