@@ -1,14 +1,12 @@
-import { resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { Option } from 'commander';
 import { GapfreeError, messageOf } from '../core/errors.js';
 import type { Hooks } from '../core/hooks.js';
+import { importExports } from './user-module.js';
 
 export function hooksOption(): Option {
   return new Option('--hooks <file>', 'a JavaScript module that exports hooks by name');
 }
 
-/** The functions among a module's named exports and the fields of its default export. */
 export async function importHooks(file: string | undefined): Promise<Hooks> {
   if (file === undefined) return {};
   const refuse = (problem: string): GapfreeError =>
@@ -16,12 +14,10 @@ export async function importHooks(file: string | undefined): Promise<Hooks> {
       where: { file },
       remedy: 'Give --hooks a JavaScript module with: export async function NAME(event) { … }',
     });
-  const module = await import(pathToFileURL(resolve(file)).href).catch((error: unknown) => {
+  const exported = await importExports(file).catch((error: unknown) => {
     throw refuse(`The hooks cannot be imported: ${messageOf(error)}`);
   });
-  const found = Object.entries({ ...module.default, ...module }).filter(
-    ([name, value]) => !['default', 'module.exports'].includes(name) && typeof value === 'function',
-  );
+  const found = exported.filter(([, value]) => typeof value === 'function');
   if (found.length === 0) throw refuse('It exports no function by name.');
   return Object.fromEntries(found) as Hooks;
 }

@@ -20,7 +20,7 @@ const grpcFolder = `require('node:path').dirname(${installedSdk}.resolve('@grpc/
 
 /** By the end of a module's path: code that would not work from a bundle, and what takes its place. */
 const patches: Record<string, [from: string | RegExp, to: string]> = {
-  'cli/transforms-file.js': ['import(pathToFileURL', 'importModule(pathToFileURL'],
+  'cli/user-module.js': ['import(pathToFileURL', 'importModule(pathToFileURL'],
   // The next four find files that stay in the installed packages.
   'core-bridge/index.js': [
     "require('./common')",

@@ -1,6 +1,7 @@
 import { isatty } from 'node:tty';
 import type { Command } from 'commander';
 import { GapfreeError } from '../../core/errors.js';
+import type { Hooks } from '../../core/hooks.js';
 import {
   assertStandardInputOnce,
   readsStandardInput,
@@ -67,9 +68,10 @@ async function load(sources: string[], flags: LoadFlags, output: Output): Promis
   }
   if (!remote) startWorkflowThread();
   const interruption = new Interruption(output);
-  const hooks = await importHooks(hooksFile);
+  let hooks: Hooks | undefined;
   let job: ResolvedJob | undefined;
   try {
+    hooks = await importHooks(hooksFile);
     job = await (await import('../load/resolve-job.js')).resolveJob(sources, fields);
     checkStandardInput(job.loads, flags);
     const transforms = await importTransforms(file);
