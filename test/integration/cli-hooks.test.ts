@@ -107,3 +107,19 @@ test('a worker logs and counts a hook that it gives up, without its URL', async 
   expect(stderr).toMatch(/ERROR Hook given up.* hook="chat"/);
   expect(stderr).not.toContain('s3cret');
 });
+
+test('another worker repeats the call that one died in', async () => {
+  const { start, runWorker } = await deployment();
+  const die = () => first.child.kill('SIGKILL');
+  const settings = { GAPFREE_WEBHOOK_CHAT: web.route('/s3cret', die, answering(200)) };
+  const first = await runWorker([], settings);
+  const spec = { source: { rows: [{ tree: 'ash' }] }, table: 'trees', after: 'chat' };
+  const handle = await start(spec);
+  await first.ended;
+  await runWorker([], settings);
+
+  const { loadId, warnings } = await resultOf(handle);
+  expect(warnings).toEqual([]);
+  const ids = web.requests.map((request) => request['idempotency-key']);
+  expect(ids).toEqual([`${loadId}/after/chat`, `${loadId}/after/chat`]);
+});
