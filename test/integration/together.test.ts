@@ -1,7 +1,12 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { connect } from '../support/database.js';
 import { useSteps } from '../support/steps.js';
-import { loadTogether, stageTogether } from '../support/together.js';
+import {
+  loadTogether,
+  nightOfStar,
+  stageTogether,
+  starNights as star,
+} from '../support/together.js';
 import { untilSessions } from './faults/races.js';
 
 const sourceConnections = new Map();
@@ -9,36 +14,7 @@ const loader = useSteps({ sourceConnections });
 const { probes, write } = loader;
 const rows = (sql) => loader.db.rows(sql);
 
-/** Night n renames every customer and product, and replaces the sales with ones that say n too. */
-function night(n, more = {}) {
-  const each = (line) => Array.from({ length: n + 1 }, (_, at) => line(at + 1)).join('\n');
-  const lookup = (name) => ({ column: `${name}_sk`, dimension: `${name}s`, match: { code: name } });
-  return [
-    {
-      table: 'customers',
-      source: write(`${n}/customers.csv`, `code,night\n${each((at) => `c${at},${n}`)}\n`),
-      mode: 'dimension',
-      dimension: { naturalKey: 'code' },
-    },
-    {
-      table: 'products',
-      source: write(`${n}/products.csv`, `code,night\n${each((at) => `p${at},${n}`)}\n`),
-      mode: 'merge',
-      merge: { naturalKey: 'code' },
-    },
-    {
-      table: 'sales',
-      source: write(
-        `${n}/sales.csv`,
-        `customer,product,night\n${each((at) => `c${at},p${at},${n}`)}\n`,
-      ),
-      mode: 'replace',
-      lookups: [lookup('customer'), lookup('product')],
-    },
-  ].map((spec) => ({ ...spec, ...more }));
-}
-const star = `select string_agg(distinct concat(s.night, c.night, p.night), ' ') || ' x' || count(*)
-  from sales s full join customers c on c.sk = customer_sk full join products p on p.sk = product_sk`;
+const night = (n, more) => nightOfStar(loader, n, more);
 const append = (table, csv, more = {}) => ({
   table,
   source: write(`${table}-${Buffer.from(csv).toString('hex').slice(-40)}.csv`, csv),
@@ -259,6 +235,22 @@ describe('loads that are published together', () => {
   });
 });
 
+test('a load that alters tables waits for their readers before it writes any', async () => {
+  await loadTogether(loader, [append('a', 'n\n1\n'), append('b', 'n\n1\n')]);
+  const wider = (table) => append(table, 'n,m\n2,2\n', { newColumns: 'add' });
+  const together = await stageTogether(loader, [wider('a'), wider('b')]);
+  const reader = await client();
+  await reader.query('begin; table b');
+  probes.reset();
+  const finished = together.finish();
+  await probes.waitFor('publish.beforeLocks', { loadId: together.refs()[0].loadId }, 2);
+  expect(probes.seen('publish.locked')).toEqual([]);
+  expect(await reader.value('select count(*) from a join b using (n)')).toBe('1');
+  await reader.query('commit');
+  await finished;
+  expect(await loader.db.value('select count(*) from a join b using (m)')).toBe('1');
+});
+
 describe('loads of one table', () => {
   const partitionBy = { column: 'day', per: 'month' };
   const merge = { mode: 'merge', merge: { naturalKey: 'id' } };
@@ -368,7 +360,6 @@ describe('dry runs that are rehearsed together', () => {
 
   test('foretell the first night and the next, and leave nothing behind', async () => {
     for (const n of [1, 2]) {
-      await loader.step('cleanUp', { loadId: crypto.randomUUID(), connection: 'default' });
       const before = await everything();
       const rehearsed = await loadTogether(loader, night(n, { dryRun: true }));
       expect(await everything()).toEqual(before);

@@ -60,3 +60,36 @@ export async function loadTogether(loader, specs) {
     throw error;
   });
 }
+
+/** Night n renames every customer and product, and replaces the sales with ones that say n too. */
+export function nightOfStar({ write }, n, more = {}) {
+  const each = (line) => Array.from({ length: n + 1 }, (_, at) => line(at + 1)).join('\n');
+  const lookup = (name) => ({ column: `${name}_sk`, dimension: `${name}s`, match: { code: name } });
+  return [
+    {
+      table: 'customers',
+      source: write(`${n}/customers.csv`, `code,night\n${each((at) => `c${at},${n}`)}\n`),
+      mode: 'dimension',
+      dimension: { naturalKey: 'code' },
+    },
+    {
+      table: 'products',
+      source: write(`${n}/products.csv`, `code,night\n${each((at) => `p${at},${n}`)}\n`),
+      mode: 'merge',
+      merge: { naturalKey: 'code' },
+    },
+    {
+      table: 'sales',
+      source: write(
+        `${n}/sales.csv`,
+        `customer,product,night\n${each((at) => `c${at},p${at},${n}`)}\n`,
+      ),
+      mode: 'replace',
+      lookups: [lookup('customer'), lookup('product')],
+    },
+  ].map((spec) => ({ ...spec, ...more }));
+}
+
+/** The nights that the joined rows are from, and how many there are: `111 x2`, `222 x3`, or a mix. */
+export const starNights = `select string_agg(distinct concat(s.night, c.night, p.night), ' ') || ' x' || count(*)
+  from sales s full join customers c on c.sk = customer_sk full join products p on p.sk = product_sk`;
