@@ -38,7 +38,7 @@ export async function plan(
 
   await sweep(context, loadId);
   // Before the files are looked at: a repeated start gets its result even if they are gone.
-  const claim = await claimOf(db, spec, earlier !== undefined);
+  const claim = await claimOf(db, spec);
   const repeated = claim && (await resultUnderKey(db, loadId, claim));
   if (repeated) return repeated;
 

@@ -6,7 +6,6 @@ import { type Finished, Waiting } from '../../core/steps.js';
 import { formatTableName } from '../../core/table-name.js';
 import { quoted } from '../../core/text.js';
 import { findKeyHolder } from '../../warehouse/ledger/idempotency.js';
-import { readLoad } from '../../warehouse/ledger/load-row.js';
 import type { Queryable, Session } from '../../warehouse/session.js';
 import { lockName } from '../../warehouse/target/lock-table.js';
 import { resolveTableName } from '../../warehouse/target/resolve-name.js';
@@ -15,25 +14,19 @@ export interface Claim {
   table: string;
   key: string;
   specDigest: string;
-  /** The load is published together with others, which may hold keys while it waits for this one. */
-  together: boolean;
 }
 
-export async function claimOf(
-  db: Queryable,
-  spec: ParsedSpec,
-  together = false,
-): Promise<Claim | undefined> {
+export async function claimOf(db: Queryable, spec: ParsedSpec): Promise<Claim | undefined> {
   if (spec.idempotencyKey === undefined || spec.dryRun) return undefined;
   const table = formatTableName(await resolveTableName(db, spec.table));
-  return { table, key: spec.idempotencyKey, specDigest: digestOf(spec), together };
+  return { table, key: spec.idempotencyKey, specDigest: digestOf(spec) };
 }
 
 /** The result of another load with this key. Throws `Waiting` while that load is open. */
 export async function resultUnderKey(
   db: Queryable,
   loadId: string,
-  { table, key, specDigest, together }: Claim,
+  { table, key, specDigest }: Claim,
 ): Promise<Finished | undefined> {
   const holder = await findKeyHolder(db, table, key);
   if (!holder || holder.loadId === loadId) return undefined;
@@ -45,14 +38,6 @@ export async function resultUnderKey(
     );
   }
   if (holder.result) return { kind: 'finished', result: holder.result };
-  // Two atomic pipelines could each wait for a key of the other's, for ever.
-  if (together && (await readLoad(db, holder.loadId))?.plan.together) {
-    throw new GapfreeError(
-      'IDEMPOTENCY_CONFLICT',
-      `Load ${holder.loadId} into ${table} has the idempotencyKey ${quoted(key)}, and its atomic pipeline is still running.`,
-      { remedy: 'Run this pipeline again once that one has ended.' },
-    );
-  }
   throw new Waiting(`Waiting for load ${holder.loadId}, which has the same idempotencyKey.`);
 }
 

@@ -216,15 +216,6 @@ describe('loads that are published together', () => {
     expect(await rows('select by_id, by_name from f')).toEqual([['2', '1']]);
   });
 
-  test("do not wait for an idempotencyKey of another such group's", async () => {
-    const specs = [append('a', 'n\n1\n', { idempotencyKey: 'once' })];
-    const first = await stageTogether(loader, specs);
-    await expect(stageTogether(loader, specs)).rejects.toMatchObject({
-      code: 'IDEMPOTENCY_CONFLICT',
-    });
-    expect(await first.finish()).toEqual(await loadTogether(loader, specs));
-  });
-
   test('say when they have too many partitions', async () => {
     const together = await stageTogether(loader, [append('a', 'n\n1\n')]);
     const [ref] = together.refs();
