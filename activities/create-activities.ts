@@ -8,6 +8,7 @@ import type { Transforms } from '../core/transform.js';
 import type { SourceAccess } from '../sources/access.js';
 import { abandon } from '../steps/abandon.js';
 import { allocate } from '../steps/allocate.js';
+import { archive } from '../steps/archive.js';
 import { cleanUp } from '../steps/clean-up.js';
 import { count } from '../steps/count.js';
 import { HookRegistry } from '../steps/hooks/registry.js';
@@ -89,6 +90,7 @@ export function createActivities(dependencies: ActivityDependencies): Steps & Ho
     },
     abandon: (load, reason, table) => run(load, (context) => abandon(context, load, reason, table)),
     callHook: hookActivity(hooks, warehouse, retryDeadlineMs),
+    archive: (load) => run(load, (context) => archive(context, load)),
     cleanUp: (load) => run(load, (context) => cleanUp(context, load)),
   };
 }

@@ -31,6 +31,8 @@ export interface SourceFile {
   spool?: string;
   /** For a file inside an archive, whose `version` and `spool` it has. */
   member?: Member;
+  /** Where `archiveTo` is to move it, or the zip or tar file that holds it. */
+  archiveAs?: string;
 }
 
 /** Where an archive keeps one of its files. */

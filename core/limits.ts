@@ -93,6 +93,10 @@ export const limits = {
   webhookMs: 30_000,
   /** Small files in one partition, so that many of them are still read side by side. */
   filesPerPartition: 1000,
+  /** Files that `archiveTo` moves side by side, and records in one transaction. */
+  filesMovedAtOnce: 32,
+  /** Looks at a file to archive. Each further one means that another program got in the way. */
+  archiveRounds: 3,
   /** The longest wait for a lock. For a table's, only behind transactions that keep changing. */
   lockWaitMs: 5000,
   /** The usual wait for a table's lock, during which its other writers queue too. */

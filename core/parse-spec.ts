@@ -20,6 +20,8 @@ export interface FileSource {
   minAgeMs?: number;
   /** A glob over the files in each archive. */
   members?: string;
+  /** The folder that files are moved to, once their load is published. */
+  archiveTo?: string;
   /** In place of files. */
   rows?: InlineRow[];
   query?: QuerySource;
@@ -45,12 +47,14 @@ export function parseSpec(input: unknown): ParsedSpec {
   const { source, key, ...rest } = checked.data;
   const sources = parseSources(source);
   for (const { files } of sources) files.forEach(refuseBadUrl);
+  for (const { archiveTo = '' } of sources) refuseBadUrl(archiveTo);
   const spec = { ...rest, sources, key: parseKey(key) };
   const conflict =
     windowConflict(spec) ??
     conflictWithMerge(spec) ??
     conflictWithCursor(spec) ??
     pathConflict(spec) ??
+    archiveConflict(spec) ??
     conflictIn(spec);
   if (conflict) throw invalidSpec([{ code: 'custom', path: [conflict[0]], message: conflict[1] }]);
   return spec;
@@ -92,6 +96,30 @@ function windowConflict({ mode, replace }: ParsedSpec): [string, string] | undef
     : undefined;
 }
 
+/** Whether the load moves files once it is published. */
+export function archivesFiles({ sources, dryRun }: ParsedSpec): boolean {
+  return !dryRun && sources.some(({ archiveTo }) => archiveTo !== undefined);
+}
+
+/** These loads take what their source lacks for gone, and an archived file would be lacking. */
+function archiveConflict({
+  sources,
+  mode,
+  merge,
+  dimension,
+}: ParsedSpec): [string, string] | undefined {
+  if (sources.every(({ archiveTo }) => archiveTo === undefined)) return undefined;
+  const whole =
+    (mode === 'replace' && 'mode: replace') ||
+    (merge?.onAbsent === 'delete' && 'onAbsent: delete') ||
+    (dimension?.onAbsent === 'close' && !isDated(dimension) && 'onAbsent: close');
+  if (!whole) return undefined;
+  return [
+    'source',
+    `cannot have archiveTo with ${whole}, which must see its whole source every time`,
+  ];
+}
+
 function parseSources(source: Checked['source']): FileSource[] {
   return [source].flat().flatMap((entry): FileSource | FileSource[] => {
     if (typeof entry === 'string') return { files: [entry], options: {} };
@@ -104,12 +132,13 @@ function parseSources(source: Checked['source']): FileSource[] {
     if ('connection' in entry) {
       return { files: [], options: valueOptionsSchema.strip().parse(entry), query: entry };
     }
-    const { files, minAge, members, ...options } = entry;
+    const { files, minAge, members, archiveTo, ...options } = entry;
     return {
       files: [files].flat(),
       options,
       ...(minAge && { minAgeMs: parseDuration(minAge) }),
       ...(members && { members }),
+      ...(archiveTo && { archiveTo }),
     };
   });
 }

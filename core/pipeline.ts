@@ -52,5 +52,7 @@ export interface PlannedLoad extends LoadTables {
 
 /** A checked pipeline, as its workflow needs it. */
 export interface PlannedPipeline extends Omit<ParsedPipeline, 'loads'> {
+  /** Some load has `archiveTo`. */
+  archives?: boolean;
   loads: PlannedLoad[];
 }

@@ -13,6 +13,7 @@ export type ProbePoint =
   | 'publish.adopted'
   | 'publish.gaveWay'
   | 'publish.partitionLost'
+  | `archive.${'started' | 'claimed' | 'copied' | 'moved' | 'committed'}`
   | 'cleanUp.started'
   | 'cleanUp.committed';
 

@@ -69,7 +69,8 @@ export interface LoadResult {
   firstKey: string | null;
   lastKey: string | null;
   rows: RowCounts;
-  files: { loaded: number; skipped: number };
+  /** `archived` counts the files that `archiveTo` has moved, and a zip as one. */
+  files: { loaded: number; skipped: number; archived?: number };
   /** Lines that are no records, if there were any: titles, rules, units, footers and empty rows. */
   linesPassedOver?: number;
   /** The old rows that a load deleted, if it merged, or replaced the table or a file. */

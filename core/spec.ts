@@ -24,6 +24,7 @@ const connectionName = z
 const filesSource = readOptionsSchema.extend({
   files: z.union([text, z.array(text).min(1)]),
   members: text.optional(),
+  archiveTo: text.optional(),
   minAge: z.string().regex(durationPattern, 'must be a duration such as "90s" or "5m"').optional(),
 });
 

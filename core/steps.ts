@@ -6,6 +6,13 @@ import type { LoadResult } from './result.js';
 export interface LoadRef {
   loadId: string;
   connection: string;
+  /** Set in a pipeline that archives files, which it does once all of its loads are published. */
+  crew?: Crew;
+}
+
+export interface Crew {
+  id: string;
+  loads: number;
 }
 
 export interface PlanRef extends LoadRef {
@@ -93,6 +100,7 @@ export interface Steps {
    */
   publishTogether(plans: PlanRef[]): Promise<AllFinished | LostBy | Stale>;
   abandon(load: LoadRef, reason: ErrorReport, table?: string): Promise<Finished | Abandoned>;
+  archive(load: LoadRef): Promise<LoadResult>;
   cleanUp(load: LoadRef): Promise<void>;
 }
 

@@ -16,6 +16,8 @@ export const warningCodes = [
   'MOVE_UNPROVEN',
   'ALL_FILES_EMPTY',
   'ALL_ROWS_DROPPED',
+  'NOT_ARCHIVED',
+  'ARCHIVE_MISSED',
 
   'ENCODING_GUESSED',
   'DELIMITER_GUESSED',

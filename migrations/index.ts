@@ -10,6 +10,7 @@ import * as memberTimes from './009-member-times.js';
 import * as timedLookups from './011-timed-lookups.js';
 import * as dateKeys from './012-date-keys.js';
 import * as cursors from './013-cursors.js';
+import * as departures from './014-departures.js';
 
 export interface Migration {
   name: string;
@@ -29,4 +30,5 @@ export const migrations: readonly Migration[] = [
   { name: '011-timed-lookups', up: timedLookups.up },
   { name: '012-date-keys', up: dateKeys.up },
   { name: '013-cursors', up: cursors.up },
+  { name: '014-departures', up: departures.up },
 ];

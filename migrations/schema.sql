@@ -35,6 +35,15 @@ CREATE FUNCTION gapfree.storable(spelling text) RETURNS text
 
 COMMENT ON FUNCTION gapfree.storable(spelling text) IS 'The text that utf8:HEX spells, or that spelling if the database''s encoding cannot hold the text.';
 
+CREATE TABLE gapfree.crews (
+    load_id uuid NOT NULL,
+    crew uuid NOT NULL,
+    loads integer NOT NULL,
+    sighting json NOT NULL
+);
+
+COMMENT ON TABLE gapfree.crews IS 'The loads of a pipeline that has yet to archive, each with its sources and the files that it saw in them.';
+
 CREATE TABLE gapfree.cursor_digests (
     digest_set uuid NOT NULL,
     point numeric NOT NULL,
@@ -75,6 +84,19 @@ CREATE TABLE gapfree.deletions (
 );
 
 COMMENT ON TABLE gapfree.deletions IS 'Keys whose rows a merge deleted, in blocks that end at highest. A key leaves when it is given out again.';
+
+CREATE TABLE gapfree.departures (
+    load_id uuid NOT NULL,
+    "position" integer NOT NULL,
+    path text NOT NULL,
+    size bigint NOT NULL,
+    version text NOT NULL,
+    digest text,
+    wanted text NOT NULL,
+    destination text
+);
+
+COMMENT ON TABLE gapfree.departures IS 'Files that archiveTo has yet to move, once their load is published. destination is recorded before a move begins.';
 
 CREATE TABLE gapfree.dimension_times (
     target_id bigint NOT NULL,
@@ -175,6 +197,7 @@ CREATE TABLE gapfree.loads (
     pruned boolean DEFAULT false NOT NULL,
     timed_lookups json,
     key_from_date text,
+    files_to_archive integer,
     CONSTRAINT loads_state_check CHECK ((state = ANY (ARRAY['open'::text, 'published'::text, 'abandoned'::text])))
 );
 
@@ -386,6 +409,9 @@ ALTER TABLE ONLY gapfree.migrations ALTER COLUMN id SET DEFAULT nextval('gapfree
 
 ALTER TABLE ONLY gapfree.migrations_lock ALTER COLUMN index SET DEFAULT nextval('gapfree.migrations_lock_index_seq'::regclass);
 
+ALTER TABLE ONLY gapfree.crews
+    ADD CONSTRAINT crews_pkey PRIMARY KEY (load_id);
+
 ALTER TABLE ONLY gapfree.cursor_digests
     ADD CONSTRAINT cursor_digests_pkey PRIMARY KEY (digest_set, point, digest, revision);
 
@@ -394,6 +420,9 @@ ALTER TABLE ONLY gapfree.cursors
 
 ALTER TABLE ONLY gapfree.deletions
     ADD CONSTRAINT deletions_pkey PRIMARY KEY (load_id, highest);
+
+ALTER TABLE ONLY gapfree.departures
+    ADD CONSTRAINT departures_pkey PRIMARY KEY (load_id, "position");
 
 ALTER TABLE ONLY gapfree.dimension_times
     ADD CONSTRAINT dimension_times_pkey PRIMARY KEY (target_id);
@@ -455,13 +484,19 @@ ALTER TABLE ONLY gapfree.targets
 ALTER TABLE ONLY gapfree.tombstones
     ADD CONSTRAINT tombstones_pkey PRIMARY KEY (merge_id, digest);
 
+CREATE INDEX crews_crew_idx ON gapfree.crews USING btree (crew);
+
 CREATE INDEX cursors_target_id_name_revision_idx ON gapfree.cursors USING btree (target_id, name, revision);
 
 CREATE INDEX cursors_unpruned_idx ON gapfree.cursors USING btree (target_id, name, moved_at) WHERE (NOT pruned);
 
+CREATE INDEX departures_path_idx ON gapfree.departures USING hash (path);
+
 CREATE INDEX feeds_load_id_idx ON gapfree.feeds USING btree (load_id);
 
 CREATE INDEX files_digest_idx ON gapfree.files USING btree (digest);
+
+CREATE INDEX files_members_idx ON gapfree.files USING spgist (path) WHERE ((path ~~ '%!/%'::text) OR (path ~~ 'utf8:%'::text));
 
 CREATE INDEX files_path_idx ON gapfree.files USING hash (path);
 
@@ -493,11 +528,17 @@ CREATE INDEX rejects_load_id_generation_ordinal_idx ON gapfree.rejects USING btr
 
 CREATE INDEX targets_relation_idx ON gapfree.targets USING btree (relation);
 
+ALTER TABLE ONLY gapfree.crews
+    ADD CONSTRAINT crews_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id) ON DELETE CASCADE;
+
 ALTER TABLE ONLY gapfree.cursors
     ADD CONSTRAINT cursors_target_id_fkey FOREIGN KEY (target_id) REFERENCES gapfree.targets(id);
 
 ALTER TABLE ONLY gapfree.deletions
     ADD CONSTRAINT deletions_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id);
+
+ALTER TABLE ONLY gapfree.departures
+    ADD CONSTRAINT departures_load_id_fkey FOREIGN KEY (load_id) REFERENCES gapfree.loads(id) ON DELETE CASCADE;
 
 ALTER TABLE ONLY gapfree.dimension_times
     ADD CONSTRAINT dimension_times_target_id_fkey FOREIGN KEY (target_id) REFERENCES gapfree.targets(id);

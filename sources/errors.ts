@@ -11,6 +11,10 @@ const transientCodes = new Set([
   'ESTALE',
   'ETIMEDOUT',
 ]);
+const diskRemedies = {
+  read: 'Let the user that runs gapfree read it, or leave it out of the source.',
+  moved: 'The user that runs gapfree must be able to write to its folder and to the archive.',
+};
 const missingCodes = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG']);
 
 export function codeOf(error: unknown): string {
@@ -37,19 +41,23 @@ export function unreadable(file: string, problem: string, remedy: string): Gapfr
 }
 
 /** Sorts a failed system call by whether waiting can cure it. */
-export function diskError(file: string, error: unknown): GapfreeError {
+export function diskError(
+  file: string,
+  error: unknown,
+  action: 'read' | 'moved' = 'read',
+): GapfreeError {
   if (error instanceof GapfreeError) return error;
   const { errno = 0 } = error as NodeJS.ErrnoException;
   const reason = getSystemErrorMap().get(errno)?.[1] ?? messageOf(error);
   const transient = transientCodes.has(codeOf(error));
   return new GapfreeError(
     transient ? 'SOURCE_UNAVAILABLE' : 'SOURCE_UNREADABLE',
-    `This path cannot be read: ${reason}.`,
+    `This path cannot be ${action}: ${reason}.`,
     {
       where: { file },
       remedy: transient
         ? 'Check the disk and the limit on open files, then load again.'
-        : 'Let the user that runs gapfree read it, or leave it out of the source.',
+        : diskRemedies[action],
     },
     { cause: error },
   );

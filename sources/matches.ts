@@ -4,6 +4,7 @@ import { limits } from '../core/limits.js';
 import type { FileSource } from '../core/parse-spec.js';
 import { grouped } from '../core/text.js';
 import type { Warning } from '../core/warnings.js';
+import { folderOf } from './mover.js';
 
 /** One pattern of an entry of the spec, or a whole entry that has none. */
 export interface Request {
@@ -12,6 +13,8 @@ export interface Request {
   index: number;
   /** Empty for a whole entry. */
   pattern: string;
+  /** With `archiveTo`: that folder and the pattern, each canonical and with a final slash. */
+  archive?: { folder: string; origin: string };
 }
 
 export interface Found extends Omit<SourceFile, 'source'> {
@@ -27,7 +30,7 @@ export class Matches {
   /** Paths that lead in a circle, or to a folder that was already read. */
   readonly loops: string[] = [];
   readonly warnings: Warning[] = [];
-  private readonly byShownPath = new Map<string, SourceFile>();
+  readonly byShownPath = new Map<string, SourceFile>();
   private readonly newestMs: number;
 
   constructor(readonly request: Request) {
@@ -39,7 +42,14 @@ export class Matches {
     return modifiedMs > this.newestMs;
   }
 
+  /** The archive may lie inside the folder that is read. */
+  isArchived(path: string): boolean {
+    const { archive } = this.request;
+    return archive !== undefined && `${path}/`.startsWith(archive.folder);
+  }
+
   add({ shown, modifiedMs = 0, ...file }: Found): this {
+    if (this.isArchived(folderOf(file.path))) return this;
     if (this.isYoung(modifiedMs)) this.young.push(file.path);
     else this.byShownPath.set(shown ?? file.path, { ...file, source: this.request.index });
     assertFewEnough(this.byShownPath.size);

@@ -3,6 +3,7 @@ import type { FileSource } from '../core/parse-spec.js';
 import type { SourceAccess } from './access.js';
 import type { ByteStore } from './hashed-reader.js';
 import type { Matches, Request } from './matches.js';
+import type { Mover } from './mover.js';
 
 /** A kind of place that a load's input comes from. `steps/input/registry.ts` lists them. */
 export interface Source {
@@ -10,6 +11,8 @@ export interface Source {
   readonly remembered: boolean;
   /** For input that gapfree writes down itself. The format of any other is found by reading it. */
   readonly format?: OwnFormat;
+  /** Without it, the source refuses `archiveTo`. */
+  readonly mover?: Mover;
   /**
    * Whether it serves this entry of the spec. `name` is a pattern of the entry, if it has any, or
    * the path of a file that was listed for it.

@@ -1,5 +1,5 @@
 import { asWritten, type ParsedPipeline, tablesOf } from '../core/parse-pipeline.js';
-import type { ParsedSpec } from '../core/parse-spec.js';
+import { archivesFiles, type ParsedSpec } from '../core/parse-spec.js';
 import type { PlannedLoad, PlannedPipeline } from '../core/pipeline.js';
 import { assertDimensionsFirst, inLoad, type LoadTables } from '../core/pipeline-order.js';
 import { formatTableName } from '../core/table-name.js';
@@ -31,7 +31,8 @@ export async function planPipeline(
     }
   }
   if (!pipeline.bare) assertDimensionsFirst(loads);
-  return { ...pipeline, loads };
+  const archives = pipeline.loads.some(({ parsed }) => archivesFiles(parsed));
+  return { ...pipeline, loads, ...(archives && { archives }) };
 }
 
 async function placeOf(

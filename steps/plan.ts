@@ -1,7 +1,9 @@
-import type { ParsedSpec } from '../core/parse-spec.js';
+import { archivesFiles, type ParsedSpec } from '../core/parse-spec.js';
 import type { Plan } from '../core/plan.js';
 import type { Finished, LoadRef, Planned, PlanRef } from '../core/steps.js';
 import { formatTableName } from '../core/table-name.js';
+import { joinCrew } from '../warehouse/ledger/crews.js';
+import { storeDepartures } from '../warehouse/ledger/departures.js';
 import { recordNoOp } from '../warehouse/ledger/finish-load.js';
 import { recordKeyHolder } from '../warehouse/ledger/idempotency.js';
 import {
@@ -14,6 +16,7 @@ import {
 import { storePlan } from '../warehouse/ledger/store-plan.js';
 import type { Queryable } from '../warehouse/session.js';
 import { dropStaging } from '../warehouse/staging/drop-staging.js';
+import { sightFiles } from './archiving/crew.js';
 import type { StepContext } from './load/context.js';
 import { assertExpectedFiles, unlessMoreExpected } from './load/expectations.js';
 import { assertNoRefusedWarning, noOpResult } from './load/results.js';
@@ -46,7 +49,13 @@ export async function plan(
   const generation = afterGeneration + 1;
   // Before the source is read: a slow query must not pass for a newer one.
   const startedAt = await ledgerTime(db);
-  const { plan, partitions } = await drawPlan(context, { ...load, generation }, spec, earlier);
+  const sighting = load.crew && (await sightFiles(context, spec.sources));
+  const { plan, partitions, departures } = await drawPlan(
+    context,
+    { ...load, generation },
+    spec,
+    earlier,
+  );
   assertNoRefusedWarning(plan, plan.warnings);
   const outcome = await db.transaction<Planned | Finished>(
     async (tx) => {
@@ -59,6 +68,8 @@ export async function plan(
       const rival = await alreadyDecided(tx, loadId, afterGeneration);
       if (rival) return rival;
       if (claim) await recordKeyHolder(tx, loadId, claim);
+      if (archivesFiles(spec)) await storeDepartures(tx, loadId, departures);
+      if (load.crew && sighting) await joinCrew(tx, loadId, load.crew, sighting);
 
       assertExpectedFiles(plan);
       const idle = partitions.length === 0 && !(modeOf(spec).emptiesTable && plan.shape);

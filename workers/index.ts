@@ -5,7 +5,13 @@ import type { Hooks } from '../core/hooks.js';
 import { defaultConnection } from '../core/names.js';
 import type { Transforms } from '../core/transform.js';
 import { ensureRuntime } from './runtime.js';
-import { checkRoots, connectionVariable, readSettings, stopGraceMs } from './settings.js';
+import {
+  checkArchiveRoots,
+  checkRoots,
+  connectionVariable,
+  readSettings,
+  stopGraceMs,
+} from './settings.js';
 import { startWorker as startConfiguredWorker } from './worker.js';
 
 export { type ErrorCode, GapfreeError } from '../core/errors.js';
@@ -39,6 +45,8 @@ export interface WorkerOptions {
   sourceConnections?: Record<string, string>;
   /** The folders and URLs that specs may read, in place of `GAPFREE_SOURCE_ROOTS`. */
   sourceRoots?: string[];
+  /** Where `archiveTo` may move files from and to, in place of `GAPFREE_ARCHIVE_ROOTS`. */
+  archiveRoots?: string[];
   /** What a spec's `transform` may name. */
   transforms?: Transforms;
   /** Functions that a spec's `after` and `onFailure` may name. */
@@ -89,6 +97,7 @@ export async function startWorker(options: WorkerOptions = {}): Promise<GapfreeW
   const env = { ...(options.env ?? process.env), ...withoutUndefined(asVariables(options)) };
   const settings = readSettings(env);
   const roots = checkRoots(options.sourceRoots ?? settings.sourceRoots);
+  const archiveRoots = checkArchiveRoots(options.archiveRoots ?? settings.archiveRoots);
   const configured = readTemporalSettings(env);
   const { namespace = configured.namespace, ...given } = options.temporal ?? {};
   const connectionOptions = { ...configured.connectionOptions, ...withoutUndefined(given) };
@@ -104,7 +113,7 @@ export async function startWorker(options: WorkerOptions = {}): Promise<GapfreeW
   });
   const worker = await startConfiguredWorker({
     temporal: { connectionOptions, namespace },
-    access: { kind: 'roots', roots, credentialsFile: settings.credentialsFile },
+    access: { kind: 'roots', roots, archiveRoots, credentialsFile: settings.credentialsFile },
     taskQueue,
     connections,
     sourceConnections: settings.sourceConnections,

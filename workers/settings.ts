@@ -3,6 +3,7 @@ import { parseDuration } from '../core/duration.js';
 import { GapfreeError } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import { defaultConnection, defaultTaskQueue } from '../core/names.js';
+import { isS3Url } from '../core/s3-url.js';
 import { isRootUrl, schemeOf } from '../core/urls.js';
 import { type ListenAddress, parseListenAddress } from './address.js';
 
@@ -16,6 +17,8 @@ export interface Settings {
   taskQueue: string;
   /** What a long-running worker may read. */
   sourceRoots: string[];
+  /** Where it may move files from and to. */
+  archiveRoots: string[];
   /** Absolute. The file that gives roots their tokens and keys. */
   credentialsFile: string | undefined;
   /** Absolute. The local stack keeps its data here. */
@@ -62,7 +65,8 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
     sourceConnections: readConnections(env, sourceConnectionName, sourceUrls),
     webhooks: readWebhooks(env),
     taskQueue: env.GAPFREE_TASK_QUEUE || defaultTaskQueue,
-    sourceRoots: readSourceRoots(env),
+    sourceRoots: checkRoots(readList(env.GAPFREE_SOURCE_ROOTS)),
+    archiveRoots: checkArchiveRoots(readList(env.GAPFREE_ARCHIVE_ROOTS)),
     credentialsFile: env.GAPFREE_SOURCE_CREDENTIALS
       ? resolve(env.GAPFREE_SOURCE_CREDENTIALS)
       : undefined,
@@ -83,12 +87,11 @@ export function connectionVariable(name: string): string {
   return name === defaultConnection ? 'DATABASE_URL' : connectionPrefix + name.toUpperCase();
 }
 
-function readSourceRoots(env: NodeJS.ProcessEnv): string[] {
-  const roots = (env.GAPFREE_SOURCE_ROOTS ?? '')
+function readList(text = ''): string[] {
+  return text
     .split(',')
     .map((root) => root.trim())
     .filter(Boolean);
-  return checkRoots(roots);
 }
 
 export function checkRoots(roots: string[]): string[] {
@@ -97,6 +100,17 @@ export function checkRoots(roots: string[]): string[] {
     'INVALID_SETTING',
     'A URL in GAPFREE_SOURCE_ROOTS holds credentials or a query, has an unknown scheme, or names no bucket or host.',
     { remedy: 'Write it as s3://BUCKET/PREFIX, https://HOST/PATH or sftp://USER@HOST/PATH.' },
+  );
+}
+
+export function checkArchiveRoots(roots: string[]): string[] {
+  if (roots.filter(schemeOf).every((root) => isS3Url(root) && isRootUrl(root))) return roots;
+  throw new GapfreeError(
+    'INVALID_SETTING',
+    'A URL in GAPFREE_ARCHIVE_ROOTS is not a plain S3 prefix.',
+    {
+      remedy: 'Give folders, or write it as s3://BUCKET/PREFIX.',
+    },
   );
 }
 

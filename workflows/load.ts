@@ -6,6 +6,7 @@ import { defaultConnection } from '../core/names.js';
 import type { LoadResult } from '../core/result.js';
 import type { LoadRef, Planned, PlanRef } from '../core/steps.js';
 import { counted } from '../core/text.js';
+import { archiveFiles } from './archive.js';
 import { eachPartition } from './each-partition.js';
 import { isStale, planKeepsChanging, stagingKeepsVanishing } from './failures.js';
 import { giveUp } from './give-up.js';
@@ -23,7 +24,11 @@ import { optionalStep, step } from './steps.js';
  */
 export async function gapfreeLoad(spec: unknown, given?: Seat): Promise<LoadResult> {
   const seat = workflowInfo().parent ? given : undefined;
-  const load: LoadRef = { loadId: seat?.loadId ?? uuid4(), connection: connectionOf(spec) };
+  const load: LoadRef = {
+    loadId: seat?.loadId ?? uuid4(),
+    connection: connectionOf(spec),
+    ...(seat?.crew && { crew: seat.crew }),
+  };
   const progress = new ProgressTracker(load.loadId, spec);
   const publisher = publisherOf(seat, progress);
   const hooks = (result?: LoadResult): HookPlan => hooksOfLoad(spec, result ?? load);
@@ -45,9 +50,9 @@ async function loadAndCleanUp(
 ): Promise<LoadResult> {
   try {
     return await progress.follow(
-      planAndLoad(load, spec, publisher, progress).catch((error) =>
-        giveUp(load, spec, error, progress),
-      ),
+      planAndLoad(load, spec, publisher, progress)
+        .catch((error) => giveUp(load, spec, error, progress))
+        .then((result) => (load.crew ? result : archiveFiles(result, load.connection))),
     );
   } finally {
     if (progress.table) await cleanUp(load, progress);

@@ -1,7 +1,7 @@
 import { defineSignal } from '@temporalio/workflow';
 import type { ErrorReport } from '../core/errors.js';
 import type { LoadResult } from '../core/result.js';
-import type { PlanRef } from '../core/steps.js';
+import type { Crew, PlanRef } from '../core/steps.js';
 
 /** The second argument of a load that a pipeline starts. */
 export interface Seat {
@@ -12,6 +12,8 @@ export interface Seat {
   earlier?: PlanRef[];
   /** Set if every earlier load is published already. */
   hasTurn?: boolean;
+  /** Set if the pipeline archives files when all is published. */
+  crew?: Crew;
 }
 
 /** What a pipeline tells a load. */

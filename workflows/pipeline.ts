@@ -33,7 +33,7 @@ async function checkAndLoad(input: unknown, progress: PipelineTracker): Promise<
   const why = whyDismissed(team, interruption);
   await CancellationScope.nonCancellable(() => team.disband(why));
 
-  const result = resultOf(team);
-  if (result.loads.length < pipeline.loads.length) throw failureOf(team, interruption);
-  return result;
+  if (team.loads.some(({ result }) => !result)) throw failureOf(team, interruption);
+  for (const load of team.loads) await load.archive();
+  return resultOf(team);
 }

@@ -21,6 +21,7 @@ interface WorkerFlags {
 const epilogue = `
 Settings:
   GAPFREE_SOURCE_ROOTS       Comma-separated folders and URLs to allow. Unset: none
+  GAPFREE_ARCHIVE_ROOTS      Those that archiveTo may move files from and to. Unset: none
   GAPFREE_SOURCE_CREDENTIALS A YAML file that gives URLs their headers, keys or passwords
   GAPFREE_TASK_QUEUE         The queue that it polls (default: gapfree)
   GAPFREE_CONNECTION_<NAME>  Warehouses other than DATABASE_URL
@@ -65,6 +66,7 @@ async function work(flags: WorkerFlags, output: Output): Promise<void> {
   const access = {
     kind: 'roots',
     roots,
+    archiveRoots: servers.settings.archiveRoots,
     credentialsFile: servers.settings.credentialsFile,
   } as const;
   const worker = await launchWorker(

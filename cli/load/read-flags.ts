@@ -48,6 +48,7 @@ export function readFlags(): Option[] {
     new Option('--no-trim', 'keep them, even if every separator is padded'),
     new Option('--members <glob>', 'the files to load from each zip or tar archive (default: all)'),
     new Option('--min-age <duration>', 'pass over files changed more recently, such as 5m'),
+    new Option('--archive-to <folder>', 'move files there once their load is published'),
 
     new Option('--nulls <word>', 'a word that means NULL; repeat for more').argParser(repeated),
     new Option('--decimal <mark>', 'the mark before decimals: . or , (default: detected)'),

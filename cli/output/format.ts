@@ -43,7 +43,8 @@ export function resultText(result: LoadResult): string {
   const { rows, files } = result;
   const table = printable(result.table);
   const skipped = files.skipped > 0 ? ` Skipped ${counted(files.skipped, 'file')}.` : '';
-  if (result.status === 'no-op') return `Nothing new to load into ${table}.${skipped}`;
+  const archived = files.archived ? ` Archived ${counted(files.archived, 'file')}.` : '';
+  if (result.status === 'no-op') return `Nothing new to load into ${table}.${skipped}${archived}`;
   const from = files.loaded > 0 ? ` from ${counted(files.loaded, 'file')}` : '';
   const loaded = counted(rows.inserted, 'row') + from;
   const keys = keyRange(result);
@@ -51,7 +52,7 @@ export function resultText(result: LoadResult): string {
     result.status === 'dry-run' ? ['Dry run: would load', 'Would reject'] : ['Loaded', 'Rejected'];
   const listing = `\`gapfree rejects ${result.loadId.slice(0, 8)}\` lists them`;
   return [
-    `${load} ${loaded} into ${table}.${skipped}`,
+    `${load} ${loaded} into ${table}.${skipped}${archived}`,
     ...changeSentences(result, printable),
     ...(result.rowsRemoved && rows.deleted === undefined
       ? [`In place of ${counted(result.rowsRemoved, 'old row')}.`]

@@ -7,6 +7,7 @@ import { memberPath, splitsOf } from '../member-paths.js';
 import type { Source } from '../source.js';
 import { under } from '../tree/gate.js';
 import { locate, type Reached, Walk } from '../tree/walk.js';
+import { diskMover } from './disk-mover.js';
 import { openOnDisk } from './disk-store.js';
 import { type DiskGate, gateFor } from './gates.js';
 import { versionOf } from './versions.js';
@@ -14,6 +15,7 @@ import { versionOf } from './versions.js';
 /** Files, folders and globs on the worker's disk. It serves any name, so it is asked last. */
 export const disk: Source = {
   remembered: true,
+  mover: diskMover,
   serves: (_entry, name) => name !== undefined,
 
   async *list(requests, { access }) {
@@ -26,6 +28,7 @@ export const disk: Source = {
       const walk = new Walk(gate, {
         file: (file) => matches.add(describe(file)),
         loop: (shown) => matches.loops.push(shown),
+        passesOver: (path) => matches.isArchived(path),
       });
       if (literal) await walk.literal(literal);
       else if (isGlob(request.pattern)) await walk.glob(request.pattern);

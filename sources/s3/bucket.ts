@@ -16,6 +16,9 @@ export interface Page {
   folders: string[];
 }
 
+/** A remembered file needs a version, even from a store that sends no ETag. */
+export const noEtag = 'no ETag';
+
 export function bareEtag(etag = ''): string {
   return etag.replace(/^"|"$/g, '');
 }

@@ -1,16 +1,16 @@
 import { Matches } from '../matches.js';
 import { rangedStore } from '../ranged-store.js';
 import type { Source } from '../source.js';
+import { noEtag } from './bucket.js';
 import { findObjects } from './find-objects.js';
 import { allow, isInS3 } from './reach.js';
 import { readRange } from './read-range.js';
-
-/** A remembered file needs a version, even from a store that sends no ETag. */
-const noEtag = 'no ETag';
+import { s3Mover } from './s3-mover.js';
 
 /** Objects, prefixes and globs in S3, or in a store that speaks its protocol. */
 export const s3: Source = {
   remembered: true,
+  mover: s3Mover(),
   serves: (_entry, name, access) => name !== undefined && isInS3(name, access),
 
   async *list(requests, { access }) {

@@ -14,6 +14,8 @@ export interface WalkEvents<Stats> {
   file(file: Reached<Stats>): void;
   /** A link that leads in a circle, or to a folder that was already read. */
   loop(shown: string): void;
+  /** Whether to leave a folder unread. */
+  passesOver?(path: string): boolean;
 }
 
 export async function locate<Stats extends Kind>(
@@ -70,7 +72,7 @@ export class Walk<Stats extends Kind> {
       if (names.length === 0 && here.stats.isFile()) await this.take(here);
       return;
     }
-    if (!this.enter(here, names)) return;
+    if (this.events.passesOver?.(here.path) || !this.enter(here, names)) return;
 
     const [name = '**', ...rest] = names;
     if (name === '**') {

@@ -76,6 +76,9 @@ export async function undoLoad(
         warnings.push('Its cursor has been reset since, and stays where it is.');
       }
       if (load.inferred) warnings.push('The members that its lookups added stay.');
+      if (record.result?.files.archived) {
+        warnings.push('Its files stay in the archive. To load one again, move it back.');
+      }
       return { ...outcome, undone: true, rowsRemoved, filesForgotten, warnings };
     },
     { retryBusyMs },

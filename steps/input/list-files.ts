@@ -8,6 +8,7 @@ import type { SourceAccess } from '../../sources/access.js';
 import { assertFewEnough, type Request } from '../../sources/matches.js';
 import { hasArchiveName, memberPath, splitsOf } from '../../sources/member-paths.js';
 import type { ListContext, Source } from '../../sources/source.js';
+import { nameInArchive, withArchiveFolder } from './archive-names.js';
 import { withMembers } from './archives/list-members.js';
 import { shownPattern, sourceOf } from './registry.js';
 
@@ -36,8 +37,9 @@ export async function listFiles(entries: FileSource[], context: ListContext): Pr
   const unmatched: string[] = [];
   const ofSources: Warning[] = [];
 
-  for (const { source, requests } of runsOf(entries, context.access)) {
+  for (const { source, requests } of await runsOf(entries, context.access)) {
     for await (const matches of source.list(requests, context)) {
+      await nameInArchive(source, matches, context.access);
       const found = await withMembers(source, matches, context);
       if (found.files.length + matches.young.length === 0)
         unmatched.push(shown(matches.request, context.access));
@@ -74,16 +76,31 @@ export async function listFiles(entries: FileSource[], context: ListContext): Pr
   return { files: [...files.values()], warnings, unmatched, young: left };
 }
 
-function runsOf(entries: FileSource[], access: SourceAccess): Run[] {
+/** The files of those patterns whose source can move them, with no zip or tar opened. */
+export async function listMovable(
+  entries: FileSource[],
+  context: ListContext,
+): Promise<SourceFile[]> {
+  const found: SourceFile[][] = [];
+  for (const { source, requests } of await runsOf(entries, context.access)) {
+    if (!source.mover) continue;
+    for await (const matches of source.list(requests, context))
+      found.push([...matches.byShownPath.values()]);
+  }
+  return found.flat();
+}
+
+async function runsOf(entries: FileSource[], access: SourceAccess): Promise<Run[]> {
   const runs: Run[] = [];
-  entries.forEach((entry, index) => {
+  for (const [index, entry] of entries.entries()) {
     for (const pattern of entry.files.length > 0 ? entry.files : [undefined]) {
       const source = sourceOf(entry, pattern, access);
       if (!source) continue;
       if (runs.at(-1)?.source !== source) runs.push({ source, requests: [] });
-      runs[runs.length - 1].requests.push(requestOf(entry, index, pattern));
+      const request = await withArchiveFolder(source, requestOf(entry, index, pattern), access);
+      runs[runs.length - 1].requests.push(request);
     }
-  });
+  }
   return runs;
 }
 

@@ -1,5 +1,6 @@
 import type { KeySpan } from '../../core/keys.js';
 import { sum } from '../../core/keys.js';
+import { archivesFiles } from '../../core/parse-spec.js';
 import type { Plan } from '../../core/plan.js';
 import type { LoadResult, RowCounts } from '../../core/result.js';
 import { formatTableName } from '../../core/table-name.js';
@@ -37,7 +38,7 @@ export function noOpResult(loadId: string, plan: Plan, warnings: Warning[] = [])
       rejected: 0,
       ...addedAndDropped(plan, []),
     },
-    files: { loaded: 0, skipped: plan.files.skipped },
+    files: fileCounts(plan, 0),
     partitions: plan.partitions.length,
     ...(plan.cursor && { cursor: plan.cursor.move }),
     ...reportWarnings([...plan.warnings, ...warnings]),
@@ -65,7 +66,7 @@ export function writtenResult(
       rejected: budget.spent,
       ...addedAndDropped(plan, receipts, rows.added),
     },
-    files: { loaded: plan.files.toLoad, skipped: plan.files.skipped },
+    files: fileCounts(plan, plan.files.toLoad),
     ...reportWarnings([
       ...warnings,
       ...plan.warnings,
@@ -78,6 +79,10 @@ export function writtenResult(
     ...(lookups && { lookups }),
     ...(plan.spec.partitionBy && { partitionsCreated }),
   };
+}
+
+function fileCounts({ spec, files }: Plan, loaded: number): LoadResult['files'] {
+  return { loaded, skipped: files.skipped, ...(archivesFiles(spec) && { archived: 0 }) };
 }
 
 function addedAndDropped(

@@ -60,6 +60,7 @@ export async function selectNewFiles(
     const paths = changed.map(({ path }) => path);
     if (ifChanged === 'fail') throw changedSinceLoaded(paths);
     if (ifChanged === 'replace') selection.replaced = paths;
+    if (ifChanged === 'skip') selection.unloaded = changed;
     const action = actions[ifChanged];
     selection.warnings.push(
       warning(

@@ -80,6 +80,8 @@ export interface Selection {
   skipped: number;
   /** Loaded before with other content, whose rows are to go. */
   replaced?: string[];
+  /** Passed over although the table has not had what they hold now. */
+  unloaded?: SourceFile[];
   warnings: Warning[];
 }
 

@@ -9,12 +9,14 @@ import type { PlanRef } from '../../core/steps.js';
 import type { TableShape } from '../../core/table-shape.js';
 import { listed, quoted } from '../../core/text.js';
 import { cutFile } from '../../formats/registry.js';
+import type { PlannedDeparture } from '../../warehouse/ledger/departures.js';
 import { countPublications } from '../../warehouse/ledger/file-memory.js';
 import { assertKeyNotInherited } from '../../warehouse/target/check-inheritance.js';
 import { checkPrivileges } from '../../warehouse/target/check-privileges.js';
 import { describeTable } from '../../warehouse/target/describe-table.js';
 import { resolveTableName } from '../../warehouse/target/resolve-name.js';
 import { assertReadable } from '../../warehouse/target/take-lock.js';
+import { planDepartures, settleDepartures } from '../archiving/plan-departures.js';
 import { type Listing, listFiles } from '../input/list-files.js';
 import { openFile } from '../input/open-file.js';
 import { withoutSecrets } from '../input/registry.js';
@@ -41,6 +43,7 @@ import { assertAllOrNone, cutSides, listSides } from './plan-sides.js';
 export interface DrawnPlan {
   plan: Plan;
   partitions: FilePiece[][];
+  departures: PlannedDeparture[];
 }
 
 /** Looks at the table and the files, and decides what to load. Stores nothing. */
@@ -71,12 +74,14 @@ export async function drawPlan(
 
   const paired = isSideBySide(spec);
   const remembering = (await outlook.losesMemory(table)) ? null : live;
-  const { listing, cursor } = await listInput(context, ref, spec, remembering);
+  const { listing: found, cursor } = await listInput(context, ref, spec, remembering);
+  const listing = await settleDepartures(context, remembering, found);
   if (listing.unmatched.length > 0 && !spec.allowEmpty) throw noFiles(listing.unmatched);
   const publicationsSeen = live ? await countPublications(db, live.oid) : 0;
   const chosen = await mode.select(context, remembering, listing.files, listing.young);
   const selection = mode.remembersFiles ? await outlook.withoutFilesTaken(table, chosen) : chosen;
-  const { toLoad, skipped } = selection;
+  const { toLoad } = selection;
+  const skipped = selection.skipped + listing.leftOver.length;
   if (paired) assertAllOrNone(listing.files, toLoad);
 
   const parallelism = spec.parallelism ?? defaultParallelism();
@@ -103,7 +108,8 @@ export async function drawPlan(
     warnings: [...tableWarnings, ...listing.warnings, ...selection.warnings],
   };
   await mode.checkPlan?.(context, plan);
-  return { plan, partitions };
+  const files = spec.dryRun ? [] : [...listing.leftOver, ...listing.files];
+  return { plan, partitions, departures: await planDepartures(context, files, selection.unloaded) };
 }
 
 async function listInput(

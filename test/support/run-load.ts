@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { awaitsArchiving, withArchivingStopped } from '../../core/archiving.js';
 import { errorKinds, GapfreeError } from '../../core/errors.js';
 import { limits } from '../../core/limits.js';
 import { defaultConnection } from '../../core/names.js';
@@ -12,13 +13,19 @@ export async function runLoad(call, spec, signal) {
   const connection = typeof spec?.connection === 'string' ? spec.connection : defaultConnection;
   const load = { loadId: randomUUID(), connection };
   let planned: { table: string } | undefined;
+  const archived = async (result) =>
+    awaitsArchiving(result)
+      ? call('archive', [{ loadId: result.loadId, connection }], { signal }).catch((error) =>
+          withArchivingStopped(result, explain(error)),
+        )
+      : result;
   try {
     for (let round = 1, generation = 0; ; round++) {
       try {
         const plan = await call('plan', [load, spec, generation], { signal });
-        if (plan.kind === 'finished') return plan.result;
+        if (plan.kind === 'finished') return await archived(plan.result);
         [planned, generation] = [plan, plan.generation];
-        return await carryOut(call, { ...load, generation }, plan, signal);
+        return await archived(await carryOut(call, { ...load, generation }, plan, signal));
       } catch (error) {
         if (!(error instanceof StalePlan)) throw error;
         if (round === limits.generations) throw new GapfreeError('PLAN_UNSTABLE', error.message);
@@ -30,7 +37,7 @@ export async function runLoad(call, spec, signal) {
       : explain(error);
     if (errorKinds[cause.code] === 'usage' && !planned) throw cause;
     const named = typeof spec?.table === 'string' ? excerpt(spec.table) : undefined;
-    return await giveUp(call, load, planned?.table ?? named, cause);
+    return await archived(await giveUp(call, load, planned?.table ?? named, cause));
   } finally {
     if (planned) await call('cleanUp', [load], briefly).catch(() => {});
   }

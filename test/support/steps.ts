@@ -7,6 +7,7 @@ import { parseSpec } from '../../core/parse-spec.js';
 import { Waiting } from '../../core/steps.js';
 import { abandon } from '../../steps/abandon.js';
 import { allocate } from '../../steps/allocate.js';
+import { archive } from '../../steps/archive.js';
 import { cleanUp } from '../../steps/clean-up.js';
 import { count } from '../../steps/count.js';
 import { plan } from '../../steps/plan.js';
@@ -29,6 +30,7 @@ const steps = {
   publishEarly,
   publishTogether,
   abandon,
+  archive,
   cleanUp,
 };
 const retryPauseMs = 25;

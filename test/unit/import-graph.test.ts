@@ -27,9 +27,10 @@ const mayImport = {
 
 /** Inside these folders, imports run down the list. `.` stands for the folder's own files. */
 const layers = {
-  steps: '. hooks audit planning allocation staging modes rows target move read input load'.split(
-    ' ',
-  ),
+  steps:
+    '. hooks audit planning allocation staging archiving modes rows target move read input load'.split(
+      ' ',
+    ),
   warehouse: 'audit merge constraints corrections lookups dimension target staging ledger .'.split(
     ' ',
   ),

@@ -23,7 +23,9 @@ export async function abandonWithin(
   const load = await lockLoad(tx, loadId);
   if (load?.result) return { kind: 'published', result: load.result };
   await tx.execute(
-    `with unused_files as (delete from gapfree.files where load_id = $1)
+    `with unused_files as (delete from gapfree.files where load_id = $1),
+       staying_files as (delete from gapfree.departures where load_id = $1),
+       left_crew as (delete from gapfree.crews where load_id = $1)
      update gapfree.loads set state = 'abandoned', error = $2, finished_at = clock_timestamp()
      where id = $1 and state = 'open'`,
     [loadId, asDocument(reason)],

@@ -6,13 +6,15 @@ import {
   startChild,
   uuid4,
 } from '@temporalio/workflow';
+import { awaitsArchiving } from '../../core/archiving.js';
 import { GapfreeError } from '../../core/errors.js';
 import { fitResult } from '../../core/fit-result.js';
 import { loadSummary } from '../../core/markdown.js';
 import { workflowIdOf, workflowType } from '../../core/names.js';
 import type { LoadState, PlannedLoad } from '../../core/pipeline.js';
 import type { LoadResult } from '../../core/result.js';
-import type { LoadRef, PlanRef } from '../../core/steps.js';
+import type { Crew, LoadRef, PlanRef } from '../../core/steps.js';
+import { archiveFiles } from '../archive.js';
 import { errorOfChild, wasCutOff } from '../failures.js';
 import type { gapfreeLoad } from '../load.js';
 import { dismissalSignal, type Order, orderSignal, type Seat } from '../messages.js';
@@ -39,6 +41,7 @@ export class ChildLoad {
     readonly buildsOn: ChildLoad[],
     private readonly resultBytes: number,
     private readonly changed: () => void,
+    private readonly crew?: Crew,
   ) {
     this.load = { loadId: uuid4(), connection: plan.connection };
   }
@@ -87,6 +90,13 @@ export class ChildLoad {
     this.changed();
   }
 
+  /** For when every load is published, since another may read the same files. */
+  async archive(): Promise<void> {
+    const { result, plan, resultBytes } = this;
+    if (!result || !awaitsArchiving(result)) return;
+    this.result = fitResult(await archiveFiles(result, plan.connection), resultBytes);
+  }
+
   /** The pipeline could not publish it. */
   fail(error: GapfreeError): void {
     this.error = error;
@@ -116,7 +126,7 @@ export class ChildLoad {
   }
 
   private async run(seat: Pick<Seat, 'earlier' | 'hasTurn'>): Promise<LoadResult> {
-    const { plan, load, resultBytes } = this;
+    const { plan, load, resultBytes, crew } = this;
     this.scope = new CancellationScope();
     this.handle = await this.scope.run(() =>
       startChild<typeof gapfreeLoad>(workflowType, {
@@ -124,7 +134,7 @@ export class ChildLoad {
         staticSummary: loadSummary(plan),
         parentClosePolicy: ParentClosePolicy.REQUEST_CANCEL,
         cancellationType: ChildWorkflowCancellationType.WAIT_CANCELLATION_COMPLETED,
-        args: [plan.spec, { ...seat, loadId: load.loadId, resultBytes }],
+        args: [plan.spec, { ...seat, loadId: load.loadId, resultBytes, crew }],
       }),
     );
     // A cancellation that overtook the start would find no workflow, and be lost.

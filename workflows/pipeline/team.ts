@@ -1,4 +1,4 @@
-import { condition, setHandler } from '@temporalio/workflow';
+import { condition, setHandler, uuid4 } from '@temporalio/workflow';
 import { resultShare } from '../../core/fit-result.js';
 import { limits } from '../../core/limits.js';
 import type { PlannedPipeline } from '../../core/pipeline.js';
@@ -16,9 +16,10 @@ export class Team {
     readonly show: () => void,
   ) {
     const share = resultShare(pipeline.loads.length);
+    const crew = pipeline.archives ? { id: uuid4(), loads: pipeline.loads.length } : undefined;
     for (const [at, plan] of pipeline.loads.entries()) {
       const bases = buildsOn(pipeline.loads, at).map((earlier) => this.loads[earlier]);
-      this.loads.push(new ChildLoad(plan, bases, share, () => this.changes++));
+      this.loads.push(new ChildLoad(plan, bases, share, () => this.changes++, crew));
     }
     setHandler(stagedSignal, (ref) => this.find(ref.loadId)?.staged(ref));
   }
