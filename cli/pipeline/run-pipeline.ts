@@ -1,7 +1,8 @@
 import type { Client } from '@temporalio/client';
 import { nothingPublished } from '../../client/failures.js';
+import { findLatestRun } from '../../client/find-workflow.js';
 import type { PipelineHandle } from '../../client/pipeline-handle.js';
-import { type StartOptions, startOrJoinPipeline } from '../../client/start-load.js';
+import { type Started, type StartOptions, startOrJoinPipeline } from '../../client/start-load.js';
 import { GapfreeError } from '../../core/errors.js';
 import type { PipelineSpec } from '../../core/pipeline-spec.js';
 import type { Database } from '../../warehouse/database.js';
@@ -24,11 +25,13 @@ interface Parts extends LoadContext {
 /** Runs a pipeline on a worker of its own, in this process. */
 export function runPipeline(pipeline: ResolvedPipeline, context: LoadContext): Promise<void> {
   const { output } = context;
-  return withOwnServers(pipeline.loads, context, (own) => {
+  return withOwnServers(pipeline.loads, context, async (own) => {
     const place = privatePipelinePlace(pipeline, own.databaseUrls);
+    // Before the worker starts, which could finish an open one unseen. It would then run twice.
+    const open = await joinIfOpen(await own.connecting, pipeline.spec, place);
     return own.withWorker(place.taskQueue, async (client) => {
       const parts = { ...context, client, ledgers: [...new Set(own.ledgers)] };
-      const handle = await startOrResume(pipeline.spec, place, parts);
+      const handle = await startOrResume(pipeline.spec, place, parts, open);
       try {
         reportResult(handle, await followPipeline(handle, output), own.temporal, output);
       } catch (error) {
@@ -42,14 +45,24 @@ export function runPipeline(pipeline: ResolvedPipeline, context: LoadContext): P
   });
 }
 
+async function joinIfOpen(
+  client: Client,
+  spec: PipelineSpec,
+  place: StartOptions,
+): Promise<Started<PipelineHandle> | undefined> {
+  const latest = await findLatestRun(client, place.workflowId);
+  return (await latest?.isOpen()) ? startOrJoinPipeline(client, spec, place) : undefined;
+}
+
 /** Starts the pipeline, or joins the open one of the same command. */
 async function startOrResume(
   spec: PipelineSpec,
   place: StartOptions,
   parts: Parts,
+  open?: Started<PipelineHandle>,
 ): Promise<PipelineHandle> {
   const { client, output, interruption } = parts;
-  const starting = startOrJoinPipeline(client, spec, place);
+  const starting = open ?? startOrJoinPipeline(client, spec, place);
   interruption.cancelWith(async () => (await starting).handle.cancel());
   const { handle, joined, cancelRequested } = await starting;
   if (!joined) {

@@ -168,6 +168,72 @@ test('a cron is read in its zone, and what Temporal refuses has a code', async (
   await schedules.delete(other);
 });
 
+test('an update changes only what it names, in a schedule as the first release made it', async () => {
+  const { schedules, name, client, taskQueue } = await scheduleScene();
+  const spec = { source: 'a.csv', table: 't' };
+  const handle = await client.schedule.create({
+    scheduleId: name,
+    spec: { cronExpressions: ['30 2 1 6 * #30 2 1 6 *'], timezone: 'Asia/Tokyo', jitter: 1000 },
+    policies: { overlap: 'BUFFER_ONE', catchupWindow: 60_000 },
+    state: { paused: true },
+    action: { type: 'startWorkflow', workflowType: 'gapfreeLoad', taskQueue, args: [spec] },
+  });
+  const { policies } = await handle.describe();
+  const elsewhere = new Schedules(client, 'another-queue');
+  let expected = { spec, taskQueue, paused: true, cron: '30 2 1 6 *', timeZone: 'Asia/Tokyo' };
+  for (const [changes, gone] of [
+    [{ cron: '0 3 1 6 *' }],
+    [{ timeZone: 'Europe/Paris' }],
+    [{ spec: { loads: [spec] } }],
+    [{ every: '36500d' }, 'cron'],
+    [{ cron: '0 4 1 6 *', spec }, 'every'],
+  ]) {
+    const { [gone]: _, ...kept } = expected;
+    expected = { ...kept, ...changes };
+    expect(await elsewhere.update(name, changes)).toMatchObject(expected);
+  }
+  for (const cron of ['0 0 30 2 *', '61 * * * *']) {
+    await expect(schedules.update(name, { cron, spec: [spec] })).rejects.toEqual(
+      coded('INVALID_USAGE'),
+    );
+  }
+  expect(await schedules.describe(name)).toMatchObject(expected);
+  expect(await handle.describe()).toMatchObject({ policies, spec: { jitter: 1000 } });
+  await expect(schedules.update(`${name}-2`, rarely)).rejects.toEqual(coded('SCHEDULE_NOT_FOUND'));
+});
+
+test('a schedule runs a pipeline or a list, and shows how it ended', async () => {
+  const scene = await scheduleScene();
+  const { schedules, name } = scene;
+  await scene.startWorker();
+  scene.drop('a.csv', 3);
+  const env = { TEMPORAL_ADDRESS: inject('temporalAddress'), GAPFREE_TASK_QUEUE: scene.taskQueue };
+  const gapfree = async (verb, ...args) =>
+    (await runCli(['schedule', verb, name, ...args], { env })).stdout;
+  const loads = [
+    { source: 'drop/a.csv', table: 'a' },
+    // biome-ignore lint/suspicious/noTemplateCurlyInString: a pipeline's variable
+    { source: 'drop/${file}.csv', table: 'b' },
+  ];
+  const file = scene.write('night.json', JSON.stringify({ atomic: true, loads }));
+  await gapfree('create', '--spec', file, '--var', 'file=lost', '--every', rarely.every);
+  expect((await scene.run()).error.message).toMatch(/Load 2 of 2.*lost\.csv/s);
+
+  await gapfree('update', '--var', 'file=a');
+  expect((await scene.run()).result.loads).toMatchObject([{ lastKey: '3' }, { lastKey: '3' }]);
+  expect(await gapfree('describe')).toMatch(
+    /Last run .* 2 of 2 loads published, adding 6 rows\n.*into public\.b.*Spec:.*file: a/s,
+  );
+
+  await schedules.update(name, { spec: [loads[0]] });
+  await scene.run();
+  await eventually(async () =>
+    expect(schedulesText(await schedules.list())).toMatch(
+      RegExp(`${name} +\\(1 load\\) .* nothing new`),
+    ),
+  );
+});
+
 test("another program's schedule is left alone, even if it is encrypted", async () => {
   const { schedules, name, client, taskQueue, remove } = await scheduleScene();
   const action = { type: 'startWorkflow', taskQueue };
@@ -212,6 +278,13 @@ test('the commands in docs/schedules.md work', async () => {
   const checks = [
     ({ stdout }) => expect(stdout).toContain('every 15m'),
     ({ json }) => expect(json).toMatchObject({ cron: '30 2 * * *', timeZone: 'Europe/Paris' }),
+    () =>
+      nightly({
+        cron: '0 3 * * *',
+        timeZone: 'Europe/Paris',
+        spec: { source: 'prices.csv', table: 'prices', maxRejects: 10 },
+      }),
+    ({ stdout }) => expect(stdout).toMatch(/When +0 3 \* \* \* \(Europe\/Paris\)/),
     () => nightly({ paused: true }),
     () => nightly({ paused: false }),
     () => eventually(async () => expect((await schedules.describe('orders')).lastRun).toBeTruthy()),
