@@ -23,9 +23,12 @@ export class PipelineHandle extends RunHandle<PipelineResult, PipelineProgress> 
     const { events } = await this.request("list the pipeline's loads", () =>
       this.workflow.fetchHistory(),
     );
-    return (events ?? []).flatMap(({ childWorkflowExecutionStartedEventAttributes: child }) => {
-      const { workflowId, runId } = child?.workflowExecution ?? {};
-      const isLoad = child?.workflowType?.name === workflowType;
+    const children = (events ?? [])
+      .flatMap((event) => event.childWorkflowExecutionStartedEventAttributes ?? [])
+      .sort((a, b) => Number(a.initiatedEventId) - Number(b.initiatedEventId));
+    return children.flatMap((child) => {
+      const { workflowId, runId } = child.workflowExecution ?? {};
+      const isLoad = child.workflowType?.name === workflowType;
       return isLoad && workflowId && runId ? this.load(workflowId, runId) : [];
     });
   }

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { expect, inject, onTestFinished, test, vi } from 'vitest';
 import { connect } from '../../client/index.js';
 import { cliProject } from '../support/cli-project.js';
+import { connect as connectToDatabase } from '../support/database.js';
 import { useLoader } from '../support/loader.js';
 
 const loader = useLoader();
@@ -110,13 +111,14 @@ test('--remote and the client leave a pipeline to the workers', async () => {
   const found = await gapfree.findPipeline(started.workflowId);
   expect(await found.result()).toMatchObject({ loads: [{ firstKey: '2' }] });
 
-  const gate = loader.probes.holdOnce('publish.beforeLock');
+  const writer = await connectToDatabase(loader.db.url);
+  onTestFinished(() => writer.end());
+  await writer.query('BEGIN; LOCK birds IN ROW EXCLUSIVE MODE');
   const doomed = await gapfree.pipeline([birds]);
-  await gate.reached;
-  await vi.waitFor(async () => expect((await doomed.progress()).step).toBe('load'));
+  const hasStarted = async () => (await doomed.progress()).loads[0]?.workflowId;
+  await vi.waitUntil(hasStarted, { timeout: 60_000 });
   await doomed.cancel();
   await expect(doomed.result()).rejects.toMatchObject({ code: 'CANCELLED' });
-  gate.release();
   expect(await loader.db.value('select max(sk) from birds')).toBe('2');
   await expect(gapfree.pipeline([{ source: '-', table: 't' }])).rejects.toThrow('Standard input');
 });
