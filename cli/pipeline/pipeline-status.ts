@@ -51,7 +51,7 @@ export async function outcomeOf(
 }
 
 export function pipelineText(pipeline: PipelineStatus, ui: string | undefined): string {
-  const { workflow, advice, loads, error } = pipeline;
+  const { workflow, advice, loads, result, error } = pipeline;
   const fields = [
     ['Pipeline', workflow.workflowId],
     ['State', stateText(pipeline)],
@@ -60,7 +60,13 @@ export function pipelineText(pipeline: PipelineStatus, ui: string | undefined): 
   ];
   // Without a worker, every load would repeat the pipeline's advice.
   const listed = advice ? loads.map((load) => ({ ...load, advice: null })) : loads;
-  return [aligned(fields), advice, loads.length > 0 && listText(listed), error && errorText(error)]
+  return [
+    aligned(fields),
+    advice,
+    loads.length > 0 && listText(listed),
+    ...(result?.warnings ?? []).map((warning) => `Warning: ${warning}`),
+    error && errorText(error),
+  ]
     .filter(Boolean)
     .join('\n\n');
 }

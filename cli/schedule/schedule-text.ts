@@ -69,9 +69,13 @@ function notesOn(run: ScheduledRun<Job> | null): string[] {
   const loads = loadsOf(run);
   const warnings = loads.flatMap((load) => {
     const table = loads.length > 1 ? `${printable(load.table)}: ` : '';
-    return newsOf(load).map((warning) => `Warning: ${table}${warning}`);
+    return newsOf(load).map((warning) => table + warning);
   });
-  return [...(run?.error ? [errorText(run.error)] : []), ...warnings];
+  const ofPipeline = run?.result && 'loads' in run.result ? (run.result.warnings ?? []) : [];
+  return [
+    ...(run?.error ? [errorText(run.error)] : []),
+    ...[...warnings, ...ofPipeline].map((warning) => `Warning: ${warning}`),
+  ];
 }
 
 /** Skipping loaded files is a schedule's routine, unless their rows have gone from the table. */
