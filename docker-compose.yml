@@ -21,8 +21,13 @@ services:
 
   temporal:
     image: temporalio/temporal:1.7.0
-    # The image's user can write only to its home.
-    command: [server, start-dev, --ip=0.0.0.0, --db-filename=/home/temporal/temporal.db]
+    command:
+      - server
+      - start-dev
+      - --ip=0.0.0.0
+      # The image's user can write only to its home.
+      - --db-filename=/home/temporal/temporal.db
+      - --search-attribute=GapfreeTable=Keyword
     environment:
       TEMPORAL_VERSION_CHECK_DISABLED: "1"
     ports:

@@ -23,6 +23,7 @@ import type { Database } from '../warehouse/database.js';
 import { attempt } from './attempt.js';
 import { hookActivity } from './hook-activity.js';
 import { record } from './metrics.js';
+import { searchableMarker } from './searchable.js';
 import { isWorkflowClosed } from './workflow-state.js';
 
 export interface ActivityDependencies {
@@ -39,6 +40,7 @@ export interface ActivityDependencies {
 export function createActivities(dependencies: ActivityDependencies): Steps & HookSteps {
   const { warehouse, sourceConnections, transforms, access, retryDeadlineMs, probe } = dependencies;
   const { hooks = new HookRegistry() } = dependencies;
+  const marked = searchableMarker();
 
   function run<T>(
     load: LoadRef,
@@ -74,7 +76,7 @@ export function createActivities(dependencies: ActivityDependencies): Steps & Ho
     plan: (load, spec, after, earlier) =>
       run(
         load,
-        (context) => plan(context, load, parseSpec(spec), after, earlier),
+        (context) => marked(plan(context, load, parseSpec(spec), after, earlier)),
         () => hooks.require(parseSpec(spec)),
       ),
     count: (ref, partition) => run(ref, (context) => count(context, ref, partition)),
@@ -88,7 +90,8 @@ export function createActivities(dependencies: ActivityDependencies): Steps & Ho
       const share = resultShare(refs.length);
       return { ...outcome, results: outcome.results.map((result) => fitResult(result, share)) };
     },
-    abandon: (load, reason, table) => run(load, (context) => abandon(context, load, reason, table)),
+    abandon: (load, reason, table, dryRun) =>
+      run(load, (context) => marked(abandon(context, load, reason, table, dryRun))),
     callHook: hookActivity(hooks, warehouse, retryDeadlineMs),
     archive: (load) => run(load, (context) => archive(context, load)),
     cleanUp: (load) => run(load, (context) => cleanUp(context, load)),

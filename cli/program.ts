@@ -10,6 +10,7 @@ import { addRejects } from './commands/rejects.js';
 import { addRekey } from './commands/rekey.js';
 import { addSchedule } from './commands/schedule.js';
 import { addStatus } from './commands/status.js';
+import { addTables } from './commands/tables.js';
 import { addTrace } from './commands/trace.js';
 import { addUndo } from './commands/undo.js';
 import { addUp } from './commands/up.js';
@@ -21,6 +22,7 @@ import type { Output } from './output/output.js';
 const commands = [
   addLoad,
   addStatus,
+  addTables,
   addCancel,
   addUndo,
   addRekey,

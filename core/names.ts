@@ -2,6 +2,8 @@
 export const workflowType = 'gapfreeLoad';
 export const pipelineWorkflowType = 'gapfreePipeline';
 export const progressQueryName = 'progress';
+/** A search attribute of the type Keyword. */
+export const tableAttribute = 'GapfreeTable';
 export const defaultTaskQueue = 'gapfree';
 export const defaultConnection = 'default';
 

@@ -54,6 +54,13 @@ export interface Behind {
 
 export interface Abandoned {
   kind: 'abandoned';
+  /** As the ledger lists it. */
+  table?: string;
+}
+
+export interface Searchable {
+  /** Whether the namespace has the search attribute for a load's table. */
+  searchable?: boolean;
 }
 
 /** The loads were published in one transaction. Their results are in the same order. */
@@ -88,7 +95,7 @@ export interface Steps {
     spec: unknown,
     afterGeneration: number,
     earlier?: PlanRef[],
-  ): Promise<Planned | Finished>;
+  ): Promise<(Planned | Finished) & Searchable>;
   count(plan: PlanRef, partition: number): Promise<{ rows: number }>;
   allocate(plan: PlanRef): Promise<Allocated>;
   stage(plan: PlanRef, partition: number): Promise<{ rows: number }>;
@@ -99,7 +106,12 @@ export interface Steps {
    * what those before it would leave. An error has the `loadId` of the load at fault, if one is.
    */
   publishTogether(plans: PlanRef[]): Promise<AllFinished | LostBy | Stale>;
-  abandon(load: LoadRef, reason: ErrorReport, table?: string): Promise<Finished | Abandoned>;
+  abandon(
+    load: LoadRef,
+    reason: ErrorReport,
+    table?: string,
+    dryRun?: boolean,
+  ): Promise<(Finished | Abandoned) & Searchable>;
   archive(load: LoadRef): Promise<LoadResult>;
   cleanUp(load: LoadRef): Promise<void>;
 }

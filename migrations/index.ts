@@ -11,6 +11,7 @@ import * as timedLookups from './011-timed-lookups.js';
 import * as dateKeys from './012-date-keys.js';
 import * as cursors from './013-cursors.js';
 import * as departures from './014-departures.js';
+import * as views from './015-views.js';
 
 export interface Migration {
   name: string;
@@ -31,4 +32,5 @@ export const migrations: readonly Migration[] = [
   { name: '012-date-keys', up: dateKeys.up },
   { name: '013-cursors', up: cursors.up },
   { name: '014-departures', up: departures.up },
+  { name: '015-views', up: views.up },
 ];

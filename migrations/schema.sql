@@ -15,11 +15,34 @@ CREATE FUNCTION gapfree.digest(anyelement) RETURNS text
 
 COMMENT ON FUNCTION gapfree.digest(anyelement) IS 'The same for a value in every session.';
 
+CREATE FUNCTION gapfree.format_name(part text) RETURNS text
+    LANGUAGE sql IMMUTABLE
+    AS $_$
+    select case when part collate "C" ~ '^[a-z_][a-z0-9_]*$' then part
+                else '"' || replace(part, '"', '""') || '"' end $_$;
+
+COMMENT ON FUNCTION gapfree.format_name(part text) IS 'A name as results spell it. Unlike quote_ident, it leaves keywords bare.';
+
 CREATE FUNCTION gapfree.home() RETURNS text
     LANGUAGE sql STABLE
     AS $$ select system_identifier || '/' || 'gapfree.targets'::regclass::oid from pg_control_system() $$;
 
 COMMENT ON FUNCTION gapfree.home() IS 'Where the ledger''s oids hold. A restore changes it.';
+
+CREATE FUNCTION gapfree.readable(document json) RETURNS jsonb
+    LANGUAGE plpgsql STABLE STRICT
+    AS $$
+  declare
+    slash constant text := chr(92);
+  begin
+    return document::jsonb;
+  exception when data_exception or feature_not_supported then
+    -- chr(1) stands in for each escaped backslash, since JSON cannot hold it bare.
+    return replace(replace(replace(document::text, slash || slash, chr(1)),
+      slash || 'u', chr(1) || 'u'), chr(1), slash || slash)::jsonb;
+  end $$;
+
+COMMENT ON FUNCTION gapfree.readable(document json) IS 'The document. If it has a character that the database cannot hold, such as NUL, its escapes stay text.';
 
 CREATE FUNCTION gapfree.storable(spelling text) RETURNS text
     LANGUAGE plpgsql STABLE STRICT
@@ -198,6 +221,8 @@ CREATE TABLE gapfree.loads (
     timed_lookups json,
     key_from_date text,
     files_to_archive integer,
+    dry_run boolean DEFAULT false NOT NULL,
+    intended_target_id bigint,
     CONSTRAINT loads_state_check CHECK ((state = ANY (ARRAY['open'::text, 'published'::text, 'abandoned'::text])))
 );
 
@@ -206,6 +231,117 @@ COMMENT ON TABLE gapfree.loads IS 'One row per load. Its lock decides between pu
 COMMENT ON COLUMN gapfree.loads.timed_lookups IS 'Its lookups by asOf, and the columns that keep their times and values. Null if it made no lookup, and in loads of the first release.';
 
 COMMENT ON COLUMN gapfree.loads.key_from_date IS 'The column whose dates gave the load its keys, as YYYYMMDD.';
+
+COMMENT ON COLUMN gapfree.loads.intended_target_id IS 'The target that had the name when the load began, so that a load which publishes nothing follows a rename too.';
+
+CREATE TABLE gapfree.targets (
+    id bigint NOT NULL,
+    relation oid,
+    publications bigint NOT NULL,
+    last_name name NOT NULL,
+    dimension json,
+    has_unknown boolean DEFAULT false NOT NULL,
+    last_schema name,
+    home text DEFAULT gapfree.home() NOT NULL,
+    restored boolean DEFAULT false NOT NULL
+);
+
+COMMENT ON TABLE gapfree.targets IS 'A table that was loaded. It is followed through renames. Once it is dropped or the ledger is restored, relation is null until a table is found to hold its rows.';
+
+CREATE VIEW gapfree.target_names AS
+ WITH here AS MATERIALIZED (
+         SELECT gapfree.home() AS home
+        )
+ SELECT target.id,
+    ((gapfree.format_name((COALESCE(namespace.nspname, target.last_schema))::text) || '.'::text) || (gapfree.format_name((COALESCE(class.relname, target.last_name))::text) COLLATE "default")) AS table_name,
+    ((class.oid IS NULL) AND (NOT ((target.restored OR ((target.relation IS NOT NULL) AND (target.home <> here.home))) AND (EXISTS ( SELECT
+           FROM (pg_class namesake
+             JOIN pg_namespace place ON ((place.oid = namesake.relnamespace)))
+          WHERE ((place.nspname = target.last_schema) AND (namesake.relname = target.last_name))))))) AS dropped
+   FROM (((here
+     CROSS JOIN gapfree.targets target)
+     LEFT JOIN pg_class class ON (((class.oid = target.relation) AND (target.home = here.home))))
+     LEFT JOIN pg_namespace namespace ON ((namespace.oid = class.relnamespace)));
+
+COMMENT ON VIEW gapfree.target_names IS 'Not public. What each target is called now. After a restore, only its last name can find it.';
+
+CREATE VIEW gapfree.load_outcomes AS
+ SELECT load.id,
+    COALESCE(target.table_name, load.table_name) AS table_name,
+    COALESCE(target.dropped, false) AS table_dropped,
+        CASE
+            WHEN (load.state = 'open'::text) THEN 'open'::text
+            WHEN (load.state = 'abandoned'::text) THEN
+            CASE (gapfree.readable(load.error) ->> 'code'::text)
+                WHEN 'CANCELLED'::text THEN 'cancelled'::text
+                ELSE 'failed'::text
+            END
+            WHEN (load.undone_at IS NOT NULL) THEN 'undone'::text
+            WHEN (load.target_id IS NOT NULL) THEN 'published'::text
+            WHEN load.dry_run THEN 'dry-run'::text
+            ELSE 'no-op'::text
+        END AS status,
+    load.dry_run,
+    load.started_at,
+    load.finished_at,
+    load.undone_at
+   FROM (gapfree.loads load
+     LEFT JOIN gapfree.target_names target ON ((target.id = COALESCE(load.target_id, load.intended_target_id, ( SELECT later.target_id
+           FROM gapfree.loads later
+          WHERE ((later.table_name = load.table_name) AND (later.target_id IS NOT NULL) AND (later.finished_at >= load.started_at))
+          ORDER BY later.finished_at
+         LIMIT 1)))))
+  WHERE (load.parent_id IS NULL);
+
+COMMENT ON VIEW gapfree.load_outcomes IS 'Not public. Each load''s table and end, without reading its result. A load older than its table belongs to the next of that name.';
+
+CREATE VIEW gapfree.load_history AS
+ SELECT outcome.id AS load_id,
+    outcome.table_name,
+    load.table_name AS loaded_as,
+    outcome.table_dropped,
+    outcome.status,
+    load.dry_run,
+        CASE load.kind
+            WHEN 'window'::text THEN 'replace'::text
+            WHEN 'snapshot'::text THEN 'dimension'::text
+            WHEN 'mirror'::text THEN 'merge'::text
+            ELSE load.kind
+        END AS mode,
+    load.started_at,
+    load.finished_at,
+    (load.finished_at - load.started_at) AS duration,
+    load.undone_at,
+    ((documents.done #>> '{rows,read}'::text[]))::bigint AS rows_read,
+    ((documents.done #>> '{rows,inserted}'::text[]))::bigint AS rows_inserted,
+    ((documents.done #>> '{rows,updated}'::text[]))::bigint AS rows_updated,
+    ((documents.done #>> '{rows,unchanged}'::text[]))::bigint AS rows_unchanged,
+    ((documents.done #>> '{rows,rejected}'::text[]))::bigint AS rows_rejected,
+        CASE
+            WHEN (documents.done IS NOT NULL) THEN COALESCE(((documents.done ->> 'rowsRemoved'::text))::bigint, (0)::bigint)
+            ELSE NULL::bigint
+        END AS rows_removed,
+    ((documents.done #>> '{files,loaded}'::text[]))::integer AS files_loaded,
+    ((documents.done #>> '{files,skipped}'::text[]))::integer AS files_skipped,
+    ((documents.done ->> 'firstKey'::text))::bigint AS first_key,
+    ((documents.done ->> 'lastKey'::text))::bigint AS last_key,
+    jsonb_array_length((documents.done -> 'warnings'::text)) AS warnings,
+    (documents.report ->> 'code'::text) AS error_code,
+    (documents.report ->> 'message'::text) AS error_message,
+    load.namespace,
+    load.workflow_id,
+    load.run_id
+   FROM (gapfree.load_outcomes outcome
+     JOIN gapfree.loads load USING (id)),
+    LATERAL ( SELECT
+                CASE
+                    WHEN (NOT load.dry_run) THEN gapfree.readable(load.result)
+                    ELSE NULL::jsonb
+                END AS done,
+            gapfree.readable(load.error) AS report
+         OFFSET 0) documents;
+
+COMMENT ON VIEW gapfree.load_history IS 'Public: a row for each load. See docs/monitoring.md.';
 
 CREATE TABLE gapfree.lookups (
     dimension_id bigint NOT NULL,
@@ -373,19 +509,66 @@ CREATE TABLE gapfree.samples (
 
 COMMENT ON TABLE gapfree.samples IS 'A few rows of a load, as the digests of their values by key, and the files on disk that held the table.';
 
-CREATE TABLE gapfree.targets (
-    id bigint NOT NULL,
-    relation oid,
-    publications bigint NOT NULL,
-    last_name name NOT NULL,
-    dimension json,
-    has_unknown boolean DEFAULT false NOT NULL,
-    last_schema name,
-    home text DEFAULT gapfree.home() NOT NULL,
-    restored boolean DEFAULT false NOT NULL
-);
+CREATE VIEW gapfree.table_status AS
+ WITH counted AS MATERIALIZED (
+         SELECT load_outcomes.id,
+            load_outcomes.table_name,
+            load_outcomes.status,
+            load_outcomes.started_at,
+            load_outcomes.finished_at,
+            load_outcomes.undone_at
+           FROM gapfree.load_outcomes
+          WHERE ((load_outcomes.table_name IS NOT NULL) AND (NOT load_outcomes.dry_run) AND (NOT load_outcomes.table_dropped))
+        ), standing AS (
+         SELECT load.id,
+            load.table_name,
+            load.status,
+            load.started_at,
+            load.finished_at,
+            load.undone_at
+           FROM counted load
+          WHERE (NOT (EXISTS ( SELECT
+                   FROM counted undone
+                  WHERE ((undone.status = 'undone'::text) AND (undone.table_name = load.table_name) AND (load.status = 'no-op'::text) AND ((load.finished_at >= undone.finished_at) AND (load.finished_at <= undone.undone_at))))))
+        ), summary AS (
+         SELECT standing.table_name,
+            max(standing.finished_at) FILTER (WHERE (standing.status = ANY (ARRAY['published'::text, 'no-op'::text]))) AS last_success_at,
+            max(standing.finished_at) FILTER (WHERE (standing.status = 'published'::text)) AS last_published_at,
+            max(standing.finished_at) FILTER (WHERE (standing.status = 'failed'::text)) AS last_failed_at,
+            (array_agg(standing.id ORDER BY standing.finished_at DESC) FILTER (WHERE (standing.status = 'published'::text)))[1] AS published_id,
+            (array_agg(standing.id ORDER BY standing.finished_at DESC) FILTER (WHERE (standing.status = 'failed'::text)))[1] AS failed_id,
+            count(*) FILTER (WHERE (standing.status = 'open'::text)) AS open_loads,
+            min(standing.started_at) FILTER (WHERE (standing.status = 'open'::text)) AS open_since
+           FROM standing
+          GROUP BY standing.table_name
+        )
+ SELECT summary.table_name,
+        CASE
+            WHEN (summary.last_failed_at > COALESCE(summary.last_success_at, '-infinity'::timestamp with time zone)) THEN 'failed'::text
+            WHEN (summary.last_success_at IS NULL) THEN 'not-loaded'::text
+            ELSE 'ok'::text
+        END AS status,
+    summary.last_success_at,
+    summary.last_published_at,
+    summary.published_id AS last_published_load_id,
+    ((documents.done #>> '{rows,read}'::text[]))::bigint AS last_rows_read,
+    ((documents.done #>> '{rows,inserted}'::text[]))::bigint AS last_rows_inserted,
+    ((documents.done #>> '{rows,rejected}'::text[]))::bigint AS last_rows_rejected,
+    (published.finished_at - published.started_at) AS last_duration,
+    summary.last_failed_at,
+    summary.failed_id AS last_failed_load_id,
+    (documents.report ->> 'code'::text) AS last_error_code,
+    (documents.report ->> 'message'::text) AS last_error_message,
+    (summary.open_loads)::integer AS open_loads,
+    summary.open_since
+   FROM ((summary
+     LEFT JOIN gapfree.loads published ON ((published.id = summary.published_id)))
+     LEFT JOIN gapfree.loads failed ON ((failed.id = summary.failed_id))),
+    LATERAL ( SELECT gapfree.readable(published.result) AS done,
+            gapfree.readable(failed.error) AS report
+         OFFSET 0) documents;
 
-COMMENT ON TABLE gapfree.targets IS 'A table that was loaded. It is followed through renames. Once it is dropped or the ledger is restored, relation is null until a table is found to hold its rows.';
+COMMENT ON VIEW gapfree.table_status IS 'Public: a row for each table. See docs/monitoring.md.';
 
 ALTER TABLE gapfree.targets ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTITY (
     SEQUENCE NAME gapfree.targets_id_seq
@@ -509,6 +692,8 @@ CREATE INDEX loads_finished_at_idx ON gapfree.loads USING btree (finished_at) WH
 CREATE UNIQUE INDEX loads_idempotency_key_table_name_idx ON gapfree.loads USING btree (idempotency_key, table_name) WHERE ((idempotency_key IS NOT NULL) AND (state <> 'abandoned'::text));
 
 CREATE INDEX loads_open_idx ON gapfree.loads USING btree (started_at) WHERE (state = 'open'::text);
+
+CREATE INDEX loads_published_name_idx ON gapfree.loads USING btree (table_name, finished_at) WHERE (target_id IS NOT NULL);
 
 CREATE INDEX loads_started_at_idx ON gapfree.loads USING btree (started_at);
 

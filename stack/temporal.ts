@@ -1,6 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { tableAttribute } from '../core/names.js';
 import { type Command, type Log, serverEnvironment } from './commands.js';
 import { loopback } from './ports.js';
 import { findProgram } from './programs.js';
@@ -59,6 +60,7 @@ async function prepare(home: string, log: Log): Promise<(ports: number[]) => Com
       `--port=${port}`,
       `--ui-port=${uiPort}`,
       `--db-filename=${join(folder, 'temporal.db')}`,
+      `--search-attribute=${tableAttribute}=Keyword`,
       // By default it reads its task queue only 20 times a second, and each step takes two turns.
       '--dynamic-config-value=history.transferProcessorMaxPollRPS=2000',
     ],

@@ -13,12 +13,13 @@ export async function abandon(
   load: LoadRef,
   reason: ErrorReport,
   table: string | undefined,
+  dryRun = false,
 ): Promise<Finished | Abandoned> {
   const name = table && (await fullName(db, table));
   const verdict = await db.transaction(
     async (tx) => {
       // A load with no row yet gets one, so that a plan that is still running cannot open it later.
-      await openLoad(tx, load.loadId, workflow, name);
+      await openLoad(tx, load.loadId, workflow, { table: name, dryRun });
       const verdict = await abandonWithin(tx, load.loadId, reason);
       await probe('abandon.beforeCommit', load);
       return verdict;
@@ -26,7 +27,9 @@ export async function abandon(
     { signal, lockWaitMs: abandonWaitMs },
   );
   await probe('abandon.committed', load);
-  return verdict.kind === 'published' ? { kind: 'finished', result: verdict.result } : verdict;
+  return verdict.kind === 'published'
+    ? { kind: 'finished', result: verdict.result }
+    : { kind: 'abandoned', table: name };
 }
 
 /** The name that a plan would have stored. One that names no table to load stays as it was typed. */

@@ -63,7 +63,8 @@ export async function plan(
       const twin = claim && (await resultUnderKey(tx, loadId, claim));
       if (twin) return twin;
 
-      await openLoad(tx, loadId, context.workflow, spec.table, startedAt);
+      const table = formatTableName(plan.table);
+      await openLoad(tx, loadId, context.workflow, { table, dryRun: spec.dryRun, startedAt });
       await lockLoad(tx, loadId);
       const rival = await alreadyDecided(tx, loadId, afterGeneration);
       if (rival) return rival;

@@ -15,6 +15,7 @@ import { openDatabase } from '../warehouse/database.js';
 import type { ListenAddress } from './address.js';
 import { type HealthServer, serveHealth } from './health.js';
 import { defaultConcurrency } from './settings.js';
+import { TableMetrics } from './table-metrics.js';
 import { Warehouses } from './warehouses.js';
 
 type ConnectionOptions = NonNullable<Parameters<typeof NativeConnection.connect>[0]>;
@@ -71,9 +72,11 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const connection = await connect(temporal.connectionOptions);
   // Staging a query's result reads it on a second connection.
   const warehouses = new Warehouses(options.connections, 2 * concurrency);
+  const tableMetrics = new TableMetrics(warehouses);
   let worker: Worker | undefined;
   let health: HealthServer | undefined;
   const release = async (): Promise<void> => {
+    tableMetrics.stop();
     await health?.close();
     await Promise.all([warehouses.close(), connection.close()]);
   };
@@ -102,7 +105,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       retryDeadlineMs,
       probe,
     }),
-    interceptors: { activity: [observeStep] },
+    interceptors: { activity: [observeStep, tableMetrics.afterSteps] },
     maxConcurrentActivityTaskExecutions: concurrency,
     maxCachedWorkflows: 100,
     // A cancellation reaches an activity only with the answer to a heartbeat.
@@ -115,6 +118,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     throw unavailable(temporal.connectionOptions, error);
   });
 
+  tableMetrics.start([...options.connections.keys()]);
   const done = worker.run().finally(release);
   return {
     done,

@@ -1,11 +1,12 @@
-import { CancellationScope, CancelledFailure, workflowInfo } from '@temporalio/workflow';
+import { CancellationScope, CancelledFailure, patched, workflowInfo } from '@temporalio/workflow';
 import { errorKinds, GapfreeError } from '../core/errors.js';
 import type { LoadResult } from '../core/result.js';
 import type { LoadRef } from '../core/steps.js';
 import { excerpt } from '../core/text.js';
 import { asFailure, cancelled, explain } from './failures.js';
 import type { ProgressTracker } from './progress.js';
-import { optionalStep, step } from './steps.js';
+import { makeSearchable } from './searchable.js';
+import { optionalStep, singleAttempt, step } from './steps.js';
 
 /** Abandon races publish for the load's row in the ledger. Reports whichever won. */
 export async function giveUp(
@@ -17,7 +18,10 @@ export async function giveUp(
   // A cancelled activity may fail with any error, so ask the scope instead.
   const wasCancelled = CancellationScope.current().consideredCancelled;
   const cause = wasCancelled ? cancelled(progress.dismissal) : explain(error);
-  if (errorKinds[cause.code] === 'usage' && !progress.table) throw asFailure(cause);
+  if (errorKinds[cause.code] === 'usage' && !progress.table) {
+    if (patched('record-refusals')) await recordRefusal(load, spec, cause);
+    throw asFailure(cause);
+  }
 
   const table = progress.table ?? tableOf(spec);
   const reason = cause.with({
@@ -28,8 +32,9 @@ export async function giveUp(
   const { abandon } = (progress.mayHavePublished ? step : optionalStep)('Abandon the load');
   try {
     const verdict = await CancellationScope.nonCancellable(() =>
-      abandon(load, reason.toJSON(), table),
+      abandon(load, reason.toJSON(), table, isDryRun(spec)),
     );
+    if (!progress.table) makeSearchable(verdict);
     if (verdict.kind === 'finished') return verdict.result;
   } catch (silence) {
     // A reset run may have inherited a load that its predecessor went on to publish.
@@ -38,6 +43,20 @@ export async function giveUp(
       throw asFailure(outcomeUnknown(load, explain(silence)));
   }
   throw wasCancelled ? new CancelledFailure(reason.problem, [reason.toJSON()]) : asFailure(reason);
+}
+
+/** Tried once, so that a wrong spec fails soon even if its database is down. */
+async function recordRefusal(load: LoadRef, spec: unknown, cause: GapfreeError): Promise<void> {
+  // A URL in place of a name holds a password, which must not be repeated in the history.
+  if (!/^\w+$/.test(load.connection)) return;
+  const { abandon } = singleAttempt('Record the failure');
+  await CancellationScope.nonCancellable(() =>
+    abandon(load, cause.toJSON(), tableOf(spec), isDryRun(spec)),
+  ).then(makeSearchable, () => {});
+}
+
+function isDryRun(spec: unknown): boolean {
+  return (spec as { dryRun?: unknown } | null | undefined)?.dryRun === true;
 }
 
 function tableOf(spec: unknown): string | undefined {

@@ -16,6 +16,7 @@ import type { Seat } from './messages.js';
 import { ProgressTracker } from './progress.js';
 import { publishEarly } from './publish-early.js';
 import { type Publisher, publisherOf } from './publisher.js';
+import { makeSearchable } from './searchable.js';
 import { optionalStep, step } from './steps.js';
 
 /**
@@ -74,6 +75,7 @@ async function planAndLoad(
         generation,
         publisher.earlier,
       );
+      makeSearchable(plan);
       if (plan.kind === 'finished') return plan.result;
       generation = plan.generation;
       progress.planned(plan);

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { LoadHandle } from '../../client/load-handle.js';
 import { GapfreeError } from '../../core/errors.js';
+import { formatTableName } from '../../core/table-name.js';
 import { connectionOption, positiveInteger } from '../options.js';
 import type { Output } from '../output/output.js';
 import { loadStatus } from '../status/load-status.js';
@@ -9,11 +10,14 @@ import { detailText, listText } from '../status/status-text.js';
 interface StatusFlags {
   connection: string;
   limit: number;
+  table?: string;
+  failed?: boolean;
 }
 
 const epilogue = `
 Examples:
   gapfree status
+  gapfree status --table orders --failed
   gapfree status 3f2a9c1e --json`;
 
 export function addStatus(program: Command, output: Output): void {
@@ -22,12 +26,20 @@ export function addStatus(program: Command, output: Output): void {
     .description('List recent loads, or show one load or pipeline')
     .argument('[load]', 'a load id, the start of one, or the workflow id of a load or a pipeline')
     .option('--limit <count>', 'how many loads to list', positiveInteger, 20)
+    .option('--table <name>', 'list only the loads of this table')
+    .option('--failed', 'list only the loads that failed, and why')
     .addOption(connectionOption())
     .addHelpText('after', epilogue)
     .action((id: string | undefined, flags: StatusFlags) => status(id, flags, output));
 }
 
 async function status(id: string | undefined, flags: StatusFlags, output: Output): Promise<void> {
+  if (id !== undefined && (flags.table !== undefined || flags.failed)) {
+    throw new GapfreeError('INVALID_USAGE', '--table and --failed choose from the list of loads.', {
+      remedy: 'Leave out either them or the load.',
+    });
+  }
+  const { resolveTableName } = await import('../../warehouse/target/resolve-name.js');
   const { findLoad, recentLoads } = await import('../../warehouse/ledger/find-loads.js');
   const { withLedger } = await import('../ledger.js');
   const { Servers } = await import('../servers.js');
@@ -37,9 +49,11 @@ async function status(id: string | undefined, flags: StatusFlags, output: Output
 
   await withLedger(await servers.databaseUrl(flags.connection), async (db) => {
     if (id === undefined) {
-      const records = await recentLoads(db, flags.limit);
+      const named = flags.table === undefined ? undefined : await resolveTableName(db, flags.table);
+      const filter = { table: named && formatTableName(named), failed: flags.failed };
+      const records = await recentLoads(db, flags.limit, filter);
       const loads = await Promise.all(records.map((record) => loadStatus(record, finder)));
-      output.result({ loads }, listText(loads));
+      output.result({ loads }, listText(loads, filter));
     } else {
       const record = await findLoad(db, id).catch((error) => finder.findUnrecorded(id, error));
       const ui = (await servers.runningTemporal())?.ui;

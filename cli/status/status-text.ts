@@ -1,4 +1,5 @@
 import { grouped } from '../../core/text.js';
+import type { LoadFilter } from '../../warehouse/ledger/find-loads.js';
 import { errorText } from '../output/error-text.js';
 import { aligned, changesText, duration, keyRange, resultText, time } from '../output/format.js';
 import { runLink } from '../output/run-link.js';
@@ -12,8 +13,9 @@ export const openStates: Record<Liveness, string> = {
   unknown: 'open',
 };
 
-export function listText(loads: LoadStatus[]): string {
-  if (loads.length === 0) return 'No loads yet.';
+export function listText(loads: LoadStatus[], { table: name, failed }: LoadFilter = {}): string {
+  if (loads.length === 0)
+    return `No ${failed ? 'failed ' : ''}loads${name ? ` of ${name}` : ''} yet.`;
   const table = aligned([
     ['LOAD', 'STARTED (UTC)', 'TABLE', 'STATE', 'ROWS', 'KEYS'],
     ...loads.map((load) => [
@@ -25,8 +27,11 @@ export function listText(loads: LoadStatus[]): string {
       (load.result && keyRange(load.result)) ?? '',
     ]),
   ]);
-  const advice = loads.flatMap((load) => (load.advice ? `${shortId(load)}: ${load.advice}` : []));
-  return [table, ...advice].join('\n\n');
+  const notes = loads.flatMap((load) => {
+    const note = failed && load.error ? errorText(load.error).split('\n\n')[0] : load.advice;
+    return note ? `${shortId(load)}: ${note}` : [];
+  });
+  return [table, ...notes].join('\n\n');
 }
 
 export function detailText(load: LoadStatus, ui: string | undefined): string {

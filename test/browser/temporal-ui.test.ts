@@ -57,5 +57,6 @@ test('a mistyped spec fails without a retry, and the page says what to change', 
 
   const { events } = await client.workflow.getHandle('mistyped').fetchHistory();
   const starts = events.flatMap((event) => event.activityTaskStartedEventAttributes ?? []);
-  expect(starts.map(({ attempt }) => attempt)).toEqual([1]);
+  // The plan, and the step that records its failure.
+  expect(starts.map(({ attempt }) => attempt)).toEqual([1, 1]);
 });

@@ -4,6 +4,7 @@ import { traceKey } from '../../steps/audit/trace.js';
 import { type Database, openDatabase } from '../../warehouse/database.js';
 import { recentLoads } from '../../warehouse/ledger/find-loads.js';
 import { readRejects } from '../../warehouse/ledger/rejects.js';
+import { readTableStatus } from '../../warehouse/ledger/table-status.js';
 import { urlOf } from '../support/database.js';
 import { useSteps } from '../support/steps.js';
 
@@ -63,4 +64,10 @@ test('a load whose error the encoding cannot hold is abandoned with that error',
 
   await loader.failure({ connection, source, table: '木' });
   expect(await recentLoads(db, 1)).toMatchObject([{ state: 'abandoned', table: '木' }]);
+  expect(await readTableStatus(db)).toContainEqual(
+    expect.objectContaining({
+      table: 'public.u',
+      lastFailure: expect.objectContaining({ code: 'BAD_VALUE' }),
+    }),
+  );
 });

@@ -68,6 +68,22 @@ test.each(answers.commands)('$command answers as the release did', async ({ comm
   expect(ended.code).toBe(0);
 });
 
+test("the views show the release's loads", async () => {
+  const history = await database.query('select * from gapfree.load_history');
+  for (const { result } of Object.values(published)) {
+    expect(history.find(({ load_id }) => load_id === result.loadId)).toMatchObject({
+      table_name: result.table,
+      status: result.status,
+      rows_inserted: String(result.rows.inserted),
+      first_key: result.firstKey,
+    });
+  }
+  expect(history.filter(({ status }) => status === 'open')).toHaveLength(answers.open.length);
+  expect(
+    await database.query(`select * from gapfree.table_status where table_name = 'public.orders'`),
+  ).toMatchObject([{ last_published_load_id: published.latest.result.loadId }]);
+});
+
 test('loaded files are remembered', async () => {
   expect(await load({ source: 'orders/', table: 'orders' })).toMatchObject({
     status: 'no-op',

@@ -35,9 +35,13 @@ export async function runLoad(call, spec, signal) {
     const cause = signal.aborted
       ? new GapfreeError('CANCELLED', 'The load was cancelled.')
       : explain(error);
-    if (errorKinds[cause.code] === 'usage' && !planned) throw cause;
     const named = typeof spec?.table === 'string' ? excerpt(spec.table) : undefined;
-    return await archived(await giveUp(call, load, planned?.table ?? named, cause));
+    const dryRun = spec?.dryRun === true;
+    if (errorKinds[cause.code] === 'usage' && !planned) {
+      await call('abandon', [load, cause.toJSON(), named, dryRun], { attempts: 1 }).catch(() => {});
+      throw cause;
+    }
+    return await archived(await giveUp(call, load, planned?.table ?? named, dryRun, cause));
   } finally {
     if (planned) await call('cleanUp', [load], briefly).catch(() => {});
   }
@@ -85,12 +89,14 @@ async function carryOut(call, ref, plan, signal) {
   throw new GapfreeError('PLAN_UNSTABLE', 'Staged rows keep vanishing.');
 }
 
-async function giveUp(call, load, table, cause) {
+async function giveUp(call, load, table, dryRun, cause) {
   const reason = cause.with({
     loadId: load.loadId,
     outcome: `Nothing was published to ${table ?? 'the table'}, and no key was used.`,
   });
-  const verdict = await call('abandon', [load, reason.toJSON(), table], briefly).catch(() => {});
+  const verdict = await call('abandon', [load, reason.toJSON(), table, dryRun], briefly).catch(
+    () => {},
+  );
   if (verdict?.kind === 'finished') return verdict.result;
   throw reason;
 }

@@ -3,7 +3,7 @@ import type { LoadRecord } from '../../core/load-record.js';
 import { quoted } from '../../core/text.js';
 import type { Queryable } from '../session.js';
 import { isoTime } from '../sql.js';
-import { unspelled } from './any-text.js';
+import { spelled, unspelled } from './any-text.js';
 
 const ofThisPlan = 'load_id = load.id and generation = load.generation';
 
@@ -23,10 +23,28 @@ function withTrueTable(load: LoadRecord): LoadRecord {
   return { ...load, table: load.table && unspelled(load.table) };
 }
 
+export interface LoadFilter {
+  /** With its schema, and as it is called now. */
+  table?: string;
+  failed?: boolean;
+}
+
 /** Newest first. */
-export async function recentLoads(db: Queryable, limit: number): Promise<LoadRecord[]> {
-  const sql = `${selectRecords} order by started_at desc limit $1`;
-  return (await db.query<LoadRecord>(sql, [limit])).map(withTrueTable);
+export async function recentLoads(
+  db: Queryable,
+  limit: number,
+  { table, failed = false }: LoadFilter = {},
+): Promise<LoadRecord[]> {
+  const loads = await db.query<LoadRecord>(
+    `${selectRecords}
+     where id in (
+       select id from gapfree.load_outcomes
+       where ($2::text is null or table_name = gapfree.storable($2)) and (not $3 or status = 'failed')
+       order by started_at desc limit $1)
+     order by started_at desc`,
+    [limit, table && spelled(table), failed],
+  );
+  return loads.map(withTrueTable);
 }
 
 /** By its id, the start of its id, or the id of its workflow (whose latest load is meant). */

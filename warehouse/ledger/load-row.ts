@@ -71,13 +71,14 @@ export async function openLoad(
   tx: Session,
   loadId: string,
   { namespace, workflowId, runId, taskQueue }: WorkflowPlace,
-  table: string | undefined,
-  startedAt?: string,
+  { table, dryRun, startedAt }: { table?: string; dryRun: boolean; startedAt?: string },
 ): Promise<void> {
   await tx.execute(
-    `insert into gapfree.loads (id, state, namespace, workflow_id, run_id, task_queue, table_name, started_at)
-     values ($1, 'open', $2, $3, $4, $5, gapfree.storable($6), coalesce($7, now()))
+    `insert into gapfree.loads
+       (id, state, namespace, workflow_id, run_id, task_queue, table_name, started_at, dry_run, intended_target_id)
+     values ($1, 'open', $2, $3, $4, $5, gapfree.storable($6), coalesce($7, now()), $8,
+       (select max(id) from gapfree.target_names where table_name = gapfree.storable($6) and not dropped))
      on conflict (id) do nothing`,
-    [loadId, namespace, workflowId, runId, taskQueue, table && spelled(table), startedAt],
+    [loadId, namespace, workflowId, runId, taskQueue, table && spelled(table), startedAt, dryRun],
   );
 }

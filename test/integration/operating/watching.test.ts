@@ -28,7 +28,8 @@ test('a worker tells of its loads in its log, its metrics and its health', async
   expect(partitions).toBe(6);
   const pooled = `select count(*)::int from pg_stat_activity
     where datname = current_database() and application_name = 'gapfree'`;
-  expect(await db.value(pooled)).toBeLessThanOrEqual(2);
+  // Two steps, and the reading of the metrics by table.
+  expect(await db.value(pooled)).toBeLessThanOrEqual(3);
 
   const page = await (await fetch(`http://${prometheus}/metrics`)).text();
   const sum = (name, label = '') =>

@@ -1,9 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { metrics } from '../../../activities/metrics.js';
 import { formatAddress, parseListenAddress } from '../../../workers/address.js';
 import { formatLogLine } from '../../../workers/log.js';
 import { readSettings } from '../../../workers/settings.js';
+import { ledgerUp, tableGauges } from '../../../workers/table-gauges.js';
 import { Warehouses } from '../../../workers/warehouses.js';
 
 test.each([
@@ -35,9 +37,19 @@ test.each(['json', 'text'])('a %s log line is one line, without secrets', (forma
   else expect(JSON.parse(line)).toMatchObject({ level: 'warn', loadId: 'abc', key: '1' });
 });
 
-test('the operating page lists every metric', () => {
-  const listed = readFileSync('docs/operating.md', 'utf8').match(/(?<=^\| `)gapfree_\w+/gm);
-  expect(listed).toEqual(Object.values(metrics).map(({ name }) => name));
+const metricNames = [...tableGauges, ledgerUp, ...Object.values(metrics)].map(({ name }) => name);
+
+test('the monitoring page lists every metric', () => {
+  const listed = readFileSync('docs/monitoring.md', 'utf8').match(/(?<=^\| `)gapfree_\w+/gm);
+  expect(listed).toEqual(metricNames);
+});
+
+test('each example alert rests on metrics that exist', () => {
+  const [{ rules }] = parse(readFileSync('examples/alerts.yaml', 'utf8')).groups;
+  expect(rules).not.toEqual([]);
+  for (const { expr } of rules) {
+    for (const name of expr.match(/gapfree_\w+/g)) expect(metricNames).toContain(name);
+  }
 });
 
 test("a URL in place of a connection's name is not repeated", async () => {
