@@ -2,8 +2,10 @@ import { Context } from '@temporalio/activity';
 import { tableAttribute } from '../core/names.js';
 import type { Searchable } from '../core/steps.js';
 
+/** `INDEXED_VALUE_TYPE_KEYWORD` in Temporal's API. */
+const keywordType = 2;
 const patienceMs = 2000;
-/** Servers limit searches, so a crowd of loads shares one answer. */
+/** A crowd of loads shares one answer. */
 const answerLastsMs = 10_000;
 
 /** Adds to a step's outcome whether its workflow may set the search attribute. One for each worker. */
@@ -18,15 +20,13 @@ export function searchableMarker(): <T>(step: Promise<T>) => Promise<T & Searcha
   };
 }
 
-/** Asks by searching, because a worker may seldom list the attributes. Any doubt means no. */
+/** A value would stall a workflow on an attribute of another type too. Any doubt means no. */
 function hasTableAttribute(): Promise<boolean> {
-  const { client } = Context.current();
-  return client
-    .withDeadline(Date.now() + patienceMs, () =>
-      client.workflow.count(`${tableAttribute} = "none"`),
-    )
-    .then(
-      () => true,
-      () => false,
-    );
+  const { client, info } = Context.current();
+  const list = () =>
+    client.connection.operatorService.listSearchAttributes({ namespace: info.namespace });
+  return client.withDeadline(Date.now() + patienceMs, list).then(
+    ({ customAttributes }) => customAttributes[tableAttribute] === keywordType,
+    () => false,
+  );
 }

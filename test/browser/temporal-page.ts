@@ -40,11 +40,11 @@ export async function temporalPage() {
   return {
     page,
     /** Fills in "Start Workflow" as a person would, and opens the run. */
-    async startWorkflow(workflowId: string, taskQueue: string, input: object) {
+    async startWorkflow(workflowId: string, taskQueue: string, input: object, type = workflowType) {
       await page.goto(`${ui}/namespaces/default/workflows/start-workflow`);
       await page.locator('#workflowId').fill(workflowId);
       await page.locator('#taskQueue').fill(taskQueue);
-      await page.locator('#workflowType').fill(workflowType);
+      await page.locator('#workflowType').fill(type);
       const editor = page.locator('.cm-content').first();
       await editor.fill(JSON.stringify(input));
       // Leaving the editor reformats the JSON and moves the button, which a click would then miss.
@@ -56,6 +56,14 @@ export async function temporalPage() {
       ]);
       await page.goto(`${ui}/namespaces/default/workflows/${workflowId}`);
     },
+    /** Types a query on the Workflows page. */
+    async search(query: string) {
+      await page.goto(`${ui}/namespaces/default/workflows`);
+      await page.getByTestId('toggle-manual-query').click();
+      await page.locator('#query').fill(query);
+      await page.locator('#query').press('Enter');
+    },
+    visibleText,
     openTab: (name: string) => page.getByRole('tab', { name }).click(),
     async shows(...texts: string[]) {
       for (const text of texts)

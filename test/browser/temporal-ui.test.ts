@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { pipelineWorkflowType, tableAttribute } from '../../core/names.js';
 import { processScene } from '../integration/faults/scene.js';
 import { audit, numberedCsv } from '../support/audit.js';
 import { temporalPage } from './temporal-page.js';
@@ -59,4 +60,61 @@ test('a mistyped spec fails without a retry, and the page says what to change', 
   const starts = events.flatMap((event) => event.activityTaskStartedEventAttributes ?? []);
   // The plan, and the step that records its failure.
   expect(starts.map(({ attempt }) => attempt)).toEqual([1, 1]);
+});
+
+test("a search finds one table's loads, the failed one too", async () => {
+  const { ui, client, start, write } = await sceneWithUi();
+  write('a.csv', numberedCsv('a', 2));
+  const [loaded, failed, other] = await Promise.all([
+    start({ source: 'a.csv', table: 'Invoices' }),
+    start({ source: 'none.csv', table: 'invoices' }),
+    start({ source: 'a.csv', table: 'receipts' }),
+  ]);
+  await Promise.allSettled([loaded, failed, other].map((handle) => handle.result()));
+  const indexed = () =>
+    client.workflow.count(`${tableAttribute} in ("public.invoices", "public.receipts")`);
+  await expect.poll(indexed, { timeout: 30_000 }).toMatchObject({ count: 3 });
+
+  await ui.search(`${tableAttribute} = "public.invoices"`);
+  await expect.poll(ui.visibleText, { timeout: 30_000 }).toMatch(/^2\s+Workflows/m);
+  await ui.shows(loaded.workflowId, failed.workflowId);
+  expect(await ui.visibleText()).not.toContain(other.workflowId);
+  await ui.screenshot('search');
+});
+
+test("a pipeline's page shows each load's state", async () => {
+  const { ui, client, probes, taskQueue, write } = await sceneWithUi();
+  write('shops.csv', numberedCsv('shop', 3));
+  write('sales.csv', numberedCsv('sale', 5));
+  const loads = [
+    { source: 'shops.csv', table: 'shops' },
+    { source: 'sales.csv', table: 'sales' },
+    { source: 'none.csv', table: 'sales' },
+    { source: 'sales.csv', table: 'sales' },
+  ];
+  const publishing = probes.holdOnce('publish.beforeCommit');
+  await ui.startWorkflow('nightly', taskQueue, { name: 'nightly', loads }, pipelineWorkflowType);
+  const pipeline = client.workflow.getHandle('nightly');
+  await publishing.reached;
+  const second = async () => (await pipeline.query('progress')).loads[1].state;
+  await expect.poll(second, { timeout: 30_000 }).toBe('staged');
+  await ui.page.reload();
+  await ui.openTab('User Metadata');
+  await ui.shows(
+    '0 of 4 loads done',
+    'sales: Staged, and waiting for other loads',
+    'sales: Waiting to start',
+  );
+  await ui.screenshot('pipeline-running');
+
+  publishing.release();
+  await expect(pipeline.result()).rejects.toThrow();
+  await ui.page.reload();
+  await ui.shows(
+    'shops: Published 3 rows, with keys 1 to 3',
+    'sales: Published 5 rows, with keys 1 to 5',
+    'sales: Failed',
+    'sales: Not started',
+  );
+  await ui.screenshot('pipeline');
 });

@@ -66,8 +66,8 @@ test("the commands and a restarted worker's metrics tell of the night's loads", 
 test.each([
   ['Keyword', 2, 3],
   ['Int', 3, 0],
-  ['no', undefined, 0],
-])('loads run in a namespace with %s attribute for their table', async (_, type, found) => {
+  ['missing', undefined, 0],
+])('loads run in a namespace whose attribute for their table is %s', async (_, type, found) => {
   const { client: usual, runWorker, settings } = await deployment();
   const { connection } = usual;
   const namespace = `test-${randomUUID()}`;
