@@ -1,5 +1,5 @@
 export type StepName =
-  'plan' | 'count' | 'allocate' | 'stage' | 'publish' | 'cleanUp' | 'hooks' | 'done';
+  'plan' | 'count' | 'allocate' | 'stage' | 'publish' | 'archive' | 'cleanUp' | 'hooks' | 'done';
 
 export const stepLabels: Record<StepName, string> = {
   plan: 'Planning',
@@ -7,6 +7,7 @@ export const stepLabels: Record<StepName, string> = {
   allocate: 'Allocating keys',
   stage: 'Staging',
   publish: 'Publishing',
+  archive: 'Archiving',
   cleanUp: 'Cleaning up',
   hooks: 'Calling hooks',
   done: 'Done',

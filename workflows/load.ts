@@ -1,4 +1,5 @@
 import { CancellationScope, uuid4, workflowInfo } from '@temporalio/workflow';
+import { awaitsArchiving } from '../core/archiving.js';
 import { fitResult } from '../core/fit-result.js';
 import { type HookPlan, hooksOfLoad } from '../core/hook-plan.js';
 import { limits } from '../core/limits.js';
@@ -53,7 +54,11 @@ async function loadAndCleanUp(
     return await progress.follow(
       planAndLoad(load, spec, publisher, progress)
         .catch((error) => giveUp(load, spec, error, progress))
-        .then((result) => (load.crew ? result : archiveFiles(result, load.connection))),
+        .then((result) => {
+          if (load.crew || !awaitsArchiving(result)) return result;
+          progress.enter('archive');
+          return archiveFiles(result, load.connection);
+        }),
     );
   } finally {
     if (progress.table) await cleanUp(load, progress);

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { cliProject } from '../support/cli-project.js';
 import { failureOf, resultOf, useLoader } from '../support/loader.js';
 import { heldPipeline, startPipeline } from '../support/pipelines.js';
 
@@ -17,6 +18,17 @@ const namesIn = (name) => (existsSync(join(folder, name)) ? readdirSync(join(fol
 const values = async (table) =>
   (await loader.db.rows(`select n::int from ${table} order by sk`)).flat();
 const run = async (pipeline) => resultOf(await startPipeline(loader, pipeline));
+
+test('the command archives, and its rejects can still be read', async () => {
+  const { run, load, cwd, db } = await cliProject();
+  await db.query(`create table trees (sk bigint primary key, tree text check (tree <> 'elm'))`);
+  const flags = ['--archive-to', 'done', '--max-rejects', '1', '--on-violation', 'reject'];
+  const { stdout } = await run([...load, ...flags]);
+  expect(stdout).toContain('Archived 1 file.');
+  expect(readdirSync(join(cwd, 'done'))).toEqual(['trees.csv']);
+  const [, loadId] = /gapfree rejects (\w+)/.exec(stdout);
+  expect((await run(['rejects', loadId])).stdout).toContain('elm');
+});
 
 test('a load archives before its hooks', async () => {
   write('drop/hooked.csv', one);

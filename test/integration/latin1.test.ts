@@ -5,6 +5,7 @@ import { type Database, openDatabase } from '../../warehouse/database.js';
 import { recentLoads } from '../../warehouse/ledger/find-loads.js';
 import { readRejects } from '../../warehouse/ledger/rejects.js';
 import { readTableStatus } from '../../warehouse/ledger/table-status.js';
+import { packers } from '../support/archives.js';
 import { urlOf } from '../support/database.js';
 import { useSteps } from '../support/steps.js';
 
@@ -70,4 +71,15 @@ test('a load whose error the encoding cannot hold is abandoned with that error',
       lastFailure: expect.objectContaining({ code: 'BAD_VALUE' }),
     }),
   );
+});
+
+test('the memory of such names follows them into an archive', async () => {
+  const source = { files: 'drop', archiveTo: 'done' };
+  for (const n of [1, 2]) {
+    loader.write('drop/été.zip', await packers.zip({ '木.csv': `n\n${n}\n` }));
+    loader.write('drop/桜.csv', `n\n${n}0\n`);
+    const { files } = await loader.load({ connection, source, table: 'moved' });
+    expect(files).toEqual({ loaded: 2, skipped: 0, archived: 2 });
+  }
+  expect((await traceKey(db, { table: 'moved' }, 3n)).file).toMatch(/done.été_0002.zip!.木.csv$/);
 });

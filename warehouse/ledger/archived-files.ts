@@ -31,8 +31,8 @@ export function recallEverywhere(db: Queryable, paths: string[]): Promise<Memory
            select member.* from unnest(array["spelledInside", gapfree.storable(inside)]) prefix
            join gapfree.files member on member.path ^@ prefix
            where member.path like '%!/%' or member.path like 'utf8:%') file
-       join gapfree.loads load on load.id = load_id
-       where forgotten_in is null and state = 'published'`,
+       where forgotten_in is null
+         and (select state from gapfree.loads where id = load_id) = 'published'`,
       [JSON.stringify(given)],
     ),
   );
