@@ -1,5 +1,5 @@
 # Prometheus rules for a warehouse that is loaded every night. See docs/monitoring.md.
-# Every worker reports every table, so each rule joins their series into one.
+# Every worker reports every table, so the rules by table join their series into one.
 groups:
   - name: gapfree
     rules:
@@ -37,6 +37,15 @@ groups:
         labels: {severity: ticket}
         annotations:
           summary: "A load of {{ $labels.table }} has been open for 3 hours. `gapfree status` says why"
+
+      # A counter's series begins with its first failure, which increase() alone would miss.
+      - alert: GapfreeHookFailed
+        expr: >
+          increase(gapfree_hook_failures_total[1h]) > 0
+          or (gapfree_hook_failures_total > 0 unless gapfree_hook_failures_total offset 1h)
+        labels: {severity: ticket}
+        annotations:
+          summary: A hook was given up. The worker's log says why
 
       # While either of these two fires, the rules above are blind.
       - alert: GapfreeLedgerUnreadable
