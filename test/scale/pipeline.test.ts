@@ -10,9 +10,12 @@ test.each(['atomic', 'in_turn'])(
   'a pipeline of the most loads, each with a long result, fits Temporal: %s',
   { timeout: 1_200_000 },
   async (schema) => {
-    // Each column gets a warning, for its ambiguous date.
+    // Each column gets a warning, since only one of its times has an offset.
     const names = Array.from({ length: 12 }, (_, at) => `code_${at}_${'x'.repeat(50)}`);
-    const source = loader.write('a.csv', `${names}\n${names.map(() => '01/02/2031')}\n`);
+    const source = loader.write(
+      'a.csv',
+      `${names}\n${names.map(() => '2031-01-02 10:00:00')}\n${names.map(() => '2031-01-02 10:00:00Z')}\n`,
+    );
     const loads = Array.from({ length: limits.pipelineLoads }, (_, at) => ({
       table: `${schema}.t${at}`,
     }));
@@ -23,7 +26,7 @@ test.each(['atomic', 'in_turn'])(
     const { historyLength, historySize } = await handle.describe();
     console.log({ historyLength, historySize, resultBytes: jsonBytes(result) });
     expect(result.loads.map(({ table, lastKey }) => [table, lastKey])).toEqual(
-      loads.map(({ table }) => [table, '1']),
+      loads.map(({ table }) => [table, '2']),
     );
     expect(result.loads[0].warningDetails.at(-1).code).toBe('RESULT_SHORTENED');
     expect(await loadsOf(handle)).toHaveLength(loads.length);
