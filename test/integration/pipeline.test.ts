@@ -226,6 +226,12 @@ describe('an atomic pipeline', () => {
     expect(await loader.db.stagingTables()).toEqual([]);
   });
 
+  test('closes more loads than it releases at once', async () => {
+    const loads = Array.from({ length: 34 }, (_, at) => rowsInto(`t${at}`, 1));
+    expect(await run(atomic(...loads))).toHaveLength(34);
+    expect(await loader.db.stagingTables()).toEqual([]);
+  });
+
   test('plans facts against a dimension that it creates, as its dry run does', async () => {
     const rehearsed = await run({ dryRun: true, loads: [customers, sales] });
     expect(await tables()).toBe('');

@@ -83,10 +83,9 @@ export class ChildLoad {
     this.tell(order);
   }
 
-  /** The pipeline has published it. */
+  /** The pipeline has published it. It is told so by `release`. */
   finish(whole: LoadResult): void {
     this.result = fitResult(whole, this.resultBytes);
-    this.tell({ kind: 'finish', result: this.result });
     this.changed();
   }
 
@@ -106,6 +105,12 @@ export class ChildLoad {
 
   tell(order: Order): void {
     void this.send(async () => this.handle?.signal(orderSignal, order));
+  }
+
+  /** Lets its workflow close: with the result that the pipeline has for it, or else by giving up. */
+  release(why: string): void {
+    if (this.result && this.open) this.tell({ kind: 'finish', result: this.result });
+    else this.dismiss(why);
   }
 
   /** Has it give up, unless it has a verdict. The ledger records `why`. */

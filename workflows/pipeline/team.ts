@@ -6,6 +6,9 @@ import { buildsOn } from '../../core/pipeline-order.js';
 import { stagedSignal } from '../messages.js';
 import { ChildLoad } from './child-load.js';
 
+/** Hundreds that woke at once would push the pipeline out of its worker's cache, again and again. */
+const closingAtOnce = 32;
+
 /** A pipeline's loads while they run. */
 export class Team {
   readonly loads: ChildLoad[] = [];
@@ -45,9 +48,14 @@ export class Team {
     await condition(() => this.changes !== seen);
   }
 
-  /** Cancels the loads that have no verdict, and waits until all have cleaned up and closed. */
+  /** Releases every load, and waits until all have cleaned up and closed. */
   async disband(why: string): Promise<void> {
-    for (const load of this.loads) load.dismiss(why);
+    let closing: ChildLoad[] = [];
+    for (const load of this.loads) {
+      load.release(why);
+      closing = [...closing, load].filter(({ open }) => open);
+      while (closing.filter(({ open }) => open).length >= closingAtOnce) await this.nextChange();
+    }
     while (this.loads.some(({ open }) => open)) await this.nextChange();
   }
 }
