@@ -119,6 +119,7 @@ test('--remote and the client leave a pipeline to the workers', async () => {
   await vi.waitUntil(hasStarted, { timeout: 60_000 });
   await doomed.cancel();
   await expect(doomed.result()).rejects.toMatchObject({ code: 'CANCELLED' });
+  await writer.query('ROLLBACK');
   expect(await loader.db.value('select max(sk) from birds')).toBe('2');
   await expect(gapfree.pipeline([{ source: '-', table: 't' }])).rejects.toThrow('Standard input');
 });
