@@ -13,6 +13,8 @@ test('empty variables count as unset', () => {
     concurrency: 16,
     retryDeadlineMs: 3_600_000,
     sourceRoots: [],
+    archiveRoots: [],
+    webhooks: new Map(),
     home: resolve('.gapfree'),
   });
 });
