@@ -2,6 +2,7 @@ import { appendFileSync, cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cliProject } from '../support/cli-project.js';
+import { markdownTable } from '../support/manual.js';
 
 const example = new URL('../../examples/star/', import.meta.url);
 const page = readFileSync(new URL('../../docs/star.md', import.meta.url), 'utf8');
@@ -16,14 +17,7 @@ test('the example gives the tables on the page, and fills in its late product', 
   const { cwd, db, run } = await cliProject();
   cpSync(example, join(cwd, 'star'), { recursive: true });
   const load = ['load', '--spec', 'star/star.yaml'];
-  const asText = { getTypeParser: () => String };
-  const tableOf = async (text) => {
-    const { fields, rows } = await db.query({ text, rowMode: 'array', types: asText });
-    const line = (cells) =>
-      `|${cells.map((cell) => (cell === null ? ' |' : ` ${cell} |`)).join('')}\n`;
-    const heading = `${line(fields.map(({ name }) => name))}|${'---|'.repeat(fields.length)}\n`;
-    return `${heading}${rows.map(line).join('')}\n`;
-  };
+  const tableOf = async (query) => `${await markdownTable(db, query)}\n`;
 
   const first = await run(load);
   expect(first.code, first.stderr).toBe(0);
