@@ -73,6 +73,10 @@ test('every link between pages leads somewhere, and the README lists every page'
   expect(pages.slice(1).filter((page) => !read('README.md').includes(`(${page})`))).toEqual([]);
 });
 
+test('no page holds the marks of a merge conflict', () => {
+  expect(pages.filter((page) => /^(<{7}|>{7}) /m.test(read(page)))).toEqual([]);
+});
+
 test('every spec is valid', () => {
   const inline = pages.flatMap((page) =>
     [...read(page).matchAll(/[`'](\{"source":[^`'…]*)[`']/g)].map(([, code]) => ({ page, code })),
