@@ -89,7 +89,7 @@ test('every spec is valid', () => {
 
 test('every command parses, and the flags of a load make a valid spec', () => {
   const lines = examples('sh').flatMap(
-    ({ code }) => code.match(/(?<=(^| )gapfree )[^#\n]+/gm) ?? [],
+    ({ code }) => code.match(/(?<=(^| )gapfree )[^#>\n]+/gm) ?? [],
   );
   expect(lines.length).toBeGreaterThan(20);
   for (const line of lines.filter((line) => !line.startsWith('--'))) {
