@@ -7,9 +7,9 @@ import { schedulesText } from '../../cli/schedule/schedule-text.js';
 import { recentPollers } from '../../client/find-workflow.js';
 import { connect } from '../../client/index.js';
 import { Schedules } from '../../client/schedules.js';
+import { processScene } from '../integration/faults/scene.js';
 import { audit, numberedCsv } from '../support/audit.js';
 import { runCli } from '../support/run-cli.js';
-import { processScene } from './faults/scene.js';
 
 const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 100 });
 const coded = (code) => expect.objectContaining({ code });

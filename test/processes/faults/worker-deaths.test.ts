@@ -1,9 +1,15 @@
 import { expect, test } from 'vitest';
+import {
+  auditAll,
+  columns,
+  heldAt,
+  input,
+  untilOneWaitsForALock,
+} from '../../integration/faults/races.js';
+import { processScene, watchForParts } from '../../integration/faults/scene.js';
 import { audit } from '../../support/audit.js';
 import { connect } from '../../support/database.js';
 import { failureOf, resultOf } from '../../support/outcome.js';
-import { auditAll, columns, heldAt, input, untilOneWaitsForALock } from './races.js';
-import { processScene, watchForParts } from './scene.js';
 
 const around = (step) => [`${step}.beforeCommit`, `${step}.committed`];
 const points = [

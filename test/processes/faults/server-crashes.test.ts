@@ -3,10 +3,10 @@ import { postgres } from '../../../stack/postgres.js';
 import { stopServer } from '../../../stack/server.js';
 import { startStack } from '../../../stack/stack.js';
 import { temporal } from '../../../stack/temporal.js';
+import { auditAll, heldAt, input } from '../../integration/faults/races.js';
+import { processScene, watchForParts } from '../../integration/faults/scene.js';
 import { resultOf } from '../../support/outcome.js';
 import { temporaryHome } from '../../support/stack-home.js';
-import { auditAll, heldAt, input } from './races.js';
-import { processScene, watchForParts } from './scene.js';
 
 /** A scene with one server of its own, which it may crash. */
 async function sceneWithOwn(server) {

@@ -1,7 +1,7 @@
 import { Client, Connection } from '@temporalio/client';
 import { expect, inject, onTestFinished, test, vi } from 'vitest';
+import { resetWorkflow } from '../../integration/faults/races.js';
 import { cliProject } from '../../support/cli-project.js';
-import { resetWorkflow } from './races.js';
 
 test('gapfree load follows resets of its workflow, and ends the load that one replaced', async () => {
   const { db, start, load, lockTable, keys } = await cliProject();
