@@ -18,8 +18,8 @@ export interface Scene {
   table: string;
   scenario: Scenario;
   load: PlannedLoad;
+  /** The workflow and the worker whose step is being held. */
   workflowId: string;
-  /** The worker whose step is being held. */
   worker: SoakWorker;
   /** From 0 to 1, drawn from the seed. */
   dice: number;
@@ -36,6 +36,8 @@ export interface Fault {
   mayEnd?: string[];
   /** It strikes only a load that has an `ownFile`. */
   needsFile?: boolean;
+  /** It strikes a workflow, whichever step is held: the one that was started, or a load of that pipeline. */
+  strikes?: 'root' | 'child';
   /** Says whether the fault fired. */
   inject?(scene: Scene): boolean | Promise<boolean>;
 }
@@ -86,6 +88,7 @@ export const fileChanged: Fault = {
 
 export const reset: Fault = {
   name: 'workflow reset',
+  strikes: 'root',
   weight: 8,
   points: anywhere,
   async inject({ rig: { client }, workflowId, dice }) {
@@ -99,6 +102,32 @@ export const reset: Fault = {
       requestId: randomUUID(),
       reason: 'soak',
     });
+    return true;
+  },
+};
+
+const cancelled: Fault = {
+  name: 'workflow cancelled',
+  strikes: 'root',
+  weight: 16,
+  points: anywhere,
+  mayEnd: ['cancelled'],
+  async inject({ rig, workflowId, dice }) {
+    await rig.client.workflow.getHandle(workflowId).cancel();
+    // The step hears of it with a heartbeat, or races on.
+    if (dice < 0.4) await sleep(2000);
+    return true;
+  },
+};
+
+const terminated: Fault = {
+  name: 'workflow terminated',
+  strikes: 'root',
+  weight: 14,
+  points: anywhere,
+  mayEnd: ['terminated'],
+  async inject({ rig, workflowId }) {
+    await rig.client.workflow.getHandle(workflowId).terminate();
     return true;
   },
 };
@@ -176,28 +205,11 @@ export const faults: Fault[] = [
         resume();
       }),
   },
-  {
-    name: 'workflow cancelled',
-    weight: 16,
-    points: anywhere,
-    mayEnd: ['cancelled'],
-    async inject({ rig, workflowId, dice }) {
-      await rig.client.workflow.getHandle(workflowId).cancel();
-      // The step hears of it with a heartbeat, or races on.
-      if (dice < 0.4) await sleep(2000);
-      return true;
-    },
-  },
-  {
-    name: 'workflow terminated',
-    weight: 14,
-    points: anywhere,
-    mayEnd: ['terminated'],
-    async inject({ rig, workflowId }) {
-      await rig.client.workflow.getHandle(workflowId).terminate();
-      return true;
-    },
-  },
+  cancelled,
+  terminated,
+  ofChild(cancelled, ['CANCELLED']),
+  ofChild(terminated, ['ABANDONED']),
+  ofChild(reset),
   reset,
   fileChanged,
   {
@@ -273,6 +285,22 @@ function triggerFault(name: string, code: string, { create, body }): Fault {
         create ${create(table).replace('fault', unique)} for each row
           when (new.file = '${load.ownFile.path}') execute function ${unique}()`);
       return true;
+    },
+  };
+}
+
+/** The same fault, for one of a pipeline's loads. */
+function ofChild(fault: Fault, mayEnd?: string[]): Fault {
+  return {
+    ...fault,
+    name: fault.name.replace('workflow', 'child'),
+    strikes: 'child',
+    mayEnd,
+    async inject(scene) {
+      const { raw } = await scene.rig.client.workflow.getHandle(scene.workflowId).describe();
+      // Later digits of the dice, since the fault itself uses the first.
+      const place = Math.floor(scene.dice * 1e6) % raw.pendingChildren.length;
+      return fault.inject({ ...scene, workflowId: raw.pendingChildren[place].workflowId });
     },
   };
 }

@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import type { ProbePoint } from '../../core/probes.js';
 import type { PlannedLoad } from './kinds/kind.js';
 import { persist, type Rig } from './rig.js';
-import { type Ending, hungAfterMs } from './run-load.js';
+import { type Ending, hungAfterMs, succeeded } from './run-load.js';
 
 const pathOf = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
 
@@ -72,7 +72,8 @@ export async function runKilledCommand(
   }
 
   const violations: string[] = [];
-  if (open && ending.result && ending.result.loadId !== open.id) {
+  const results = ending.result && (ending.result.loads ?? [ending.result]);
+  if (open && results?.every(({ loadId }) => loadId !== open.id)) {
     violations.push(`the command did not join its open load ${open.id}`);
   }
   const stagedInTheEnd = open ? await receipts(open.id) : [];
@@ -111,9 +112,7 @@ function startCommand({ folder, servers }: Rig, spec: object) {
     running.delete(child);
     if (code === null) return { outcome: 'hung' };
     const { error, ...result } = JSON.parse(output);
-    return error
-      ? { outcome: error.code, message: error.message }
-      : { outcome: result.status, result };
+    return error ? { outcome: error.code, message: error.message } : succeeded(result);
   });
   return { child, ended };
 }

@@ -12,14 +12,14 @@ import type { Query } from './kinds/kind.js';
 import type { Options } from './options.js';
 import { startPgBouncer } from './pgbouncer.js';
 import { Wire } from './wire.js';
-import { SoakWorker } from './worker.js';
+import { type HeldStep, SoakWorker } from './worker.js';
 
 /** The private stack, its two workers, and the ways to break them. */
 export class Rig {
   readonly taskQueue = 'soak';
   readonly wire = new Wire();
   /** What to do when a workflow reaches the point in its id. */
-  readonly traps = new Map<string, (worker: SoakWorker) => Promise<void>>();
+  readonly traps = new Map<string, (step: HeldStep) => Promise<void>>();
   readonly folder: string;
   client: Client;
   /** How workers and commands reach the servers. */
@@ -54,10 +54,10 @@ export class Rig {
     const { taskQueue, folder } = this;
     this.servers = { address, databaseUrl: await this.wire.open(pooled) };
     const settings = { ...this.servers, taskQueue, folder };
-    const reached = async (workflowId: string, worker: SoakWorker): Promise<void> => {
+    const reached = async (workflowId: string, step: HeldStep): Promise<void> => {
       const trap = this.traps.get(workflowId);
       this.traps.delete(workflowId);
-      await trap?.(worker);
+      await trap?.(step);
     };
     this.workers = [1, 2].map(() => new SoakWorker(settings, { reached, violation }));
     process.on('exit', () => this.closeWorkers());

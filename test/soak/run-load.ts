@@ -17,10 +17,15 @@ export interface Ending {
 
 export const hungAfterMs = 300_000;
 
+export function succeeded(value: Result & { status?: string }): Ending {
+  const result = { ...value.loads?.at(-1), ...value };
+  return { outcome: result.status, result };
+}
+
 export function startLoad({ client, taskQueue }: Rig, workflowId: string, spec: object) {
   return persist(() =>
     client.workflow
-      .start('gapfreeLoad', {
+      .start('loads' in spec ? 'gapfreePipeline' : 'gapfreeLoad', {
         taskQueue,
         workflowId,
         args: [spec],
@@ -35,10 +40,7 @@ export function startLoad({ client, taskQueue }: Rig, workflowId: string, spec: 
 /** How the workflow's latest run ends. */
 export function endOf({ client }: Rig, workflowId: string): Promise<Ending> {
   const ended = persist(() =>
-    client.workflow
-      .getHandle(workflowId)
-      .result()
-      .then((result) => ({ outcome: result.status, result }), failed),
+    client.workflow.getHandle(workflowId).result().then(succeeded, failed),
   );
   return Promise.race([ended, sleep(hungAfterMs, { outcome: 'hung' }, { ref: false })]);
 }

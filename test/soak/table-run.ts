@@ -13,6 +13,7 @@ import { Random } from './random.js';
 import { persist, type Rig } from './rig.js';
 import { type Ending, endOf, startLoad } from './run-load.js';
 import type { Tally } from './tally.js';
+import type { HeldStep } from './worker.js';
 
 interface LoadRun {
   load: PlannedLoad;
@@ -54,12 +55,16 @@ export class TableRun {
     this.waves = this.scenario.waves.map((loads, wave) =>
       loads.map((load, at) => {
         const name = `${this.table}/${wave}.${at}`;
-        const possible = wanted.filter(({ needsFile }) => load.ownFile || !needsFile);
+        const possible = wanted.filter(
+          ({ needsFile, strikes }) =>
+            (load.ownFile || !needsFile) && (load.pipelineTables || strikes !== 'child'),
+        );
         if (possible.length === 0) return { load, workflowId: name };
         const fault = random.weighted(possible);
         const trap = { fault, point: random.pick(fault.points), dice: random.fraction() };
         if (!random.chance(faultRate)) return { load, workflowId: name };
-        return { load, workflowId: `${name}@${trap.point}`, trap };
+        const child = load.pipelineTables ? `:${random.pick(load.pipelineTables)}` : '';
+        return { load, workflowId: `${name}${child}@${trap.point}`, trap };
       }),
     );
     const last = this.scenario.liveSource?.lastLoad;
@@ -151,15 +156,15 @@ export class TableRun {
     const { rig, tally, table, scenario } = this;
     const { load, workflowId, trap } = run;
     let injection: Promise<void> | undefined;
-    const inject = async (worker, resume: () => void): Promise<void> => {
+    const inject = async (step: HeldStep, resume: () => void): Promise<void> => {
       const scene = {
         rig,
         tally,
         table,
         scenario,
         load,
-        workflowId,
-        worker,
+        workflowId: trap.fault.strikes ? workflowId : step.workflowId,
+        worker: step.worker,
         dice: trap.dice,
         resume,
       };
@@ -171,9 +176,9 @@ export class TableRun {
       resume();
     };
     if (trap) {
-      rig.traps.set(workflowId, (worker) => {
+      rig.traps.set(workflowId, (step) => {
         return new Promise((resume) => {
-          injection = inject(worker, resume);
+          injection = inject(step, resume);
         });
       });
     }
@@ -226,13 +231,19 @@ export class TableRun {
     const ledger = await query(
       // A row with a parent records the members that its parent inferred.
       `select workflow_id, state, result::text from gapfree.loads
-       where workflow_id = any($1) and parent_id is null`,
-      [runs.map((run) => run.workflowId)],
+       where (workflow_id = any($1) or table_name = any($2)) and parent_id is null`,
+      [
+        runs.map((run) => run.workflowId),
+        runs.flatMap(({ load }) => load.pipelineTables ?? []).map((table) => `public.${table}`),
+      ],
     );
     if (!force && ledger.some((row) => row.state === 'open')) return undefined;
 
     const disagreements: string[] = [];
     const published = runs.flatMap(({ load, workflowId, trap, ending }) => {
+      // A pipeline's word is held against its tables, by its own auditor.
+      if (load.pipelineTables)
+        return ending.result ? [{ load, result: ending.result, fileChanged: false }] : [];
       const results: Result[] = ledger
         .filter((row) => row.workflow_id === workflowId && row.state === 'published')
         .map((row) => JSON.parse(row.result));
@@ -246,7 +257,10 @@ export class TableRun {
       return results.map((result) => ({ load, result, fileChanged: trap?.fault === fileChanged }));
     });
     const { reads, confirmedWrites, sequenceMaySkip } = this;
-    const evidence = { published, reads, confirmedWrites, sequenceMaySkip };
+    const inDoubt = runs
+      .filter(({ load, ending }) => load.pipelineTables && ending.outcome === 'terminated')
+      .map(({ load }) => load);
+    const evidence = { published, inDoubt, reads, confirmedWrites, sequenceMaySkip };
     const findings = await auditAcrossDrop(query, this.table, this.scenario, evidence);
     return { ...findings, violations: [...disagreements, ...findings.violations] };
   }

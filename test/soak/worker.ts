@@ -8,9 +8,15 @@ interface Settings {
   databaseUrl: string;
 }
 
+export interface HeldStep {
+  worker: SoakWorker;
+  /** Under a pipeline, this may be one of its loads. */
+  workflowId: string;
+}
+
 interface Listener {
   /** The step waits until this settles. */
-  reached(workflowId: string, worker: SoakWorker): Promise<void>;
+  reached(trap: string, step: HeldStep): Promise<void>;
   violation(text: string): void;
 }
 
@@ -65,13 +71,13 @@ export class SoakWorker {
     child.stderr.on('data', (text) => {
       log = (log + text).slice(-1500);
     });
-    child.on('message', async (message: string) => {
+    child.on('message', async (message: 'ready' | { trap: string; workflowId: string }) => {
       if (message === 'ready') {
         if (this.state === 'starting') this.state = 'running';
         return;
       }
-      await this.listener.reached(message, this);
-      child.send(message, () => {});
+      await this.listener.reached(message.trap, { worker: this, workflowId: message.workflowId });
+      child.send(message.trap, () => {});
     });
     child.on('close', (code) => {
       if (this.state === 'closed') return;

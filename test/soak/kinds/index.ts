@@ -1,4 +1,5 @@
 import { appending } from './append.js';
+import { atomic } from './atomic.js';
 import { cursor } from './cursor.js';
 import type { Kind } from './kind.js';
 import { merge } from './merge.js';
@@ -22,4 +23,5 @@ export const kinds: Kind[] = [
   star,
   splice,
   cursor,
+  atomic,
 ];

@@ -43,6 +43,8 @@ export interface LiveSource {
 
 export interface PlannedLoad {
   spec: object;
+  /** Set if the spec is a pipeline: the table of each of its loads. */
+  pipelineTables?: string[];
   /** How it may fail because of its rivals, with no fault. */
   mayEnd?: string[];
   /** A file that no other load reads, for faults to change or remove. */
@@ -57,11 +59,16 @@ export interface Result {
   rows: Record<string, number>;
   rowsRemoved?: number;
   files: { loaded: number; skipped: number };
+  lookups?: { inferred: number }[];
+  /** A pipeline's result is that of its last load, with all of them here. */
+  loads?: Result[];
 }
 
 export interface Evidence {
-  /** Every publication that the ledger records, already held against the workflows' results. */
+  /** Every publication that the ledger records, already held against the workflows' results, and every pipeline that succeeded. */
   published: { load: PlannedLoad; result: Result; fileChanged: boolean }[];
+  /** Pipelines that were terminated, and so reported nothing. */
+  inDoubt: PlannedLoad[];
   reads: Record<string, string>[];
   /** Places in `outsideWrites`. A write that was not confirmed may still have committed. */
   confirmedWrites: number[];
