@@ -29,5 +29,5 @@ export const orderSignal = defineSignal<[Order]>('order');
 /** Comes before the pipeline cancels a load, and says why. */
 export const dismissalSignal = defineSignal<[string]>('dismissal');
 
-/** From a load to its pipeline: this plan is staged, and waits. */
-export const stagedSignal = defineSignal<[PlanRef]>('staged');
+/** From a load to its pipeline: this plan is staged, and the workflow with this id waits. */
+export const stagedSignal = defineSignal<[PlanRef, string]>('staged');

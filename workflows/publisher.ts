@@ -90,7 +90,7 @@ async function waitStaged(
   progress.waitForPipeline();
   // Without a run id, the signal also reaches a pipeline that has been reset.
   const pipeline = getExternalWorkflowHandle(workflowInfo().parent?.workflowId as string);
-  await pipeline.signal(stagedSignal, ref);
+  await pipeline.signal(stagedSignal, ref, workflowInfo().workflowId);
   if (await condition(told, `${limits.stalledDays} days`)) return;
   throw new GapfreeError('ABANDONED', `It waited ${limits.stalledDays} days for its pipeline.`);
 }

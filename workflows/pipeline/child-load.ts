@@ -1,7 +1,8 @@
 import {
   CancellationScope,
-  ChildWorkflowCancellationType,
   type ChildWorkflowHandle,
+  type ExternalWorkflowHandle,
+  getExternalWorkflowHandle,
   ParentClosePolicy,
   startChild,
   uuid4,
@@ -33,7 +34,6 @@ export class ChildLoad {
   /** Why the pipeline has asked it to give up. */
   private dismissal: string | undefined;
   private phase: 'pending' | 'staging' | 'staged' | 'publishing' = 'pending';
-  private scope: CancellationScope | undefined;
 
   constructor(
     readonly plan: PlannedLoad,
@@ -68,6 +68,8 @@ export class ChildLoad {
   }
 
   staged(ref: PlanRef): void {
+    // A reset repeats the signals of loads that this run has yet to start.
+    if (!this.open) return;
     // The same object means the same plan, to those that planned against it.
     if (ref.generation !== this.ref?.generation) this.ref = ref;
     this.enter('staged');
@@ -104,7 +106,7 @@ export class ChildLoad {
   }
 
   tell(order: Order): void {
-    void this.send(async () => this.handle?.signal(orderSignal, order));
+    void this.send((load) => load.signal(orderSignal, order));
   }
 
   /** Lets its workflow close: with the result that the pipeline has for it, or else by giving up. */
@@ -121,27 +123,28 @@ export class ChildLoad {
   }
 
   private async cancel(why: string): Promise<void> {
-    await this.send(async () => this.handle?.signal(dismissalSignal, why));
-    this.scope?.cancel();
+    await this.send((load) => load.signal(dismissalSignal, why));
+    await this.send((load) => load.cancel());
   }
 
-  private send(signal: () => Promise<void>): Promise<void> {
+  /** By id, because a child's own handle no longer reaches it once the pipeline has been reset. */
+  private async send(message: (load: ExternalWorkflowHandle) => Promise<void>): Promise<void> {
+    if (!this.handle) return;
+    const load = getExternalWorkflowHandle(this.handle.workflowId);
     const hasClosedMeanwhile = (): void => {};
-    return CancellationScope.nonCancellable(signal).catch(hasClosedMeanwhile);
+    await CancellationScope.nonCancellable(() => message(load)).catch(hasClosedMeanwhile);
   }
 
   private async run(seat: Pick<Seat, 'earlier' | 'hasTurn'>): Promise<LoadResult> {
     const { plan, load, resultBytes, crew } = this;
-    this.scope = new CancellationScope();
-    this.handle = await this.scope.run(() =>
-      startChild<typeof gapfreeLoad>(workflowType, {
-        workflowId: workflowIdOf(plan.table, load.loadId),
-        staticSummary: loadSummary(plan),
-        parentClosePolicy: ParentClosePolicy.REQUEST_CANCEL,
-        cancellationType: ChildWorkflowCancellationType.WAIT_CANCELLATION_COMPLETED,
-        args: [plan.spec, { ...seat, loadId: load.loadId, resultBytes, crew }],
-      }),
-    );
+    this.handle = await startChild<typeof gapfreeLoad>(workflowType, {
+      workflowId: workflowIdOf(plan.table, load.loadId),
+      staticSummary: loadSummary(plan),
+      // A pipeline that is reset may start a load again. The new run takes over from the ledger.
+      workflowIdReusePolicy: 'TERMINATE_IF_RUNNING',
+      parentClosePolicy: ParentClosePolicy.REQUEST_CANCEL,
+      args: [plan.spec, { ...seat, loadId: load.loadId, resultBytes, crew }],
+    });
     // A cancellation that overtook the start would find no workflow, and be lost.
     if (this.dismissal) void this.cancel(this.dismissal);
     this.changed();

@@ -1,4 +1,4 @@
-import { condition, setHandler, uuid4 } from '@temporalio/workflow';
+import { condition, getExternalWorkflowHandle, setHandler, uuid4 } from '@temporalio/workflow';
 import { resultShare } from '../../core/fit-result.js';
 import { limits } from '../../core/limits.js';
 import type { PlannedPipeline } from '../../core/pipeline.js';
@@ -24,7 +24,11 @@ export class Team {
       const bases = buildsOn(pipeline.loads, at).map((earlier) => this.loads[earlier]);
       this.loads.push(new ChildLoad(plan, bases, share, () => this.changes++, crew));
     }
-    setHandler(stagedSignal, (ref) => this.find(ref.loadId)?.staged(ref));
+    setHandler(stagedSignal, (ref, workflowId) => {
+      const load = this.find(ref.loadId);
+      if (load) load.staged(ref);
+      else cancelOrphan(workflowId);
+    });
   }
 
   find(loadId: string | undefined): ChildLoad | undefined {
@@ -58,4 +62,10 @@ export class Team {
     }
     while (this.loads.some(({ open }) => open)) await this.nextChange();
   }
+}
+
+/** A reset to the start leaves the loads of the run before it waiting, with their staged rows. */
+function cancelOrphan(workflowId: string): void {
+  const hasClosed = (): void => {};
+  getExternalWorkflowHandle(workflowId).cancel().catch(hasClosed);
 }
