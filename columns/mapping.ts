@@ -149,7 +149,7 @@ export function mapColumns(input: MappingInput): Mapping {
   );
 
   const columns = mapped.filter(({ origin }) => !origin);
-  const columnFor = ({ source, like, takesDay }: Sourced): MappedColumn => {
+  const stagedAs = ({ source, like, takesDay }: Sourced): MappedColumn => {
     const known = columns.find(
       ({ sources, type }) => sources[0] === source.id && (!like || like.type === type),
     );
@@ -162,10 +162,15 @@ export function mapColumns(input: MappingInput): Mapping {
     if (takesDay) typed.accepts = { kind: 'date', ofTime: true };
     return { ...typed, name, notNull: false, hidden: true };
   };
+  const columnFor = (need: Sourced): MappedColumn => {
+    const usual = stagedAs(need);
+    const like = usual.accepts.kind === 'text' && need.insteadOfText;
+    return like ? stagedAs({ ...need, like }) : usual;
+  };
   const where = rowTests(
     rules,
-    (at, like = tested[at].like) => {
-      const column = columnFor({ ...tested[at], like });
+    (at) => {
+      const column = columnFor(tested[at]);
       return input.forTransform ? { ...column, hidden: true } : column;
     },
     sources[0]?.timeZone,

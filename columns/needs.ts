@@ -8,6 +8,8 @@ export interface Need {
   from: string;
   /** It must be staged with this column's type. By default, any will do. */
   like?: TableColumn;
+  /** In place of `like`, if the column would be staged as text. */
+  insteadOfText?: TableColumn;
   /** Set if gapfree chose the type of that column. */
   inferred?: InferredColumn;
   /** A column that the load creates from it gets that type too. */

@@ -13,8 +13,10 @@ export function conditionNeeds(
 ): Need[] {
   return testsOf(condition ?? {}).map((test) => {
     const { column: from } = test;
-    const type = typeCalledFor(test);
-    return { field: `${field}.${from}`, from, like: type && columnLike(from, type), loaded };
+    const [like, insteadOfText] = [typeCalledFor(test), typeOfBounds(test)].map(
+      (type) => type && columnLike(from, type),
+    );
+    return { field: `${field}.${from}`, from, like, insteadOfText, loaded };
   });
 }
 
@@ -30,4 +32,16 @@ function typeCalledFor(test: ColumnTest): 'boolean' | 'numeric' | undefined {
     return flags ? 'boolean' : undefined;
   }
   return typeof test.min === 'number' || typeof test.max === 'number' ? 'numeric' : undefined;
+}
+
+/**
+ * One stray value makes a column text, in which 30.03.2031 sorts after 2031-12-31. A number is a
+ * string when a variable gives it. One with a leading zero is a code.
+ */
+function typeOfBounds(test: ColumnTest): 'timestamptz' | 'numeric' | undefined {
+  if ('oneOf' in test) return undefined;
+  const allMatch = (pattern: RegExp): boolean =>
+    [test.min, test.max].every((bound) => bound === undefined || pattern.test(String(bound)));
+  if (allMatch(/^\d{4}-\d\d-\d\d($|[ T]\d\d:)/)) return 'timestamptz';
+  return allMatch(/^-?(0|[1-9]\d*)(\.\d+)?$/) ? 'numeric' : undefined;
 }

@@ -1,10 +1,8 @@
 import { type ColumnTest, testsOf } from '../../core/conditions.js';
 import { GapfreeError } from '../../core/errors.js';
-import type { TableColumn } from '../../core/table-shape.js';
 import { quoted } from '../../core/text.js';
 import type { ColumnRules } from '../column-rules.js';
 import type { MappedColumn } from '../mapping.js';
-import { columnLike } from './condition-needs.js';
 import { keyReaderFor } from './sort-keys.js';
 import { spelledChoices, spelledValue } from './test-values.js';
 
@@ -14,20 +12,14 @@ export type RowTest = { column: MappedColumn; negated: boolean } & (
   | { min?: string | null; max?: string | null }
 );
 
-/** How a test's column is read: as the load reads it, or else like another column. */
-type ColumnFor = (at: number, like?: TableColumn) => MappedColumn;
-
 /** Throws if a value of `where` does not suit its column. */
 export function rowTests(
   { where = {} }: ColumnRules,
-  columnFor: ColumnFor,
+  columnFor: (at: number) => MappedColumn,
   timeZone: string | undefined,
 ): RowTest[] {
   return testsOf(where).map((test, at): RowTest => {
-    const usual = columnFor(at);
-    // One stray value makes a column of dates text, in which 30.03.2031 sorts after 2031-12-31.
-    const asTimes = usual.accepts.kind === 'text' && isRangeOfDates(test);
-    const column = asTimes ? columnFor(at, columnLike(test.column, 'timestamptz')) : usual;
+    const column = columnFor(at);
     const tested = { name: `where.${test.column}`, column, timeZone };
     if (!canCompare(test, column)) throw cannotCompare(tested.name, column);
     const { negated } = test;
@@ -37,13 +29,6 @@ export function rowTests(
     );
     return { column, negated, min, max };
   });
-}
-
-function isRangeOfDates(test: ColumnTest): boolean {
-  if ('oneOf' in test) return false;
-  return [test.min, test.max].every(
-    (bound) => bound === undefined || /^\d{4}-\d\d-\d\d($|[ T]\d\d:)/.test(String(bound)),
-  );
 }
 
 function canCompare(test: ColumnTest, { accepts, type }: MappedColumn): boolean {

@@ -234,3 +234,20 @@ test.each([
   const error = await failure({ source, table: 't', expect: given });
   expect(error).toMatchObject({ code, message: expect.stringMatching(message) });
 });
+
+test.each([
+  ['dates', { min: '2031-01-01' }, ['2031-03-30', '30.03.2030', 'soon']],
+  ['numbers in quotes', { min: '9' }, ['10', '1', 'many']],
+])('a range of %s is not judged by bytes in a column of text', async (_, range, values) => {
+  write('a.csv', lines('id,v', ...values.map((value, id) => `${id},${value}`)));
+  const spec = { source: 'a.csv', table: 't', maxRejects: 2 };
+  await load({ ...spec, expect: { values: { v: range } } });
+  await load({ ...spec, table: 'chosen', where: { v: range } });
+  await loader.db.query(`create table merged (sk bigint primary key, id int, v text)`);
+  const merge = { naturalKey: 'id', deletedWhen: { v: range } };
+  await load({ ...spec, table: 'merged', mode: 'merge', merge });
+  const kept = (name) => loader.db.rows(`select v from ${name}`);
+  expect(await Promise.all(['t', 'chosen', 'merged'].map(kept))).toEqual(
+    [0, 0, 1].map((at) => [[values[at]]]),
+  );
+});
