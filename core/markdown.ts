@@ -3,7 +3,8 @@ import type { Spec } from './spec.js';
 import { counted, excerpt } from './text.js';
 
 // An underscore inside a word is not markup, and the timeline would show its backslash.
-const markup = /[\\`*[\]<>&~|!#]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/gu;
+// Two hyphens would become a dash.
+const markup = /[\\`*[\]<>&~|!#]|-(?=-)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/gu;
 
 /** The Temporal UI renders summaries and details as Markdown. */
 export function escapeMarkdown(text: string): string {

@@ -115,6 +115,7 @@ test("a pipeline's page shows each load's state", async () => {
     'sales: Published 5 rows, with keys 1 to 5',
     'sales: Failed',
     'sales: Not started',
+    '--allow-empty',
   );
   await ui.screenshot('pipeline');
 });

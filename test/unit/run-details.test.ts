@@ -35,3 +35,8 @@ test("the headline leaves out a URL's query string", () => {
   expect(text).toContain('orders');
   expect(text).not.toContain('hunter2');
 });
+
+test('a flag keeps both of its hyphens', () => {
+  const error = new GapfreeError('NO_FILES', 'Give --allow-empty.');
+  expect(failureDetails(error)).toContain('Give \\--allow-empty.');
+});
