@@ -11,6 +11,8 @@ export interface Scale {
   parse(text: string): Point | undefined;
   /** As PostgreSQL prints it, rounded down to what the column holds. */
   spell(point: Point): string;
+  /** The highest value that `parse` takes, if the column may hold NaN or Infinity above it. */
+  ceiling?: string;
 }
 
 const million = 1_000_000n;
@@ -60,7 +62,7 @@ const numbers = { holds: 'numbers', parse: parseNumber } as const;
 
 const scales: [type: RegExp, Scale][] = [
   [/^(smallint|integer|bigint)$/, { ...numbers, spell: (at) => spellNumber(floorTo(at, million)) }],
-  [/^numeric(\(.*\))?$/, { ...numbers, spell: spellNumber }],
+  [/^numeric(\(.*\))?$/, { ...numbers, spell: spellNumber, ceiling: '9'.repeat(60) }],
   [/^date$/, { ...times, spell: (at) => spellTime(at).slice(0, 10) }],
   [/^timestamp.* with time zone$/, { ...times, spell: (at) => `${spellTime(at)}+00` }],
   [/^timestamp[^[]*$/, { ...times, spell: spellTime }],

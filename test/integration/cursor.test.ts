@@ -58,6 +58,15 @@ describe('an append', () => {
     expect(await ids()).toEqual([1, 2, 2, 3]);
   });
 
+  test('is not held back by NaN, whose row it loads once', async () => {
+    const query = `select id, case id when 1 then 'NaN' else id::numeric end as n from orders order by id`;
+    await add([1], [2]);
+    expect((await load(spec('n', {}, query))).cursor.to).toBe('2');
+    await add([3]);
+    expect((await load(spec('n', {}, query))).cursor.to).toBe('3');
+    expect(await ids()).toEqual([1, 2, 3]);
+  });
+
   test('is not carried past the present by a row from the future', async () => {
     await add([1, 1]);
     await shop.db.query(`insert into orders values (2, now() + '1 day'), (3, 'infinity')`);

@@ -47,11 +47,12 @@ export async function nextPosition(reading: CursorReading): Promise<NextPosition
   return { position, pending: { position: column.scale.spell(highest), waitsFor }, warnings: [] };
 }
 
-/** A row that is dated in the future must not carry the cursor past the rows of today. */
+/** A row that is dated in the future must not carry the cursor past today's, nor a NaN hide them. */
 function highestValue({ database, query, column, position }: CursorReading) {
   return database.snapshot(async (snapshot): Promise<Point | undefined> => {
-    const [after, clock] = [column.spell(position), await snapshot.clock(column.type)];
-    const bounds = [after && column.is('>', after), clock && column.is('<=', clock)];
+    const after = column.spell(position);
+    const ceiling = column.scale.ceiling ?? (await snapshot.clock(column.type));
+    const bounds = [after && column.is('>', after), ceiling && column.is('<=', ceiling)];
     const where = bounds.filter(Boolean).join(' and ');
     const value = await snapshot.highest(narrowed(database.dialect, query, { where }), column.name);
     return value === undefined ? undefined : column.scale.parse(value);
