@@ -69,8 +69,8 @@ export function createActivities(dependencies: ActivityDependencies): Steps & Ho
 
   return {
     planPipeline: (pipeline) =>
-      attempt(retryDeadlineMs, () =>
-        planPipeline({ ...dependencies, hooks }, parsePipeline(pipeline)),
+      attempt(retryDeadlineMs, ({ cancellationSignal: signal }) =>
+        planPipeline({ ...dependencies, hooks, signal }, parsePipeline(pipeline)),
       ),
     // A wrong spec fails at once, even if its database is down.
     plan: (load, spec, after, earlier) =>

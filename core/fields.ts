@@ -9,3 +9,8 @@ export function isFields(value: unknown): value is Fields {
 export function jsonBytes(value: unknown): number {
   return new TextEncoder().encode(JSON.stringify(value)).length;
 }
+
+/** For input that has not been checked: anything else has no fields. */
+export function fieldsOf(value: unknown): Fields {
+  return isFields(value) ? value : {};
+}

@@ -1,4 +1,4 @@
-import { type Fields, isFields } from './fields.js';
+import { type Fields, fieldsOf } from './fields.js';
 import { type HookMoment, hookNames } from './hook-names.js';
 import type { HookSubject } from './hooks.js';
 import { defaultConnection } from './names.js';
@@ -45,10 +45,6 @@ export function hooksOfUnstartedPipeline(input: unknown, id: string): HookPlan {
 function calledBy(spec: Fields): Record<HookMoment, string[]> {
   if (spec.dryRun === true) return { after: [], onFailure: [] };
   return { after: hookNames(spec, 'after'), onFailure: hookNames(spec, 'onFailure') };
-}
-
-function fieldsOf(value: unknown): Fields {
-  return isFields(value) ? value : {};
 }
 
 function textOf(value: unknown): string | undefined {

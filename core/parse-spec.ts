@@ -101,19 +101,16 @@ export function archivesFiles({ sources, dryRun }: ParsedSpec): boolean {
   return !dryRun && sources.some(({ archiveTo }) => archiveTo !== undefined);
 }
 
-/** These loads take what their source lacks for gone, and an archived file would be lacking. */
-function archiveConflict({
-  sources,
-  mode,
-  merge,
-  dimension,
-}: ParsedSpec): [string, string] | undefined {
-  if (sources.every(({ archiveTo }) => archiveTo === undefined)) return undefined;
-  const whole =
-    (mode === 'replace' && 'mode: replace') ||
-    (merge?.onAbsent === 'delete' && 'onAbsent: delete') ||
-    (dimension?.onAbsent === 'close' && !isDated(dimension) && 'onAbsent: close');
-  if (!whole) return undefined;
+/** The setting by which a load takes what its source lacks for gone, as an archived file would be. */
+export function whyWholeSource({ mode, merge, dimension }: ParsedSpec): string | undefined {
+  if (mode === 'replace') return 'mode: replace';
+  if (merge?.onAbsent === 'delete') return 'onAbsent: delete';
+  return dimension?.onAbsent === 'close' && !isDated(dimension) ? 'onAbsent: close' : undefined;
+}
+
+function archiveConflict(spec: ParsedSpec): [string, string] | undefined {
+  const whole = whyWholeSource(spec);
+  if (!whole || spec.sources.every(({ archiveTo }) => archiveTo === undefined)) return undefined;
   return [
     'source',
     `cannot have archiveTo with ${whole}, which must see its whole source every time`,

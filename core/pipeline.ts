@@ -3,6 +3,7 @@ import type { ParsedPipeline } from './parse-pipeline.js';
 import type { LoadTables } from './pipeline-order.js';
 import type { LoadResult } from './result.js';
 import type { Spec } from './spec.js';
+import type { LoadRef } from './steps.js';
 import type { WarningDetail } from './warnings.js';
 
 /** A failed pipeline's failure has two details: the error, and this for the loads before the failed one. */
@@ -48,6 +49,7 @@ export interface PlannedLoad extends LoadTables {
   spec: Spec;
   /** It starts only when every earlier load is through, and not just those that it builds on. */
   followsAll: boolean;
+  keyOutOfOrder?: LoadRef['keyOutOfOrder'];
 }
 
 /** A checked pipeline, as its workflow needs it. */

@@ -8,6 +8,8 @@ export interface LoadRef {
   connection: string;
   /** Set in a pipeline that archives files, which it does once all of its loads are published. */
   crew?: Crew;
+  /** Its atomic pipeline holds an idempotencyKey that sorts after its own, so it must not wait for another's. */
+  keyOutOfOrder?: boolean;
 }
 
 export interface Crew {

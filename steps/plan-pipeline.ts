@@ -5,11 +5,13 @@ import { assertDimensionsFirst, inLoad, type LoadTables } from '../core/pipeline
 import { formatTableName } from '../core/table-name.js';
 import type { Database } from '../warehouse/database.js';
 import { resolveTableName } from '../warehouse/target/resolve-name.js';
+import { assertWholeSourcesStay } from './archiving/crew.js';
 import type { HookRegistry } from './hooks/registry.js';
 import type { StepContext } from './load/context.js';
 import { findTransform } from './read/transform/registry.js';
 
-export interface PipelineContext extends Pick<StepContext, 'sourceConnections' | 'transforms'> {
+export interface PipelineContext
+  extends Pick<StepContext, 'sourceConnections' | 'transforms' | 'access' | 'signal'> {
   warehouse(connection: string): Promise<Database>;
   hooks: HookRegistry;
 }
@@ -31,19 +33,32 @@ export async function planPipeline(
     }
   }
   if (!pipeline.bare) assertDimensionsFirst(loads);
-  const archives = pipeline.loads.some(({ parsed }) => archivesFiles(parsed));
+  const specs = pipeline.loads.map(({ parsed }) => parsed);
+  await assertWholeSourcesStay(context, specs);
+  if (pipeline.atomic) markKeysOutOfOrder(loads);
+  const archives = specs.some(archivesFiles);
   return { ...pipeline, loads, ...(archives && { archives }) };
+}
+
+/** Pipelines that hold keys cannot wait in a circle if each waits only for a key above its own. */
+function markKeysOutOfOrder(loads: PlannedLoad[]): void {
+  let highest = '';
+  for (const load of loads.filter(({ spec }) => spec.idempotencyKey !== undefined)) {
+    const claim = JSON.stringify([load.table, load.spec.idempotencyKey]);
+    if (claim < highest) load.keyOutOfOrder = true;
+    else highest = claim;
+  }
 }
 
 async function placeOf(
   context: PipelineContext,
-  { bare, atomic }: ParsedPipeline,
+  { bare }: ParsedPipeline,
   spec: ParsedSpec,
 ): Promise<Omit<PlannedLoad, 'spec'>> {
   if (bare) return { ...tablesOf(spec, asWritten), followsAll: true };
   const db = await context.warehouse(spec.connection);
   // Two runs that each held some of the keys would wait for each other for ever.
-  const claimsKey = atomic && spec.idempotencyKey !== undefined;
+  const claimsKey = !spec.dryRun && spec.idempotencyKey !== undefined;
   const followsAll = claimsKey || (await mayQueryWarehouse(context, db, spec));
   return { ...(await resolvedTables(db, spec)), followsAll };
 }

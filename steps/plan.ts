@@ -42,14 +42,14 @@ export async function plan(
   await sweep(context, loadId);
   // Before the files are looked at: a repeated start gets its result even if they are gone.
   const claim = await claimOf(db, spec);
-  const repeated = claim && (await resultUnderKey(db, loadId, claim));
+  const repeated = claim && (await resultUnderKey(db, load, claim));
   if (repeated) return repeated;
 
   if (spec.transform) findTransform(context.transforms, spec.transform.name);
   const generation = afterGeneration + 1;
   // Before the source is read: a slow query must not pass for a newer one.
   const startedAt = await ledgerTime(db);
-  const sighting = load.crew && (await sightFiles(context, spec.sources));
+  const sighting = load.crew && (await sightFiles(context, spec));
   const { plan, partitions, departures } = await drawPlan(
     context,
     { ...load, generation },
@@ -60,7 +60,7 @@ export async function plan(
   const outcome = await db.transaction<Planned | Finished>(
     async (tx) => {
       if (claim) await lockKey(tx, claim);
-      const twin = claim && (await resultUnderKey(tx, loadId, claim));
+      const twin = claim && (await resultUnderKey(tx, load, claim));
       if (twin) return twin;
 
       const table = formatTableName(plan.table);

@@ -1,7 +1,7 @@
 import { CancellationScope, CancelledFailure, patched, workflowInfo } from '@temporalio/workflow';
 import { errorKinds, GapfreeError } from '../core/errors.js';
 import type { LoadResult } from '../core/result.js';
-import type { LoadRef } from '../core/steps.js';
+import type { Abandoned, Finished, LoadRef, Searchable } from '../core/steps.js';
 import { excerpt } from '../core/text.js';
 import { asFailure, cancelled, explain } from './failures.js';
 import type { ProgressTracker } from './progress.js';
@@ -19,7 +19,8 @@ export async function giveUp(
   const wasCancelled = CancellationScope.current().consideredCancelled;
   const cause = wasCancelled ? cancelled(progress.dismissal) : explain(error);
   if (errorKinds[cause.code] === 'usage' && !progress.table) {
-    if (patched('record-refusals')) await recordRefusal(load, spec, cause);
+    const verdict = patched('record-refusals') && (await recordRefusal(load, spec, cause));
+    if (verdict) makeSearchable(verdict);
     throw asFailure(cause);
   }
 
@@ -46,13 +47,17 @@ export async function giveUp(
 }
 
 /** Tried once, so that a wrong spec fails soon even if its database is down. */
-async function recordRefusal(load: LoadRef, spec: unknown, cause: GapfreeError): Promise<void> {
+export async function recordRefusal(
+  load: LoadRef,
+  spec: unknown,
+  cause: GapfreeError,
+): Promise<((Finished | Abandoned) & Searchable) | undefined> {
   // A URL in place of a name holds a password, which must not be repeated in the history.
-  if (!/^\w+$/.test(load.connection)) return;
+  if (!/^\w+$/.test(load.connection)) return undefined;
   const { abandon } = singleAttempt('Record the failure');
-  await CancellationScope.nonCancellable(() =>
+  return CancellationScope.nonCancellable(() =>
     abandon(load, cause.toJSON(), tableOf(spec), isDryRun(spec)),
-  ).then(makeSearchable, () => {});
+  ).catch(() => undefined);
 }
 
 function isDryRun(spec: unknown): boolean {

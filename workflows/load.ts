@@ -30,6 +30,7 @@ export async function gapfreeLoad(spec: unknown, given?: Seat): Promise<LoadResu
     loadId: seat?.loadId ?? uuid4(),
     connection: connectionOf(spec),
     ...(seat?.crew && { crew: seat.crew }),
+    ...(seat?.keyOutOfOrder && { keyOutOfOrder: true }),
   };
   const progress = new ProgressTracker(load.loadId, spec);
   const publisher = publisherOf(seat, progress);

@@ -14,6 +14,7 @@ export interface Seat {
   hasTurn?: boolean;
   /** Set if the pipeline archives files when all is published. */
   crew?: Crew;
+  keyOutOfOrder?: boolean;
 }
 
 /** What a pipeline tells a load. */

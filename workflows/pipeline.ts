@@ -5,6 +5,7 @@ import { withHooks } from './hooks.js';
 import { PipelineTracker } from './pipeline/progress.js';
 import { publishInTurn } from './pipeline/publish-in-turn.js';
 import { publishTogether } from './pipeline/publish-together.js';
+import { recordRefusedPipeline } from './pipeline/record-refusal.js';
 import { Team } from './pipeline/team.js';
 import { failureOf, failureOfCheck, resultOf, whyDismissed } from './pipeline/verdict.js';
 import { step } from './steps.js';
@@ -24,7 +25,10 @@ export async function gapfreePipeline(input: unknown): Promise<PipelineResult> {
 async function checkAndLoad(input: unknown, progress: PipelineTracker): Promise<PipelineResult> {
   const pipeline = await step('Check the pipeline')
     .planPipeline(input)
-    .catch((error) => Promise.reject(failureOfCheck(error)));
+    .catch(async (error) => {
+      await recordRefusedPipeline(input, error);
+      throw failureOfCheck(error);
+    });
   const team = new Team(pipeline, () => progress.show());
   progress.checked(team);
 

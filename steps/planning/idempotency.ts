@@ -2,10 +2,11 @@ import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { GapfreeError } from '../../core/errors.js';
 import { type ParsedSpec, parseSpec } from '../../core/parse-spec.js';
-import { type Finished, Waiting } from '../../core/steps.js';
+import { type Finished, type LoadRef, Waiting } from '../../core/steps.js';
 import { formatTableName } from '../../core/table-name.js';
 import { quoted } from '../../core/text.js';
 import { findKeyHolder } from '../../warehouse/ledger/idempotency.js';
+import { readLoad } from '../../warehouse/ledger/load-row.js';
 import type { Queryable, Session } from '../../warehouse/session.js';
 import { lockName } from '../../warehouse/target/lock-table.js';
 import { resolveTableName } from '../../warehouse/target/resolve-name.js';
@@ -25,7 +26,7 @@ export async function claimOf(db: Queryable, spec: ParsedSpec): Promise<Claim | 
 /** The result of another load with this key. Throws `Waiting` while that load is open. */
 export async function resultUnderKey(
   db: Queryable,
-  loadId: string,
+  { loadId, keyOutOfOrder }: LoadRef,
   { table, key, specDigest }: Claim,
 ): Promise<Finished | undefined> {
   const holder = await findKeyHolder(db, table, key);
@@ -38,6 +39,13 @@ export async function resultUnderKey(
     );
   }
   if (holder.result) return { kind: 'finished', result: holder.result };
+  if (keyOutOfOrder && (await readLoad(db, holder.loadId))?.plan.together) {
+    throw new GapfreeError(
+      'IDEMPOTENCY_CONFLICT',
+      `Load ${holder.loadId} into ${table} has the idempotencyKey ${quoted(key)}, and its atomic pipeline may be waiting for a key of this one.`,
+      { remedy: 'Run this pipeline again once that one has ended.' },
+    );
+  }
   throw new Waiting(`Waiting for load ${holder.loadId}, which has the same idempotencyKey.`);
 }
 

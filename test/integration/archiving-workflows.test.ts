@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { cliProject } from '../support/cli-project.js';
 import { failureOf, resultOf, useLoader } from '../support/loader.js';
-import { heldPipeline, startPipeline } from '../support/pipelines.js';
+import { heldPipeline, rowsInto, startPipeline } from '../support/pipelines.js';
 
 const seenByHook = [];
 const look = ({ result }) => void seenByHook.push([namesIn('drop'), result]);
@@ -61,6 +61,12 @@ describe.each([false, true])('a pipeline with atomic: %s', (atomic) => {
     expect(namesIn('done')).toHaveLength(2);
   });
 
+  test('archives before its own hooks', async () => {
+    write(`drop/hooked-${atomic}.csv`, one);
+    await run({ atomic, loads: [archiving], after: 'look' });
+    expect(seenByHook.pop()).toMatchObject([[], { loads: [{ files: { archived: 1 } }] }]);
+  });
+
   test("loads tomorrow's file after being terminated before its moves", async () => {
     const pipeline = { atomic, loads: [reading, archiving] };
     write(`drop/terminated-${atomic}.csv`, one);
@@ -93,4 +99,32 @@ test('a file that came too late for one load stays for the next run', async () =
   expect(namesIn('drop')).toEqual(['late.csv']);
   await run(list);
   expect([await values('a'), await values('b'), namesIn('drop')]).toEqual([[1, 2], [1, 2], []]);
+});
+
+const replacing = { source: 'drop/all-*.csv', table: 'b', mode: 'replace', allowEmpty: true };
+
+test.each([false, true])(
+  'no load may archive what a replace reads (dryRun: %s)',
+  async (dryRun) => {
+    write('drop/all-1.csv', one);
+    const pipeline = { dryRun, loads: [archiving, replacing] };
+    expect(await failureOf(await startPipeline(loader, pipeline))).toMatchObject({
+      code: 'INVALID_SPEC',
+      problem: expect.stringMatching(
+        /^Load 2 of 2: With mode: replace.*load 1 would archive.*all-1/,
+      ),
+    });
+    expect(await loader.db.exists('a')).toBe(false);
+  },
+);
+
+test("a replace's file stays if it comes after the check", async () => {
+  write('drop/other.csv', one);
+  const first = rowsInto('first', 1);
+  const list = [first, archiving, replacing];
+  const { handle, gate } = await heldPipeline(loader, list, 'publish.committed');
+  write('drop/all-2.csv', two);
+  gate.release();
+  await resultOf(handle);
+  expect([namesIn('drop'), namesIn('done')]).toEqual([['all-2.csv'], ['other.csv']]);
 });

@@ -3,10 +3,10 @@ import { historyToJSON } from '@temporalio/common/proto-utils';
 import { expect, test } from 'vitest';
 import { columns, heldAt, input } from '../integration/faults/races.js';
 import { failureOf, resultOf, useLoader } from '../support/loader.js';
-import { heldPipeline, rowsInto, untilStates } from '../support/pipelines.js';
+import { heldPipeline, rowsInto, startPipeline, untilStates } from '../support/pipelines.js';
 import { scrub } from './scrub.js';
 
-const loader = useLoader();
+const loader = useLoader({ hooks: { tell() {} } });
 const { probes } = loader;
 
 /** Saves a workflow's history under the next free number. */
@@ -124,3 +124,38 @@ recordPipeline('pipeline-atomic', true, allPublished, async (gate) => {
 recordPipeline('pipeline-cancellation', true, Array(3).fill('cancelled'), (_, handle) =>
   handle.cancel(),
 );
+
+const hooks = { after: 'tell', onFailure: 'tell' };
+
+function archivingSpec(name) {
+  loader.write(`drop/${name}.csv`, 'n\n1\n');
+  return { source: { files: 'drop', archiveTo: 'done' }, table: 't' };
+}
+
+record('archive-and-hooks', async () => {
+  const handle = await loader.start({ ...archivingSpec('load'), ...hooks });
+  expect(await resultOf(handle)).toMatchObject({ files: { archived: 1 }, warnings: [] });
+  return handle;
+});
+
+record('pipeline-archive-and-hooks', async () => {
+  const pipeline = { atomic: true, loads: [archivingSpec('pipeline')], ...hooks };
+  const handle = await startPipeline(loader, pipeline);
+  expect((await resultOf(handle)).loads[0].files.archived).toBe(1);
+  return handle;
+});
+
+record('refusal', async () => {
+  const handle = await loader.start({ table: 't', ...hooks });
+  expect((await failureOf(handle)).code).toBe('INVALID_SPEC');
+  return handle;
+});
+
+record('pipeline-refusal', async () => {
+  const handle = await startPipeline(loader, {
+    loads: [rowsInto('a', 1), { table: 'b' }],
+    ...hooks,
+  });
+  expect((await failureOf(handle)).code).toBe('INVALID_SPEC');
+  return handle;
+});

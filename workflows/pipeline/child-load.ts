@@ -137,13 +137,14 @@ export class ChildLoad {
 
   private async run(seat: Pick<Seat, 'earlier' | 'hasTurn'>): Promise<LoadResult> {
     const { plan, load, resultBytes, crew } = this;
+    const { keyOutOfOrder } = plan;
     this.handle = await startChild<typeof gapfreeLoad>(workflowType, {
       workflowId: workflowIdOf(plan.table, load.loadId),
       staticSummary: loadSummary(plan),
       // A pipeline that is reset may start a load again. The new run takes over from the ledger.
       workflowIdReusePolicy: 'TERMINATE_IF_RUNNING',
       parentClosePolicy: ParentClosePolicy.REQUEST_CANCEL,
-      args: [plan.spec, { ...seat, loadId: load.loadId, resultBytes, crew }],
+      args: [plan.spec, { ...seat, loadId: load.loadId, resultBytes, crew, keyOutOfOrder }],
     });
     // A cancellation that overtook the start would find no workflow, and be lost.
     if (this.dismissal) void this.cancel(this.dismissal);

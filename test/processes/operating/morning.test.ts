@@ -4,6 +4,7 @@ import { expect, test, vi } from 'vitest';
 import { tableAttribute } from '../../../core/names.js';
 import { ledgerUp, tableGauges } from '../../../workers/table-gauges.js';
 import { failureOf, resultOf } from '../../support/outcome.js';
+import { startPipeline } from '../../support/pipelines.js';
 import { runCli } from '../../support/run-cli.js';
 import { deployment, freeAddress } from './deployment.js';
 
@@ -11,7 +12,7 @@ const inline = (table) => ({ source: { rows: [{ n: 1 }, { n: 2 }] }, table });
 const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 100 });
 
 test("the commands and a restarted worker's metrics tell of the night's loads", async () => {
-  const { db, start, runWorker, settings } = await deployment();
+  const { db, client, start, runWorker, settings } = await deployment();
   const address = await freeAddress();
   const env = { GAPFREE_METRICS_ADDRESS: address, GAPFREE_CONNECTION_GONE: `${db.url}_gone` };
   async function gauge(name, label) {
@@ -21,7 +22,11 @@ test("the commands and a restarted worker's metrics tell of the night's loads", 
   }
 
   const first = await runWorker([], env);
-  await resultOf(await start(inline('good')));
+  const place = { client, taskQueue: settings.GAPFREE_TASK_QUEUE };
+  await resultOf(await startPipeline(place, { atomic: true, loads: [inline('good')] }));
+  await eventually(async () =>
+    expect(await gauge('gapfree_rows_published_total', 'publishTogether')).toBe(2),
+  );
   await failureOf(await start({ source: 'none.csv', table: 'bad' }));
   await eventually(async () => expect(await gauge('gapfree_table_failed', 'public.bad')).toBe(1));
   expect((await first.stop()).code).toBe(0);
