@@ -154,7 +154,8 @@ describe('a pipeline', () => {
       problem: expect.stringContaining(text),
       outcome: 'None of the pipeline was run.',
     });
-    expect(probes.seen()).toEqual([]);
+    expect(probes.seen('plan.beforeCommit')).toEqual([]);
+    expect(probes.seen('abandon.committed')).not.toEqual([]);
   });
 });
 
