@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { inject } from 'vitest';
+import { processScene } from '../../integration/faults/scene.js';
 import { connect, urlOf } from '../../support/database.js';
 import { startCli } from '../../support/run-cli.js';
-import { processScene } from '../faults/scene.js';
 
 /** A database, a folder and a queue, for a real `gapfree worker` to serve. */
 export async function deployment() {

@@ -2,10 +2,10 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { metrics } from '../../../activities/metrics.js';
+import { processScene } from '../../integration/faults/scene.js';
 import { resultOf } from '../../support/outcome.js';
 import { runCli } from '../../support/run-cli.js';
 import { temporalTlsProxy } from '../../support/temporal-tls-proxy.js';
-import { processScene } from '../faults/scene.js';
 import { deployment, freeAddress } from './deployment.js';
 
 test('a worker tells of its loads in its log, its metrics and its health', async () => {
