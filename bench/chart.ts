@@ -5,6 +5,7 @@ import type { Result, ScenarioRecord } from './report.js';
 const [width, barsLeft, barsWidth, rowHeight] = [640, 180, 400, 20];
 /** Longer bars are cut, so that the ratios near 1 stay legible. */
 const longestRatio = 3;
+const isOurs = (entrant: string): boolean => entrant.startsWith('gapfree');
 
 const program = new Command('npx tsx bench/chart.ts')
   .description("Draws each scenario's latest ratios, from a file that --out wrote.")
@@ -39,16 +40,19 @@ ${shapes.join('\n')}
 `,
 );
 
-function bar({ name, ratio: { median } }: Result, y: number): string {
+function bar({ name, ratio: { median }, secondRatio }: Result, y: number): string {
   const length = Math.round((Math.min(median, longestRatio) / longestRatio) * barsWidth);
   const end = barsLeft + length;
-  const colour = name.startsWith('gapfree') ? '#0969da' : '#afb8c1';
+  const colour = isOurs(name) ? '#0969da' : '#afb8c1';
   const cut = `<path d="M${end - 24} ${y + 18}l8 -16" stroke="#fff" stroke-width="5"/>`;
+  // Only a short bar leaves room for it.
+  const other = isOurs(name) && median < 1.5 ? secondRatio : undefined;
+  const second = other && !isOurs(other.to) ? ` (${other.median.toFixed(2)} to ${other.to})` : '';
   return [
     label(barsLeft - 8, y, name, 'text-anchor="end"'),
     `<rect x="${barsLeft}" y="${y + 3}" width="${length}" height="14" fill="${colour}"/>`,
     median > longestRatio ? cut : '',
-    label(end + 6, y, median.toFixed(2)),
+    label(end + 6, y, median.toFixed(2) + second),
   ].join('');
 }
 

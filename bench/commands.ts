@@ -22,9 +22,9 @@ export function psql(script: string): Command {
   };
 }
 
-/** The lines of a psql script that copy CSV files into `target`, such as `orders (a, b)`. */
-export function copyLines(target: string, files: string[]): string {
+/** The lines of a psql script that copy files into `target`, such as `orders (a, b)`. */
+export function copyLines(target: string, files: string[], options = 'FORMAT csv, HEADER'): string {
   const copy = (file: string): string =>
-    `\\copy ${target} FROM '${file.replaceAll("'", "''")}' WITH (FORMAT csv, HEADER)\n`;
+    `\\copy ${target} FROM '${file.replaceAll("'", "''")}' WITH (${options})\n`;
   return files.map(copy).join('');
 }

@@ -12,7 +12,9 @@ export interface Entrant {
   alongside?: Command;
   /** Runs in the first round only. */
   slow?: boolean;
-  /** The command prints the seconds that count. */
+  /** Times are also given as ratios to this entrant's. */
+  secondBaseline?: boolean;
+  /** The command prints the seconds that count as JSON, with any other part of a `Measurement`. */
   timesItself?: boolean;
   /** Report for how long it keeps other writers out of `orders`. */
   watchLocks?: boolean;

@@ -18,6 +18,17 @@ export interface Measurement {
   peakBytes?: number;
   /** How long an INSERT by someone else would have had to wait, if that was watched. */
   blockedSeconds?: number;
+  steps?: StepTime[];
+  /** How many steps each worker ran. */
+  shares?: number[];
+}
+
+/** In seconds: how long a step of a load took, and its processor time in each program. */
+export interface StepTime {
+  step: string;
+  elapsed: number;
+  node: number;
+  postgres: number;
 }
 
 /** Times a whole command, from its start to its exit. */

@@ -38,6 +38,6 @@ async function measure(entrant: Entrant, env: NodeJS.ProcessEnv): Promise<Measur
     timedRun(entrant.command, env),
     entrant.alongside && timedRun(entrant.alongside, env),
   ]);
-  if (entrant.timesItself) return { ...first, seconds: JSON.parse(first.stdout).seconds };
+  if (entrant.timesItself) return { ...first, ...JSON.parse(first.stdout) };
   return { ...first, seconds: Math.max(first.seconds, second?.seconds ?? 0) };
 }

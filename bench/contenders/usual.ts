@@ -3,6 +3,7 @@ import { csvLine, lineWriter, orderFields } from '../csv-writer.js';
 import { type Dataset, dataset, type Writer } from '../dataset.js';
 import { checkOrders, columnNames, createOrders, identityKey } from '../orders.js';
 import type { Entrant } from '../scenario.js';
+import { binaryCopy } from '../writers/binary-copy.js';
 
 const keyedCsv: Writer = {
   name: 'keyed',
@@ -15,6 +16,20 @@ export function identityCopy({ files }: Dataset, rows: number): Entrant {
     name: 'psql \\copy',
     setUp: [createOrders(identityKey)],
     command: psql(copyLines(`orders (${columnNames})`, files)),
+    watchLocks: true,
+    check: (db) => checkOrders(db, { rows }),
+  };
+}
+
+/** What a driver such as ADBC sends, without the cost of reading and encoding the rows. */
+export async function binaryIdentityCopy(rows: number): Promise<Entrant> {
+  const { files } = await dataset(binaryCopy, rows, 1);
+  return {
+    name: 'binary COPY',
+    note: 'one COPY into an identity column, of rows that are already in its binary format.',
+    secondBaseline: true,
+    setUp: [createOrders(identityKey)],
+    command: psql(copyLines(`orders (${columnNames})`, files, 'FORMAT binary')),
     watchLocks: true,
     check: (db) => checkOrders(db, { rows }),
   };

@@ -1,5 +1,5 @@
 import { optionalContenders } from '../contenders/optional.js';
-import { gapfree, identityCopy, parallelCopies } from '../contenders/usual.js';
+import { binaryIdentityCopy, gapfree, identityCopy, parallelCopies } from '../contenders/usual.js';
 import { cleanCsv } from '../csv-writer.js';
 import { dataset } from '../dataset.js';
 import type { Scenario } from '../scenario.js';
@@ -12,6 +12,7 @@ export const append: Scenario = {
     return [
       identityCopy(source, rows),
       gapfree(source, rows),
+      await binaryIdentityCopy(rows),
       await parallelCopies(rows),
       ...optional.map((name) => optionalContenders[name].entrant(source, rows)),
     ];

@@ -8,12 +8,13 @@ import { merge, mergeFew } from './merge.js';
 import { messy } from './messy.js';
 import { cursorFew, query } from './query.js';
 import { scale } from './scale.js';
-import { newTable, oneFile, smallFiles } from './shapes.js';
+import { manyFiles, newTable, oneFile, smallFiles } from './shapes.js';
 import { simpleColumns } from './simple-columns.js';
 import { snapshot } from './snapshot.js';
 import { numbering } from './spark.js';
 import { wide } from './wide.js';
 import { window } from './window.js';
+import { workers } from './workers.js';
 
 export const scenarios: Scenario[] = [
   append,
@@ -21,8 +22,10 @@ export const scenarios: Scenario[] = [
   oneFile,
   wide,
   smallFiles,
+  manyFiles,
   largeTable,
   scale,
+  workers,
   latency,
   messy,
   simpleColumns,

@@ -35,3 +35,14 @@ export const smallFiles: Scenario = {
   title: `${rowsPerSmallFile} rows, into an existing empty table`,
   entrants: (rows) => besideCopy(smallFileCount(rows) * rowsPerSmallFile, smallFileCount(rows)),
 };
+
+const rowsPerTinyFile = 10;
+const tinyFileCount = (rows: number): number => Math.min(50_000, Math.ceil(rows / 100));
+
+/** For its peak memory, which grows with the list of files. */
+export const manyFiles: Scenario = {
+  name: 'many-files',
+  size: (rows) => counted(tinyFileCount(rows), 'file'),
+  title: `${rowsPerTinyFile} rows, into an existing empty table`,
+  entrants: (rows) => besideCopy(tinyFileCount(rows) * rowsPerTinyFile, tinyFileCount(rows)),
+};
