@@ -105,7 +105,7 @@ export const limits = {
   holdingWaitMs: 1000,
   /** How long a publish that holds the table's lock waits for the next partition to be staged. */
   stagingWaitMs: 3000,
-  /** How long a publish waits for older snapshots before it inserts rather than adopts. */
+  /** How long a publish waits for older snapshots before it inserts rather than adopts or attaches. */
   adoptWaitMs: 1500,
   /** How long a cursor waits for its source's open transactions, before it leaves them to a later load. */
   cursorWaitMs: 3000,

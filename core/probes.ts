@@ -11,6 +11,8 @@ export type ProbePoint =
   | 'publish.beforeLock'
   | 'publish.locked'
   | 'publish.adopted'
+  | 'publish.indexed'
+  | 'publish.attached'
   | 'publish.gaveWay'
   | 'publish.partitionLost'
   | `archive.${'started' | 'claimed' | 'copied' | 'moved' | 'committed'}`

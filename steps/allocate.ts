@@ -28,6 +28,7 @@ import { findWidths } from './allocation/find-widths.js';
 import { loadPaths } from './allocation/load-paths.js';
 import { digestOfFeed, mapLoad } from './allocation/map-load.js';
 import { pairingOf } from './allocation/match-sides.js';
+import { createAttachable, planAttaching } from './allocation/plan-attaching.js';
 import { type SettledPartition, settleBoundaries } from './allocation/settle-boundaries.js';
 import { earlyPublishLanes, suitsAdoption } from './allocation/shortcuts.js';
 import type { StepContext } from './load/context.js';
@@ -75,6 +76,7 @@ export async function allocate(context: StepContext, ref: PlanRef): Promise<Allo
       const adopts =
         suitsAdoption(plan, allocation.mapping) && (await canAdoptIn(tx, table.schema));
       if (adopts) allocation.adoptable = newAdoptableName(ref, table);
+      allocation.attachable = await planAttaching(tx, ref, plan, allocation.mapping);
       assertCurrent(await lockLoad(tx, ref.loadId), ref);
       if (!(await storeAllocation(tx, ref.loadId, allocation, files))) {
         return (await allocatedLoad(tx, ref)).allocation;
@@ -86,6 +88,7 @@ export async function allocate(context: StepContext, ref: PlanRef): Promise<Allo
           keyColumn: key.name,
           columns: mapping.columns,
         });
+      await createAttachable(tx, { plan, allocation });
       await freezePartitions(tx, ref, partitions);
       await probe('allocate.beforeCommit', ref);
       return allocation;

@@ -7,18 +7,25 @@ import { assertCurrent, lockLoad } from '../warehouse/ledger/load-row.js';
 import type { Receipt } from '../warehouse/ledger/receipts.js';
 import { readReceipts, voidReceipts } from '../warehouse/ledger/receipts.js';
 import type { Session } from '../warehouse/session.js';
-import { findLostPartitions, withoutReceipt } from '../warehouse/staging/lost-partitions.js';
+import { findLostPartitions } from '../warehouse/staging/lost-partitions.js';
 import { PendingRejects } from '../warehouse/staging/pending-rejects.js';
 import { lockPublishing } from '../warehouse/target/lock-table.js';
 import { keepFeed, nothingRecalled, recheckFeed } from './allocation/keep-feed.js';
 import type { StepContext } from './load/context.js';
 import type { PublishJob } from './load/current-load.js';
-import { allocatedLoad, assertCountsFit, visibleColumns } from './load/current-load.js';
+import {
+  allocatedLoad,
+  assertCountsFit,
+  stagedApart,
+  visibleColumns,
+} from './load/current-load.js';
 import { unlessMoreExpected } from './load/expectations.js';
 import { RejectBudget } from './load/reject-budget.js';
 import { assertNoRefusedWarning, noOpResult, writtenResult } from './load/results.js';
 import { filledColumns, modeOf } from './modes/index.js';
 import { adopt } from './move/adopt.js';
+import { attach } from './move/attach.js';
+import { indexAttachable } from './move/index-attachable.js';
 import type { Move } from './move/move.js';
 import { insert } from './move/move.js';
 import { guardWrite } from './rows/constraints/guard-write.js';
@@ -36,6 +43,7 @@ import { Rehearsal } from './target/rehearsal.js';
 /** One transaction: the rows and the load's record commit together, or neither does. */
 export async function publish(context: StepContext, ref: PlanRef): Promise<Finished | Lost> {
   const { db, signal, probe } = context;
+  await indexAttachable(context, ref);
   const outcome = await db.transaction(
     async (tx) => {
       const outcome = await publishIn(tx, context, ref);
@@ -96,10 +104,13 @@ export async function publishReady({ job, receipts }: Ready): Promise<LoadResult
     return result;
   }
   await new RejectBudget(job, receipts).assertNoOverrun(tx, ref.loadId);
-  const move = allocation.adoptable
-    ? await adopt(job, receipts, allocation.adoptable)
-    : insert(job, receipts);
-  return writeLoad(job, move);
+  return writeLoad(job, await chooseMove(job, receipts));
+}
+
+async function chooseMove(job: PublishJob, receipts: Receipt[]): Promise<Move> {
+  const { adoptable, attachable } = job.allocation;
+  if (adoptable) return adopt(job, receipts, adoptable);
+  return attachable ? attach(job, receipts, attachable) : insert(job, receipts);
 }
 
 /** Lock, recheck, look up, write, check, record: the same for every mode, and for a dry run. */
@@ -111,7 +122,7 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
   await target.unlessRehearsing((tableOid) => mode.recheck(job, tableOid));
   const recalled = target.rehearses ? nothingRecalled : await recheckFeed(job);
 
-  const receipts = await target.receive();
+  const { receipts, attached } = await target.receive();
   const budget = new RejectBudget(job, receipts);
   const pendingRejects = new PendingRejects(tx, ref);
   const publication: Publication = {
@@ -121,6 +132,7 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
     receipts,
     budget,
     pendingRejects,
+    attached,
     newPartitions: new Map(),
   };
   const removal = mode.removal?.(plan);
@@ -175,9 +187,8 @@ async function voidLostPartitions(
   { context, tx, ref, plan, allocation }: PublishJob,
   receipts: Receipt[],
 ): Promise<number[]> {
-  const lost = allocation.adoptable
-    ? withoutReceipt(plan.partitions.length, receipts)
-    : await findLostPartitions(tx, plan.partitions.length, receipts);
+  const unlogged = allocation.adoptable ? [] : stagedApart(allocation.attachable, receipts);
+  const lost = await findLostPartitions(tx, plan.partitions.length, receipts, unlogged);
   if (lost.length > 0) await voidReceipts(tx, ref, lost);
   for (const partition of lost) await context.probe('publish.partitionLost', { ...ref, partition });
   return lost;

@@ -12,12 +12,13 @@ import { RejectBudget } from './load/reject-budget.js';
 import { countedJob } from './read/counted-job.js';
 import { assertUnchanged } from './read/reread.js';
 import { transformJob } from './read/transform/transform-partition.js';
+import { attachableJob, Misplaced } from './staging/copy-attachable.js';
 import { type CopyJob, copyPartition, explainRefusal, Refused } from './staging/copy-partition.js';
 
 /** Thrown to roll an attempt back when another has the receipt. */
 class AlreadyStaged extends Error {}
 
-type Work = Pick<CopyJob, 'here' | 'job' | 'transform' | 'budget'> & {
+type Work = Pick<CopyJob, 'here' | 'job' | 'transform' | 'budget' | 'attachable'> & {
   records: number;
   adoptable?: TableName;
 };
@@ -52,6 +53,7 @@ export async function stage(
       budget,
       records,
       adoptable: allocation.adoptable,
+      attachable: attachableJob(context, ref, { plan, allocation }, receipts),
     });
     context.measure('rowsStaged', rows);
     context.measure('bytesStaged', plan.partitions[partition].bytes);
@@ -75,11 +77,16 @@ export async function stage(
 async function copyAroundRefusals(context: StepContext, work: Work): Promise<number> {
   const { job, budget, transform } = work;
   // Beginning again would run a transform's code twice.
-  job.binary = !transform && suitsBinary(job.mapping.columns, BigInt(job.firstKey));
+  job.binary =
+    !transform &&
+    !work.attachable?.needsText &&
+    suitsBinary(job.mapping.columns, BigInt(job.firstKey));
   for (;;) {
     try {
       return await copyAndRecord(context, work);
     } catch (error) {
+      if (error instanceof Misplaced)
+        return copyAroundRefusals(context, { ...work, attachable: undefined });
       job.binary = false;
       if (error instanceof NeedsText) continue;
       if (!(error instanceof Refused)) throw error;
@@ -96,7 +103,8 @@ function copyAndRecord({ db, signal, probe }: StepContext, work: Work): Promise<
   const onChunk = () => probe('stage.copying', here);
   return db.transaction(
     async (tx) => {
-      const table = work.adoptable ?? newStagingName(here, here.partition);
+      const table =
+        work.adoptable ?? work.attachable?.table ?? newStagingName(here, here.partition);
       await prepareStaging(tx, table, job.mapping.columns);
       const copied = await copyPartition(tx, { ...work, table, onChunk });
       const { rows, rejected, used } = copied;

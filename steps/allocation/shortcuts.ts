@@ -1,6 +1,6 @@
 import type { Mapping } from '../../columns/mapping.js';
 import { checksOfRows } from '../../core/expect-spec.js';
-import type { Plan } from '../../core/plan.js';
+import type { Plan, TargetColumn } from '../../core/plan.js';
 import { RejectBudget } from '../load/reject-budget.js';
 import { modeOf } from '../modes/index.js';
 
@@ -16,15 +16,24 @@ function isLargePlainAppend(plan: Plan, { columns, where }: Mapping): boolean {
   // The ordinals that `where` stages serve only `trace`.
   const staged = columns.filter(({ origin }) => !(where && origin === 'ordinal'));
   const asStaged = !plan.lookups && staged.length > 0 && staged.every(({ hidden }) => !hidden);
-  // Only all of the rows show which partitions the table needs.
-  return plain && asStaged && !spec.partitionBy && partitions.length > parallelism;
+  return plain && asStaged && partitions.length > parallelism;
+}
+
+function altersColumns({ columns, widths }: Mapping): boolean {
+  return columns.some(({ added }) => added) || Boolean(widths?.wider.length);
+}
+
+/** No row is left out, which would shift the keys after it. */
+function keepsAll({ spec }: Plan): boolean {
+  return !RejectBudget.tolerates(spec) && !spec.where;
 }
 
 /** How many partitions to stage at once during an early publish, if there can be one. */
 export function earlyPublishLanes(plan: Plan, mapping: Mapping): number | undefined {
   // Added or widened columns would shut readers out for longer.
-  const widens = mapping.columns.some(({ added }) => added) || mapping.widths?.wider.length;
-  if (!plan.shape || widens || !isLargePlainAppend(plan, mapping)) return undefined;
+  if (!plan.shape || altersColumns(mapping) || !isLargePlainAppend(plan, mapping)) return undefined;
+  // Only all of the rows show which partitions the table needs.
+  if (plan.spec.partitionBy) return undefined;
   // Small files are slower to open than to insert, so the lock would be held for nothing.
   if (plan.files.toLoad > 50 * plan.partitions.length) return undefined;
   // One process inserts all the rows, and staging need only keep ahead of it.
@@ -33,6 +42,17 @@ export function earlyPublishLanes(plan: Plan, mapping: Mapping): number | undefi
 
 /** In a new table, and with no row left out to shift them, the planned keys are the true ones. */
 export function suitsAdoption(plan: Plan, mapping: Mapping): boolean {
-  const keepsAll = !RejectBudget.tolerates(plan.spec) && !plan.spec.where;
-  return !plan.shape && keepsAll && isLargePlainAppend(plan, mapping);
+  return (
+    !plan.shape && !plan.spec.partitionBy && keepsAll(plan) && isLargePlainAppend(plan, mapping)
+  );
+}
+
+/** The rows can be copied straight into partitions that are like the table's. */
+export function suitsAttaching(plan: Plan, mapping: Mapping): boolean {
+  const hasItsType = ({ name, type }: TargetColumn): boolean =>
+    plan.shape?.columns.some((own) => own.name === name && own.type === type) ?? true;
+  const fits = !altersColumns(mapping) && mapping.columns.every(hasItsType);
+  return (
+    Boolean(plan.spec.partitionBy) && fits && keepsAll(plan) && isLargePlainAppend(plan, mapping)
+  );
 }

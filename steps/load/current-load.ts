@@ -11,9 +11,12 @@ import { isUnborn, type TableName, type TableShape } from '../../core/table-shap
 import type { Warning } from '../../core/warnings.js';
 import type { LoadRow } from '../../warehouse/ledger/load-row.js';
 import { assertCurrent, readLoad } from '../../warehouse/ledger/load-row.js';
+import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import type { Queryable, Session } from '../../warehouse/session.js';
 import type { FilledColumn } from '../../warehouse/staging/staged-rows.js';
 import { stagingColumn } from '../../warehouse/staging/staging-table.js';
+import type { Blueprint } from '../../warehouse/target/blueprint.js';
+import type { Partitioning } from '../../warehouse/target/partitions.js';
 import type { StepContext } from './context.js';
 
 /** What allocate has frozen. Stored in the ledger, so running loads depend on it. */
@@ -31,9 +34,17 @@ export interface Allocation {
   pairing?: Pairing;
   /** Set if all partitions go into this one table, which publish may adopt. */
   adoptable?: TableName;
+  attachable?: Attachable;
   /** What the origin column `loadedAt` holds. */
   loadedAt: string;
   warnings: Warning[];
+}
+
+/** A partitioned table that stages fill, and whose partitions publish may attach to the load's own. */
+export interface Attachable {
+  table: TableName;
+  partitioning: Partitioning;
+  blueprint: Blueprint;
 }
 
 /** What allocate freezes of a transform. */
@@ -113,6 +124,14 @@ export function assertCountsFit(
 ): void {
   const { keys } = layOutKeys(counts, firstKey, spec.key.strategy === 'sparse');
   if (keys) assertKeysFit(key, formatTableName(table), keys.last, sum(counts));
+}
+
+/** The receipts of partitions that are in tables of their own, rather than in the attachable one. */
+export function stagedApart(
+  attachable: Attachable | undefined,
+  receipts: readonly Receipt[],
+): Receipt[] {
+  return receipts.filter(({ stagingTable }) => stagingTable !== attachable?.table.name);
 }
 
 /** The staged columns that the table gets. */

@@ -1,5 +1,6 @@
 import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import { createTable } from '../../warehouse/target/create-table.js';
+import type { MissingPartition, PartitionLayout } from '../../warehouse/target/partitions.js';
 import type { PublishJob } from '../load/current-load.js';
 import { partitioningOf } from './partitioning.js';
 
@@ -15,6 +16,13 @@ export interface Delivery {
   receipts: readonly Receipt[];
   /** Set if the rows are in the table already, with their true keys. */
   inPlace?: { highestBefore: bigint | null; rows: number };
+  attached?: Attached;
+}
+
+/** The partitions in which the rows have arrived, and the table's layout before. */
+export interface Attached {
+  layout: PartitionLayout;
+  partitions: (MissingPartition & { name: string })[];
 }
 
 /** The ordinary way. The rows wait in staging until the mode has them inserted. */

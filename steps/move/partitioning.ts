@@ -8,6 +8,7 @@ import { closest } from '../../core/suggest.js';
 import type { TableName } from '../../core/table-shape.js';
 import { listed, quoted } from '../../core/text.js';
 import type { Queryable } from '../../warehouse/session.js';
+import type { IndexRecipe } from '../../warehouse/target/blueprint.js';
 import { isNameTaken, type Partitioning } from '../../warehouse/target/partitions.js';
 
 export function findPartitionColumn<Column extends { name: string }>(
@@ -52,6 +53,24 @@ export async function namePartition(
     const suffix = `_${label}${number > 1 ? `_no${number}` : ''}`;
     const table = { schema, name: cutToBytes(parent, limits.nameBytes - suffix.length) + suffix };
     if (!isReserved(table) && !(await isNameTaken(db, table))) return table;
+  }
+}
+
+/** The name that PostgreSQL would give this index of a partition. It cuts the longer part first. */
+export async function nameIndex(
+  db: Queryable,
+  { schema, name: table }: TableName,
+  { constraint, columns }: IndexRecipe,
+): Promise<string> {
+  const kind = constraint ? { 'primary key': 'pkey', unique: 'key' }[constraint] : 'idx';
+  const parts = kind === 'pkey' ? [table] : [table, columns.join('_')];
+  for (let number = 0; ; number++) {
+    const label = `${kind}${number || ''}`;
+    const room = limits.nameBytes - label.length - parts.length;
+    const sizes = [Buffer.byteLength(table), Buffer.byteLength(parts[1] ?? '')];
+    while (sizes[0] + sizes[1] > room) sizes[sizes[0] > sizes[1] ? 0 : 1]--;
+    const name = [...parts.map((part, at) => cutToBytes(part, sizes[at])), label].join('_');
+    if (!(await isNameTaken(db, { schema, name }))) return name;
   }
 }
 

@@ -1,15 +1,17 @@
 import { layOutKeys, sum } from '../../core/keys.js';
 import type { LookupCounts, TablePartition } from '../../core/result.js';
+import type { TableName } from '../../core/table-shape.js';
 import type { Warning } from '../../core/warnings.js';
 import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import { qualified } from '../../warehouse/sql.js';
 import type { PendingRejects } from '../../warehouse/staging/pending-rejects.js';
 import type { FilledColumn } from '../../warehouse/staging/staged-rows.js';
-import { stagedRows } from '../../warehouse/staging/staged-rows.js';
+import { rowsAsStaged, stagedRows } from '../../warehouse/staging/staged-rows.js';
 import { stagingColumn } from '../../warehouse/staging/staging-table.js';
 import type { PublishJob } from '../load/current-load.js';
-import { visibleColumns } from '../load/current-load.js';
+import { stagedApart, visibleColumns } from '../load/current-load.js';
 import type { RejectBudget } from '../load/reject-budget.js';
+import type { Attached } from '../move/move.js';
 import type { Target } from '../target/target.js';
 
 /** What the parts of one publish work with, once the table is ready for its rows. */
@@ -18,6 +20,8 @@ export interface Publication extends PublishJob {
   receipts: readonly Receipt[];
   budget: RejectBudget;
   pendingRejects: PendingRejects;
+  /** Set if the rows came with their partitions. */
+  attached?: Attached;
   /** What `partitionBy` has added to the table so far, by `from`. */
   newPartitions: Map<string, TablePartition>;
 }
@@ -52,17 +56,13 @@ export function unfilledColumns({ plan, columns }: Publication): string[] {
 }
 
 /** The staged rows, with each partition shifted to where it begins if all of them are inserted. */
-export function stagedLoadRows(
-  { plan, allocation, receipts }: Publication,
-  firstKey: bigint,
-): LoadRows {
-  const { mapping, adoptable } = allocation;
+export function stagedLoadRows(publication: Publication, firstKey: bigint): LoadRows {
+  const { plan, allocation, receipts } = publication;
+  const { mapping } = allocation;
   const counts = receipts.map(({ rows }) => rows);
   const { starts } = layOutKeys(counts, firstKey, plan.spec.key.strategy === 'sparse');
   return {
-    query: adoptable
-      ? `select * from ${qualified(adoptable)}`
-      : stagedRows(mapping.columns.length, receipts, starts),
+    query: stagedQuery(publication, starts),
     firstKey,
     starts,
     carried: mapping.columns.map((_, at) => stagingColumn(at)),
@@ -71,4 +71,22 @@ export function stagedLoadRows(
     rejected: 0,
     warnings: [],
   };
+}
+
+function stagedQuery(
+  { plan, allocation, receipts, attached }: Publication,
+  starts: bigint[],
+): string {
+  const { mapping, adoptable, attachable } = allocation;
+  if (adoptable) return `select * from ${qualified(adoptable)}`;
+  if (!attachable) return stagedRows(mapping.columns.length, receipts, starts);
+
+  const shift = starts[0] - BigInt(allocation.firstKey);
+  const rowsIn = (table: TableName): string =>
+    rowsAsStaged(table, plan.key.name, visibleColumns(mapping), shift);
+  if (attached) return `select * from (${rowsIn(plan.table)}) held where k >= (${starts[0]})`;
+  const apart = stagedApart(attachable, receipts);
+  const theirStarts = apart.map(({ partition }) => starts[partition]);
+  const others = apart.length > 0 ? [stagedRows(mapping.columns.length, apart, theirStarts)] : [];
+  return [rowsIn(attachable.table), ...others].join(' union all ');
 }

@@ -20,6 +20,7 @@ import {
 import { attachPartition, createDetached } from '../../warehouse/target/partitions-attach.js';
 import { inUtc } from '../../warehouse/time-zone.js';
 import { ordinalColumn, visibleColumns } from '../load/current-load.js';
+import type { Attached } from '../move/move.js';
 import { namePartition, partitioningOf } from '../move/partitioning.js';
 import type { NewRows } from '../target/target.js';
 import type { LoadRows, Publication } from './load-rows.js';
@@ -45,7 +46,7 @@ export async function providePartitions(
   loaded: LoadRows,
   deletes = 'false',
 ): Promise<LoadRows> {
-  const { tx, plan, allocation, columns } = publication;
+  const { tx, plan, allocation, columns, attached } = publication;
   const partitioning = loaded.rows > 0 ? partitioningOf(plan, columns) : undefined;
   const value = loaded.columns.find(({ name }) => name === partitioning?.column)?.staged;
   if (!partitioning || !value) return loaded;
@@ -53,13 +54,13 @@ export async function providePartitions(
     const arrival: Arrival = {
       publication,
       partitioning,
-      layout: await readLayout(tx, plan.table),
+      layout: attached?.layout ?? (await readLayout(tx, plan.table)),
       rows: `select * from (${loaded.query}) staged where (${deletes}) is not true`,
       value,
       place: ordinalColumn(allocation.mapping) ?? 'k',
       ordinal: ordinalOfPlace({ ...publication, starts: loaded.starts }),
     };
-    const { timeless, warnings } = await provide(arrival);
+    const { timeless, warnings } = await (attached ? report(arrival, attached) : provide(arrival));
     const kept = timeless > 0 ? await rejectTimeless(arrival, loaded, deletes) : loaded;
     return { ...kept, warnings: [...loaded.warnings, ...warnings] };
   });
@@ -102,11 +103,32 @@ async function provide(arrival: Arrival): Promise<{ timeless: number; warnings: 
   const created = missing.filter((each) => !inDefault.includes(each));
   return {
     timeless: layout.defaultPartition ? 0 : found.timeless,
-    warnings: [
-      ...(await warnOfStrays(arrival, straysAmong(created, layout))),
-      ...warnOfDefault(layout, created, inDefault),
-    ],
+    warnings: await warnOfNew(arrival, created, inDefault),
   };
+}
+
+/** Partitions that came with their rows need only be told of. */
+async function report(arrival: Arrival, { partitions }: Attached): ReturnType<typeof provide> {
+  const { newPartitions } = arrival.publication;
+  for (const { name, from, to } of partitions) newPartitions.set(from, { name, from, to });
+  const mean =
+    sum(partitions.map(({ epoch, rows }) => epoch * rows)) /
+    sum(partitions.map(({ rows }) => rows));
+  const furthestFirst = partitions.toSorted(
+    (a, b) => Math.abs(b.epoch - mean) - Math.abs(a.epoch - mean),
+  );
+  return { timeless: 0, warnings: await warnOfNew(arrival, furthestFirst, []) };
+}
+
+async function warnOfNew(
+  arrival: Arrival,
+  created: MissingPartition[],
+  inDefault: MissingPartition[],
+): Promise<Warning[]> {
+  return [
+    ...(await warnOfStrays(arrival, straysAmong(created, arrival.layout))),
+    ...warnOfDefault(arrival.layout, created, inDefault),
+  ];
 }
 
 async function create(

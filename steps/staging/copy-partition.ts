@@ -16,12 +16,14 @@ import { reread } from '../read/reread.js';
 import { encodeOnAnyCore } from '../read/threads.js';
 import { transformPartition } from '../read/transform/transform-partition.js';
 import type { TransformJob } from '../read/transform/transform-pass.js';
+import { type AttachableJob, copyToAttachable } from './copy-attachable.js';
 
 export interface CopyJob {
   here: PlanRef & { partition: number };
   job: EncodeJob;
   transform?: TransformJob;
   table: Destination;
+  attachable?: AttachableJob;
   budget: RejectBudget;
   onChunk(): void | Promise<void>;
 }
@@ -39,7 +41,7 @@ export class Refused extends Error {
 /** Fills a staging table, and records the rejects in the same transaction. */
 export async function copyPartition(
   tx: Session,
-  { here, job, transform, table, budget, onChunk }: CopyJob,
+  { here, job, transform, table, attachable, budget, onChunk }: CopyJob,
 ): Promise<{ rows: number; rejected: number; used: number; dropped: number }> {
   const encoded = transform ? transformPartition(job, transform) : encodeOnAnyCore(job);
   const chunks = encoded[Symbol.asyncIterator]();
@@ -81,7 +83,9 @@ export async function copyPartition(
 
   try {
     while (!ended) {
-      rows += await copyToStaging(tx, table, untilPause(), job.binary);
+      rows += await (attachable
+        ? copyToAttachable(tx, attachable, untilPause(), job.binary)
+        : copyToStaging(tx, table, untilPause(), job.binary));
       await recordRejects(tx, here, here.partition, waiting);
       waiting = [];
     }

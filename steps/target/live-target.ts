@@ -7,7 +7,6 @@ import { forgetCursors } from '../../warehouse/ledger/cursors.js';
 import { forgetFiles } from '../../warehouse/ledger/file-memory.js';
 import type { LoadKind } from '../../warehouse/ledger/finish-load.js';
 import { recordPublication } from '../../warehouse/ledger/finish-load.js';
-import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import { recordSample } from '../../warehouse/ledger/samples.js';
 import { identifier, qualified } from '../../warehouse/sql.js';
 import { addColumns } from '../../warehouse/target/add-columns.js';
@@ -58,7 +57,7 @@ export class LiveTarget implements Target {
     await work(this.oid);
   }
 
-  async receive(): Promise<readonly Receipt[]> {
+  async receive(): Promise<Delivery> {
     const { context, tx, ref, plan, columns } = this.job;
     if (plan.shape)
       await addColumns(
@@ -68,9 +67,9 @@ export class LiveTarget implements Target {
       );
     if (plan.shape) await widenColumns(tx, plan.shape, this.job.allocation.mapping.widths?.wider);
     await context.probe('publish.locked', ref);
-    const { receipts, inPlace } = await this.move.deliver();
-    this.inPlace = inPlace;
-    return receipts;
+    const delivery = await this.move.deliver();
+    this.inPlace = delivery.inPlace;
+    return delivery;
   }
 
   async remove(removal: Removal): Promise<number> {

@@ -13,7 +13,6 @@ import { countOldRows, highestKeptKey, isOld } from '../../warehouse/corrections
 import { copyTable } from '../../warehouse/dimension/prepare.js';
 import type { LoadKind } from '../../warehouse/ledger/finish-load.js';
 import { recordNoOp } from '../../warehouse/ledger/finish-load.js';
-import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import { readRejects } from '../../warehouse/ledger/rejects.js';
 import type { Queryable } from '../../warehouse/session.js';
 import { identifier, qualified } from '../../warehouse/sql.js';
@@ -23,7 +22,7 @@ import { highestKey } from '../../warehouse/target/read-keys.js';
 import { alterTypes } from '../../warehouse/target/widen-columns.js';
 import type { Allocation, PublishJob } from '../load/current-load.js';
 import type { RejectBudget } from '../load/reject-budget.js';
-import type { Move } from '../move/move.js';
+import type { Delivery, Move } from '../move/move.js';
 import { assertUnreferenced } from './check-references.js';
 import { assertMayReissue } from './reissue-keys.js';
 import { createStandIn } from './stand-in.js';
@@ -44,8 +43,8 @@ export class Rehearsal implements StandIn {
 
   async unlessRehearsing(): Promise<void> {}
 
-  async receive(): Promise<readonly Receipt[]> {
-    return (await this.move.deliver()).receipts;
+  receive(): Promise<Delivery> {
+    return this.move.deliver();
   }
 
   async remove(removal: Removal): Promise<number> {

@@ -3,9 +3,9 @@ import type { LoadResult } from '../../core/result.js';
 import type { Warning } from '../../core/warnings.js';
 import type { OldRows } from '../../warehouse/corrections/old-rows.js';
 import type { LoadKind } from '../../warehouse/ledger/finish-load.js';
-import type { Receipt } from '../../warehouse/ledger/receipts.js';
 import type { FilledColumn } from '../../warehouse/staging/staged-rows.js';
 import type { RejectBudget } from '../load/reject-budget.js';
+import type { Delivery } from '../move/move.js';
 
 /** Rows that leave the table before the load adds its own. */
 export interface Removal extends OldRows {
@@ -33,7 +33,7 @@ export interface Target {
   /** Does what only a real load does, such as a change to the ledger or to another table. */
   unlessRehearsing(work: (tableOid: number) => Promise<unknown>): Promise<void>;
   /** Readies the table for the rows, and gives the receipts of all their partitions. */
-  receive(): Promise<readonly Receipt[]>;
+  receive(): Promise<Delivery>;
   /** Returns how many rows went. */
   remove(removal: Removal): Promise<number>;
   /** The key for the load's first new row, given what has been removed. */

@@ -45,7 +45,7 @@ async function sweep(rig: Rig): Promise<string[]> {
     const leftovers = await persist(() =>
       rig.query(`
         select 'leftover table: ' || oid::regclass as text from pg_class
-        where relkind = 'r' and (relpersistence = 'u' or relname like 'stage\\_%')
+        where relkind in ('r', 'p') and (relpersistence = 'u' or relname like 'stage\\_%')
         union all
         select 'load left open: ' || workflow_id from gapfree.loads where state = 'open'`),
     );

@@ -57,7 +57,7 @@ export async function createDatabase(base = inject('databaseUrl')) {
       return this.value('select to_regclass($1) is not null', [table]);
     },
     async stagingTables() {
-      const sql = `select relname from pg_class where relkind = 'r' and relname like 'stage\\_%'`;
+      const sql = `select relname from pg_class where relkind in ('r', 'p') and relname like 'stage\\_%'`;
       return (await this.rows(sql)).flat();
     },
     async drop() {

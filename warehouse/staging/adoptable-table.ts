@@ -39,16 +39,18 @@ export async function createAdoptable(
     columns,
   }: { table: TableName; keyColumn: string; columns: readonly TargetColumn[] },
 ): Promise<void> {
-  // From version 18 this constraint has a name, which a rename would not change.
-  const constraint = `${table.name}_${keyColumn}_not_null`;
-  const notNull =
-    Buffer.byteLength(constraint) <= limits.nameBytes
-      ? `constraint ${identifier(constraint)} not null`
-      : '';
+  const notNull = namedNotNull(table, keyColumn) ?? '';
   await tx.execute(
     `create table ${qualified(adoptable)} (${[`k bigint ${notNull}`, ...columnDefinitions(columns)]})
      with (autovacuum_enabled = off)`,
   );
+}
+
+/** From version 18 this constraint has a name, which a rename would not change. Undefined if it is too long. */
+export function namedNotNull(table: TableName, column: string): string | undefined {
+  const constraint = `${table.name}_${column}_not_null`;
+  if (Buffer.byteLength(constraint) > limits.nameBytes) return undefined;
+  return `constraint ${identifier(constraint)} not null`;
 }
 
 /** A crash leaves it whole, so only a person can have shortened it. */

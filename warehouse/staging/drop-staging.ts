@@ -16,7 +16,7 @@ export async function dropStaging(
 ): Promise<void> {
   const tables = await db.query<{ name: string }>(
     `select oid::regclass::text as name from pg_class
-     where (relnamespace = 'gapfree'::regnamespace or relname ~ $3) and relkind = 'r'
+     where (relnamespace = 'gapfree'::regnamespace or relname ~ $3) and relkind in ('r', 'p')
        and relname >= $2::name and relname < ($2 || 'z')::name
        and pg_has_role(relowner, 'usage')
        and relname not in (
@@ -29,7 +29,7 @@ export async function dropStaging(
          select from gapfree.loads
          where id = $1 and state = 'open'
            and substring(relname from '^' || $2 || '([0-9]+)_(?:query|all)_')::int >= generation)
-     order by relname`,
+     order by relkind = 'p', relname`,
     [loadId, stagingPrefix(loadId), adoptableName],
   );
   for (let done = 0; done < tables.length; done += limits.dropsPerTransaction) {
@@ -49,7 +49,7 @@ export async function endedLoadsWithStaging(db: Queryable): Promise<string[]> {
        select substring(relname from '^stage_([0-9a-f]{32})_')::uuid as id,
          max(substring(obj_description(oid, 'pg_class') from '^[0-9]{1,18}$')::bigint) as spooled_at
        from pg_class
-       where relname >= 'stage_' and relname < 'stage_g' and relkind = 'r'
+       where relname >= 'stage_' and relname < 'stage_g' and relkind in ('r', 'p')
          and (relnamespace = 'gapfree'::regnamespace or relname ~ $2) and pg_has_role(relowner, 'usage')
        group by 1) staged
      where id is not null

@@ -10,14 +10,15 @@ export async function findLostPartitions(
   tx: Session,
   partitions: number,
   receipts: Receipt[],
+  unlogged: Receipt[],
 ): Promise<number[]> {
   const existing = await tx.query<{ name: string }>(
     `select relname as name from pg_class
      where relnamespace = 'gapfree'::regnamespace and relname = any($1::name[])`,
-    [receipts.map((receipt) => receipt.stagingTable)],
+    [unlogged.map((receipt) => receipt.stagingTable)],
   );
   const names = new Set(existing.map((table) => table.name));
-  const recounts = receipts
+  const recounts = unlogged
     .filter((receipt) => names.has(receipt.stagingTable))
     .map(
       ({ partition, stagingTable: name, rows }) =>
@@ -27,10 +28,7 @@ export async function findLostPartitions(
     recounts.length === 0
       ? []
       : await tx.query<{ partition: number }>(recounts.join(' union all '));
-  return withoutReceipt(partitions, whole);
-}
-
-export function withoutReceipt(partitions: number, receipts: { partition: number }[]): number[] {
-  const intact = new Set(receipts.map(({ partition }) => partition));
+  const logged = receipts.filter((receipt) => !unlogged.includes(receipt));
+  const intact = new Set([...logged, ...whole].map(({ partition }) => partition));
   return [...Array(partitions).keys()].filter((partition) => !intact.has(partition));
 }

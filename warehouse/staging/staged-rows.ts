@@ -1,6 +1,8 @@
 import type { TargetColumn } from '../../core/plan.js';
+import type { TableName } from '../../core/table-shape.js';
 import type { Receipt } from '../ledger/receipts.js';
 import type { Session } from '../session.js';
+import { identifier, qualified } from '../sql.js';
 import { stagingColumn, stagingTable } from './staging-table.js';
 
 /** A column of the table, and the column of a query that fills it. */
@@ -21,6 +23,17 @@ export function stagedRows(width: number, receipts: readonly Receipt[], starts: 
     return `select ${key}${values} from ${stagingTable(receipt.stagingTable)}`;
   };
   return receipts.map(select).join(' union all ');
+}
+
+/** The same for rows in a table that has the columns' own names, with every key shifted alike. */
+export function rowsAsStaged(
+  table: TableName,
+  keyColumn: string,
+  columns: readonly FilledColumn[],
+  shift: bigint,
+): string {
+  const values = columns.map(({ name, staged }) => `${identifier(name)} as ${staged}`);
+  return `select ${identifier(keyColumn)}::bigint + (${shift}) as k, ${values} from ${qualified(table)}`;
 }
 
 /** The first rows of such a query, as text. */

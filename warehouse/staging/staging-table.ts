@@ -4,7 +4,7 @@ import type { PlanRef } from '../../core/steps.js';
 import type { TableName } from '../../core/table-shape.js';
 import { ifDropped } from '../database-errors.js';
 import type { Session } from '../session.js';
-import { ledgerSchema, qualified } from '../sql.js';
+import { identifier, ledgerSchema, qualified } from '../sql.js';
 
 /** The name says whose the table is, so it can be dropped even if its receipt is gone. */
 export function stagingPrefix(loadId: string): string {
@@ -32,8 +32,8 @@ export function columnDefinitions(columns: readonly TargetColumn[]): string[] {
   return columns.map((column, index) => `${stagingColumn(index)} ${column.type}`);
 }
 
-/** The name of an attempt's own table, or the adoptable table, which all of a load's partitions fill. */
-export type Destination = string | TableName;
+/** The name of an attempt's own table, or a table that all of a load's partitions fill. */
+export type Destination = string | (TableName & { columns?: string[] });
 
 /** Readies the transaction for `copyToStaging`, and creates a table of the attempt's own. */
 export async function prepareStaging(
@@ -64,10 +64,14 @@ export function copyToStaging(
   binary = false,
 ): Promise<number> {
   const [name, freeze] =
-    typeof table === 'string' ? [stagingTable(table), true] : [qualified(table), false];
+    typeof table === 'string' ? [stagingTable(table), true] : [withColumns(table), false];
   const format = binary ? 'format binary' : `encoding 'UTF8'`;
   const sql = `copy ${name} from stdin (freeze ${freeze}, ${format})`;
   return tx.copyIn(sql, binary ? framed(rows) : rows);
+}
+
+function withColumns({ columns, ...table }: Exclude<Destination, string>): string {
+  return qualified(table) + (columns ? ` (${columns.map((name) => identifier(name))})` : '');
 }
 
 async function* framed(rows: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {

@@ -11,27 +11,34 @@ import { ifTaken, oidOf } from './create-table.js';
 /**
  * Waits briefly until no snapshot predates the last stage, and nobody uses the table. Each partition
  * committed by itself, so such a snapshot would see part of the load under the table's new name.
+ * A table that has readers already waits `since` publish began: an older snapshot would see it grow.
  */
 export async function awaitSoleUse(
   tx: Session,
   plan: PlanRef,
   adoptable: TableName,
+  since: 'staging' | 'publish' = 'staging',
 ): Promise<boolean> {
   const deadline = performance.now() + limits.adoptWaitMs;
   for (; performance.now() < deadline; await sleep(25)) {
-    if (!(await hasOlderSnapshot(tx, plan)) && (await tryToLock(tx, adoptable))) return true;
+    if (!(await hasOlderSnapshot(tx, plan, since)) && (await tryToLock(tx, adoptable))) return true;
   }
   return false;
 }
 
-async function hasOlderSnapshot(tx: Session, { loadId, generation }: PlanRef): Promise<boolean> {
+async function hasOlderSnapshot(
+  tx: Session,
+  { loadId, generation }: PlanRef,
+  since: string,
+): Promise<boolean> {
   await tx.execute('select pg_stat_clear_snapshot()');
   const older = await tx.execute(
     `select from pg_stat_activity
      where datname = current_database() and pid <> pg_backend_pid() and usesysid is not null
-       and age(backend_xmin) >= (
-         select min(age(xmin)) from gapfree.receipts where load_id = $1 and generation = $2)`,
-    [loadId, generation],
+       and (age(backend_xmin) >= (
+           select min(age(xmin)) from gapfree.receipts where load_id = $1 and generation = $2)
+         or $3 = 'publish' and age(backend_xmin) > age(pg_current_xact_id()::xid))`,
+    [loadId, generation, since],
   );
   return older > 0;
 }

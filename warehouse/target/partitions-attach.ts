@@ -9,12 +9,13 @@ import { takeLock } from './take-lock.js';
 
 /**
  * Makes a table that can become a partition, with what `PARTITION OF` would give it and its parent's
- * owner. `PARTITION OF` itself would wait for every reader.
+ * owner. `PARTITION OF` itself would wait for every reader. With `partitionColumn`, it is partitioned in turn.
  */
 export async function createDetached(
   tx: Session,
   parent: TableName,
   table: TableName,
+  partitionColumn?: string,
 ): Promise<void> {
   const [{ owner, space, full }] = await tx.query<{
     owner: string;
@@ -30,6 +31,7 @@ export async function createDetached(
     .execute(`
       create table ${qualified(table)} (like ${qualified(parent)} including defaults including constraints
         including generated including storage including compression)
+      ${partitionColumn ? `partition by range (${identifier(partitionColumn)})` : ''}
       ${space ? `tablespace ${identifier(space)}` : ''};
       alter table ${qualified(table)} owner to ${identifier(owner)}${full ? ', replica identity full' : ''}`)
     .catch(ifTaken);
@@ -42,7 +44,7 @@ export async function createDetached(
 export async function attachPartition(
   tx: Session,
   parent: TableName,
-  { defaultPartition }: PartitionLayout,
+  { defaultPartition }: Pick<PartitionLayout, 'defaultPartition'>,
   table: TableName,
   { from, to }: Bounds,
 ): Promise<void> {
