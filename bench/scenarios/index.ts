@@ -6,6 +6,7 @@ import { largeTable } from './large-table.js';
 import { latency } from './latency.js';
 import { merge, mergeFew } from './merge.js';
 import { messy } from './messy.js';
+import { partitions } from './partitions.js';
 import { cursorFew, query } from './query.js';
 import { scale } from './scale.js';
 import { manyFiles, newTable, oneFile, smallFiles } from './shapes.js';
@@ -24,6 +25,7 @@ export const scenarios: Scenario[] = [
   smallFiles,
   manyFiles,
   largeTable,
+  partitions,
   scale,
   workers,
   latency,

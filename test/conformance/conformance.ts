@@ -59,6 +59,21 @@ export function conformance(loader, cases: Case[]) {
       expect(await traceKey(db, { table: 't' }, 50n)).toMatchObject({ row: 51 });
     });
 
+    test('attached partitions have the same rows and keys', async () => {
+      const result = await loader.load({
+        source: await store(rows),
+        table: 't',
+        columns: { day: { value: '2031-03-30', type: 'date' } },
+        partitionBy: { column: 'day', per: 'month' },
+        partitionBytes: 400,
+        parallelism: 1,
+      });
+      expect(loader.probes.seen('publish.attached').length > 0).toBe(splits);
+      expect(result.partitionsCreated).toMatchObject([{ name: 'public.t_2031_03' }]);
+      expect(await loaded('t')).toEqual(keyed(rows));
+      expect(await loader.db.stagingTables()).toEqual([]);
+    });
+
     test('bad input is named', async () => {
       const { source, named } = await storeBroken(rows);
       const { code, message } = await loader.failure({ source, table: 't' });

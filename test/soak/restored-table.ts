@@ -13,11 +13,15 @@ export async function dumpAndRestore({ directUrl }: Rig, tables: string[]): Prom
   try {
     const [{ server_version }] = (await client.query('show server_version')).rows;
     await client.query(`begin; set local lock_timeout = '3s'; lock ${tables} in exclusive mode`);
+    const { rows: partitions } = await client.query(
+      'select inhrelid::regclass::text as name from pg_inherits where inhparent = any($1::regclass[])',
+      [tables],
+    );
     const flags = [
       '--clean',
       '--inserts',
       '--lock-wait-timeout=3000',
-      ...tables.map((name) => `--table=${name}`),
+      ...[...tables, ...partitions.map(({ name }) => name)].map((name) => `--table=${name}`),
     ];
     const dump = await runPostgresTool(server_version, 'pg_dump', [...flags, directUrl]);
     await client.query(dump.replace(/^\\(un)?restrict .*$/gm, ''));

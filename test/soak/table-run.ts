@@ -196,7 +196,9 @@ export class TableRun {
       await sleep(1000);
       if (!this.loading) return;
       try {
-        const [{ oid }] = await this.rig.query(`${sql} returning tableoid::text as oid`);
+        const [{ oid }] = await this.rig.query(
+          `${sql} returning coalesce(pg_partition_root(tableoid)::oid, tableoid)::text as oid`,
+        );
         this.confirmedWrites.push({ at, oid });
       } catch {
         this.sequenceMaySkip = true;

@@ -29,6 +29,10 @@ export interface Variant {
   sparse?: boolean;
   /** Files that `spec` pairs with the sources, which are then never shared and keep their length. */
   partnerFiles?: number;
+  /** A further column of the files. */
+  column?: { name: string; of(row: Row): string };
+  /** For a table that exists beforehand. It may be run twice. */
+  createTable?(table: string, columns: string): string;
 }
 
 /** Appends from CSV files. Each row names its file and line. */
@@ -47,7 +51,7 @@ function generate(random: Random, table: string, variant: Variant): Scenario {
   const newFile = (): SourceFile => {
     const path = `${table}/${String(files.size).padStart(3, '0')}.csv`;
     const rows = makeRows(random, path);
-    files.set(path, csv(rows));
+    files.set(path, csv(rows, variant));
     return { path, rows };
   };
   const shared = [newFile(), newFile()];
@@ -68,24 +72,26 @@ function generate(random: Random, table: string, variant: Variant): Scenario {
       parallelism: random.int(1, 4),
     };
     const spec = variant.spec?.(plain, { sources, files }) ?? plain;
-    return { spec, sources, changedRows, ownFile: { path: own.path, changed: csv(changedRows) } };
+    return {
+      spec,
+      sources,
+      changedRows,
+      ownFile: { path: own.path, changed: csv(changedRows, variant) },
+    };
   };
   const waves = Array.from({ length: random.int(1, 3) }, () =>
     Array.from({ length: random.pick([1, 2, 2, 3, 4, 8]) }, newLoad),
   );
 
   const identity = shape === 'identity' ? `generated always as identity (start ${start})` : '';
+  const columns = `id bigint ${identity}, file text, line integer, note text`;
   const insert = (line: number): string =>
     identity
       ? `insert into ${table} (file, line, note) values ('${outsider}', ${line}, '')`
       : `insert into ${table} (id, file, line, note)
          select coalesce(max(id) + 1, ${start}), '${outsider}', ${line}, '' from ${table}`;
   return {
-    setUp:
-      shape === 'new'
-        ? undefined
-        : `create table if not exists ${table}
-           (id bigint ${identity} primary key, file text, line integer, note text)`,
+    setUp: shape === 'new' ? undefined : (variant.createTable ?? createTable)(table, columns),
     files,
     waves,
     outsideWrites: Array.from({ length: random.pick([0, 4, 12]) }, (_, line) => insert(line)),
@@ -94,15 +100,22 @@ function generate(random: Random, table: string, variant: Variant): Scenario {
   };
 }
 
+function createTable(table: string, columns: string): string {
+  return `create table if not exists ${table} (${columns}, primary key (id))`;
+}
+
 function makeRows(random: Random, path: string): Row[] {
   const length = random.pick([1, random.int(2, 30), random.int(30, 200)]);
   const first = random.int(0, notes.length);
   return Array.from({ length }, (_, at) => [path, `${at + 1}`, notes[(first + at) % notes.length]]);
 }
 
-function csv(rows: Row[]): string {
-  const lines = rows.map(([file, line, note]) => `${file},${line},"${note.replaceAll('"', '""')}"`);
-  return `file,line,note\n${lines.join('\n')}\n`;
+function csv(rows: Row[], { column }: Variant): string {
+  const lines = rows.map(([file, line, note], at) =>
+    [file, line, `"${note.replaceAll('"', '""')}"`].concat(column?.of(rows[at]) ?? []),
+  );
+  const header = ['file', 'line', 'note'].concat(column?.name ?? []);
+  return `${[header, ...lines].join('\n')}\n`;
 }
 
 async function audit(

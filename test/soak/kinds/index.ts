@@ -4,6 +4,7 @@ import { cursor } from './cursor.js';
 import type { Kind } from './kind.js';
 import { merge } from './merge.js';
 import { movedFiles } from './moved-files.js';
+import { partitioned } from './partitioned.js';
 import { sideBySide } from './side-by-side.js';
 import { splice } from './splice.js';
 import { star } from './star.js';
@@ -17,6 +18,7 @@ export const kinds: Kind[] = [
   appending(sparse),
   appending(transformed),
   appending(sideBySide),
+  appending(partitioned),
   movedFiles,
   merge,
   window,
