@@ -4,15 +4,23 @@ import { assertNoPolicy } from '../target/row-security.js';
 import { type Changes, rowsTo } from './decide.js';
 import type { Merge } from './model.js';
 
+/**
+ * A hash of more rows may outgrow memory. Its join then passes over the table once for each batch,
+ * and writes every page each time. A join in key order passes once.
+ */
+const mostHashedRows = 250_000;
+
 /** Returns how many rows were updated. Columns that the load lacks keep their values. */
-export function updateMatches(merge: Merge, changes: Changes): Promise<number> {
+export async function updateMatches(merge: Merge, changes: Changes): Promise<number> {
   const { tx, table, key, compared, origins } = merge;
   const values = [...compared, ...origins].map(
     ({ name, staged }) => `${identifier(name)} = s.${staged}`,
   );
-  return tx.execute(
-    `update ${table} d set ${values} from (${rowsTo(changes, 'update')}) s where d.${key} = s.base`,
-  );
+  const update = `update ${table} d set ${values} from (${rowsTo(changes, 'update')}) s where d.${key} = s.base`;
+  if (changes.counts.update <= mostHashedRows) return tx.execute(update);
+  const updated = await tx.execute(`set local enable_hashjoin = off; ${update}`);
+  await tx.execute('set local enable_hashjoin to default');
+  return updated;
 }
 
 /** Deletes the rows whose keys a query has as `base`. Returns how many went. */
@@ -20,11 +28,11 @@ export function deleteByKey({ tx, table, key }: Merge, going: string): Promise<n
   return tx.execute(`delete from ${table} d using (${going}) s where d.${key} = s.base`);
 }
 
-/** The new rows, with their keys as `k`, in source order. */
+/** The new rows, with their keys as `k`, in source order. The frame spares a search for peers. */
 export function numberedInserts(merge: Merge, changes: Changes, firstKey: bigint): string {
   const { naturalKey, compared, origins } = merge;
   const values = [...naturalKey, ...compared, ...origins].map(({ staged }) => staged);
-  return `select (${firstKey - 1n}) + row_number() over (order by s.k) as k, o, ${values}
+  return `select (${firstKey - 1n}) + row_number() over (order by s.k rows unbounded preceding) as k, o, ${values}
           from (${rowsTo(changes, 'insert')}) s`;
 }
 

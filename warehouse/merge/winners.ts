@@ -1,3 +1,4 @@
+import { raiseMemory } from '../sql.js';
 import { analysedScratch, scratch } from '../staging/scratch.js';
 import { exceptRows, type Merge, stagedKey } from './model.js';
 
@@ -15,6 +16,7 @@ export async function pickWinners(
   keep: 'first' | 'last',
 ): Promise<Winners> {
   const { tx, ref, comparison, compared, clock } = merge;
+  if (await isPlainlyUnique(merge, source)) return { source };
   const key = stagedKey(merge);
   const repeated = await scratch(
     tx,
@@ -42,4 +44,14 @@ export async function pickWinners(
     `select array[winner, o]::float8[] as conflict from ${table} where disagrees order by k limit 1`,
   );
   return { source: exceptRows(source, `table ${table}`), ...found };
+}
+
+/** Most natural keys are one whole number, and those are counted much sooner than they are grouped. */
+async function isPlainlyUnique({ tx, naturalKey }: Merge, source: string): Promise<boolean> {
+  const [{ staged, kind }] = naturalKey;
+  if (naturalKey.length > 1 || kind !== 'integer') return false;
+  const [{ unique }] = await tx.query<{ unique: boolean }>(`
+    ${raiseMemory('work_mem', '64MB')};
+    select count(distinct ${staged}) = count(*) as "unique" from (${source}) s`);
+  return unique;
 }

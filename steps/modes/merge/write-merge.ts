@@ -7,6 +7,7 @@ import type { Warning } from '../../../core/warnings.js';
 import { recordDeletions } from '../../../warehouse/ledger/deletions.js';
 import { recordKeyOrigins } from '../../../warehouse/ledger/key-ranges.js';
 import { forgetMerges } from '../../../warehouse/ledger/merges.js';
+import { recordRisingOrigins } from '../../../warehouse/ledger/rising-origins.js';
 import {
   deleteByKey,
   numberedInserts,
@@ -159,11 +160,13 @@ async function insertNewRows(
   { firstKey, columns }: LoadRows,
 ): Promise<void> {
   if (changes.counts.insert === 0) return;
-  const { tx, ref, target } = job.publication;
+  const { tx, ref, plan, target } = job.publication;
   const query = numberedInserts(job, changes, firstKey);
   await target.insert({ query, columns });
+  // A transform may change the order of its rows.
+  const recordOrigins = plan.spec.transform ? recordKeyOrigins : recordRisingOrigins;
   await target.unlessRehearsing(() =>
-    recordKeyOrigins(tx, ref.loadId, { rows: query, ordinal: 'o', firstKey }),
+    recordOrigins(tx, ref.loadId, { rows: query, ordinal: 'o', firstKey }),
   );
 }
 
