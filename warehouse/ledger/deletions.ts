@@ -1,9 +1,13 @@
 import type { Session } from '../session.js';
 
-/** A query for the multirange of the keys that these loads, given as a query, deleted by merging. */
-export function keysDeletedBy(loads: string): string {
+/**
+ * A query for the multirange of the keys that these loads, given as a query, deleted by merging.
+ * There may be millions, so it is much quicker if it need only look `among` a few.
+ */
+export function keysDeletedBy(loads: string, among?: string): string {
   return `select coalesce(range_agg(part), '{}')
-          from (${loads}) deleter join gapfree.deletions on load_id = deleter.id, unnest(keys) part`;
+          from (${loads}) deleter join gapfree.deletions on load_id = deleter.id,
+            unnest(${among ? `keys * (${among})` : 'keys'}) part`;
 }
 
 /**

@@ -38,14 +38,17 @@ export interface StandingLoad {
 
 /** The latest loads whose rows the target should still hold, latest first. */
 export function standingLoads(db: Queryable, targetId: string): Promise<StandingLoad[]> {
+  const loads = 'select id from gapfree.loads where target_id = $1';
+  const live = 'numrange(range.first_key, live_until::numeric + 1)';
+  // Most ranges end above every deletion, which spares gathering those.
+  const highestDeleted = `select max(highest) from gapfree.deletions where load_id in (${loads})`;
   return db.query(
     `select id as "loadId", kind, key_column as "keyColumn", first_key::text as "firstKey"
      from gapfree.loads load
      where target_id = $1 and exists (
        select from gapfree.key_ranges range
-       where load_id = load.id and not removed @> numrange(range.first_key, live_until::numeric + 1)
-         and not (${keysDeletedBy('select id from gapfree.loads where target_id = $1')})
-           @> numrange(range.first_key, live_until::numeric + 1))
+       where load_id = load.id and not removed @> ${live}
+         and (live_until > (${highestDeleted}) or not (${keysDeletedBy(loads)}) @> ${live}))
      order by publication desc limit $2`,
     [targetId, limits.samplesAtOnce],
   );

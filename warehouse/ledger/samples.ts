@@ -95,8 +95,10 @@ function spread(first: bigint, last: bigint): bigint[] {
 
 /** The samples of these loads, latest first. A load of the first release has none. */
 export function readSamples(db: Queryable, tableOid: number, loadIds: string[]): Promise<Sample[]> {
+  const sampled = `select range_agg(numrange(key::numeric, key::numeric + 1))
+    from gapfree.samples, json_object_keys(digests) key where load_id = any($2::uuid[])`;
   return db.query(
-    `with merged (keys) as materialized (${keysDeletedBy(mergesOfTable)})
+    `with merged (keys) as materialized (${keysDeletedBy(mergesOfTable, sampled)})
      select load.id as "loadId", columns, (storage <@ ${storage}) is not true as rewritten,
        (select coalesce(json_object_agg(key, value), '{}') from json_each(digests)
         where exists (select from gapfree.key_ranges range
