@@ -12,6 +12,24 @@ export interface ByteReader {
    * keep a chunk, but must not change it.
    */
   read(start: number, end: number): AsyncIterable<Buffer>;
+  /** The LFs from `start` up to `end`, where that may be known without reading them all. */
+  lineBreaks?(start: number, end: number): Promise<number>;
+}
+
+/** What is noted of a block of bytes as it is spooled, so that counting need not read it. */
+export interface BlockNote {
+  hash: string;
+  lineBreaks: number;
+}
+
+export async function countLineBreaks(
+  chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
+): Promise<number> {
+  let count = 0;
+  for await (const chunk of chunks) {
+    for (let at = chunk.indexOf(0x0a); at >= 0; at = chunk.indexOf(0x0a, at + 1)) count++;
+  }
+  return count;
 }
 
 export type OwnFormat = 'inlineRows' | 'queryResult';

@@ -1,4 +1,4 @@
-import type { ByteReader, OwnFormat } from '../core/bytes.js';
+import { type BlockNote, type ByteReader, countLineBreaks, type OwnFormat } from '../core/bytes.js';
 import { blockBytes, blockHash, sumDigests } from './digest.js';
 import { fileChanged } from './errors.js';
 
@@ -8,6 +8,8 @@ export interface ByteStore {
   readonly size: number;
   /** Exactly the bytes from `start` up to `end`, in a buffer that the caller may keep. */
   fetch(start: number, end: number): Promise<Buffer>;
+  /** Of the blocks from `first` up to `limit`. Undefined unless all have one. */
+  notes?(first: number, limit: number): Promise<BlockNote[] | undefined>;
   close(): Promise<void>;
 }
 
@@ -49,6 +51,18 @@ export class HashedReader implements OpenFile {
     }
   }
 
+  async lineBreaks(start: number, end: number): Promise<number> {
+    const [first, limit] = [Math.ceil(start / blockBytes), Math.floor(end / blockBytes)];
+    const notes = first < limit && (await this.store.notes?.(first, limit));
+    if (!notes) return countLineBreaks(this.read(start, end));
+    let count = await countLineBreaks(this.read(start, first * blockBytes));
+    for (const [at, { hash, lineBreaks }] of notes.entries()) {
+      this.keepHash(first + at, hash);
+      count += lineBreaks;
+    }
+    return count + (await countLineBreaks(this.read(limit * blockBytes, end)));
+  }
+
   digestPart(start: number, end: number): Promise<string> {
     return this.sum(Math.ceil(start / blockBytes), this.overlapping(start, end)[1]);
   }
@@ -86,7 +100,10 @@ export class HashedReader implements OpenFile {
   private remember(index: number, block: Buffer): string {
     const known = index === 0 && this.hashes.get(0);
     if (known) return known;
-    const hash = blockHash(index).update(block).digest('hex');
+    return this.keepHash(index, blockHash(index).update(block).digest('hex'));
+  }
+
+  private keepHash(index: number, hash: string): string {
     if ((this.hashes.get(index) ?? hash) !== hash) {
       throw fileChanged(this.name, 'two reads of the same part gave different bytes');
     }

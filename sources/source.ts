@@ -31,7 +31,12 @@ export interface ListContext extends OpenContext {
   /** The databases that a query may read, by lower-case name. */
   sourceConnections?: ReadonlyMap<string, string>;
   /** Keeps bytes that cannot be read twice where every worker reaches them. */
-  spool(chunks: AsyncIterable<Buffer>): Promise<Spooled>;
+  spool(chunks: AsyncIterable<Buffer>, options?: SpoolOptions): Promise<Spooled>;
+}
+
+export interface SpoolOptions {
+  /** Each line is a record, so lines are worth counting as they pass. */
+  countLines?: boolean;
 }
 
 export type Spooled = Required<Pick<SourceFile, 'spool' | 'size'>>;

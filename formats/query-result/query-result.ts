@@ -1,4 +1,4 @@
-import type { ByteReader } from '../../core/bytes.js';
+import { type ByteReader, countLineBreaks } from '../../core/bytes.js';
 import type { SourceColumn } from '../../core/records.js';
 import { equalRanges } from '../equal-ranges.js';
 import type { Format, Piece, PieceSummary } from '../format.js';
@@ -22,14 +22,22 @@ export const queryResult: Format = {
     const columns = await columnsOf(file);
     // Only JSON has values that a profile looks into although their type is known.
     if (!columns || columns.some(({ type }) => !type || type === 'jsonb')) return undefined;
-    const rows = new PieceRows(file, piece);
-    let records = 0;
-    for await (const run of rows) {
-      for (let at = 0; at < run.length; at = run.indexOf(LF, at) + 1) records++;
-    }
-    return { ...rows.summary(columns, records), records };
+    const first = await nextLine(file, piece.start);
+    const next = await nextLine(file, piece.end);
+    const records = await (file.lineBreaks?.(first, next) ??
+      countLineBreaks(file.read(first, next)));
+    return { ...summaryOf(piece, { first, next }, columns, records), records };
   },
 };
+
+/** Where the first line begins that is not the header, and not before `byte`. */
+async function nextLine(file: ByteReader, byte: number): Promise<number> {
+  const origin = Math.max(0, byte - 1);
+  for await (const run of wholeLines(file.read(origin, file.size))) {
+    return origin + run.indexOf(LF) + 1;
+  }
+  return file.size;
+}
 
 /** Undefined for a result that is kept as CSV. */
 async function columnsOf(file: ByteReader): Promise<SourceColumn[] | undefined> {
@@ -45,13 +53,13 @@ async function* batchesOf(file: ByteReader, piece: Piece, columns: SourceColumn[
   const rows = new PieceRows(file, piece);
   const scanner = new ResultScanner(columns, recordsBefore);
   for await (const run of rows) yield* scanner.batchesOf(run);
-  return rows.summary(columns, scanner.records - recordsBefore);
+  return summaryOf(piece, rows, columns, scanner.records - recordsBefore);
 }
 
 /** The rows that begin in a piece, as runs of whole lines. */
 class PieceRows implements AsyncIterable<Buffer> {
-  private first = 0;
-  private next = 0;
+  first = 0;
+  next = 0;
 
   constructor(
     private readonly file: ByteReader,
@@ -72,10 +80,15 @@ class PieceRows implements AsyncIterable<Buffer> {
       origin += run.length;
     }
   }
+}
 
-  summary(columns: SourceColumn[], records: number): PieceSummary {
-    const { start, from } = this.piece;
-    const next = { byte: this.next, line: (from?.line ?? 1) + records };
-    return { columns, firstByte: start > 0 ? this.first : 0, next, emptyRows: 0, warnings: [] };
-  }
+/** `first` and `next` are where the piece's rows begin and end. */
+function summaryOf(
+  { start, from }: Piece,
+  { first, next: byte }: Pick<PieceRows, 'first' | 'next'>,
+  columns: SourceColumn[],
+  records: number,
+): PieceSummary {
+  const next = { byte, line: (from?.line ?? 1) + records };
+  return { columns, firstByte: start > 0 ? first : 0, next, emptyRows: 0, warnings: [] };
 }

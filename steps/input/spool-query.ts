@@ -32,5 +32,5 @@ export async function spoolResult(
       remedy: 'List its columns after SELECT, or write SELECT *.',
     });
   }
-  return { ...(await spool(written())), warnings: result.warnings?.() ?? [] };
+  return { ...(await spool(written(), { countLines: true })), warnings: result.warnings?.() ?? [] };
 }

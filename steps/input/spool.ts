@@ -1,10 +1,15 @@
-import type { SourceFile } from '../../core/bytes.js';
+import { type BlockNote, countLineBreaks, type SourceFile } from '../../core/bytes.js';
 import type { PlanRef } from '../../core/steps.js';
-import { blockBytes, inBlocks } from '../../sources/digest.js';
+import { blockBytes, blockHash, inBlocks } from '../../sources/digest.js';
 import type { ByteStore } from '../../sources/hashed-reader.js';
-import type { ListContext, Spooled } from '../../sources/source.js';
+import type { ListContext, Spooled, SpoolOptions } from '../../sources/source.js';
 import type { Database } from '../../warehouse/database.js';
-import { readSpoolBlocks, writeSpool } from '../../warehouse/staging/spool.js';
+import {
+  readSpoolBlocks,
+  readSpoolNotes,
+  type SpoolBlock,
+  writeSpool,
+} from '../../warehouse/staging/spool.js';
 import { newStagingName } from '../../warehouse/staging/staging-table.js';
 import type { StepContext } from '../load/context.js';
 
@@ -21,7 +26,7 @@ export function listContext(
     signal,
     sourceConnections,
     openSpool: async (file) => spoolStore(file, db),
-    spool: (chunks) => spoolChunks(db, ref, chunks, signal),
+    spool: (chunks, options) => spoolChunks(db, ref, chunks, { ...options, signal }),
   };
 }
 
@@ -29,17 +34,23 @@ export async function spoolChunks(
   db: Database,
   owner: PlanRef,
   chunks: AsyncIterable<Buffer>,
-  signal?: AbortSignal,
+  { countLines, signal }: SpoolOptions & { signal?: AbortSignal } = {},
 ): Promise<Spooled> {
   const spooled = { spool: newStagingName(owner, 'query'), size: 0 };
-  async function* blocks(): AsyncIterable<Buffer> {
-    for await (const block of inBlocks(chunks)) {
-      spooled.size += block.length;
-      yield block;
+  async function* blocks(): AsyncIterable<SpoolBlock> {
+    for await (const bytes of inBlocks(chunks)) {
+      const index = spooled.size / blockBytes;
+      spooled.size += bytes.length;
+      yield { bytes, note: countLines ? await noteOf(bytes, index) : null };
     }
   }
   await db.transaction((tx) => writeSpool(tx, spooled.spool, blocks()), { signal });
   return spooled;
+}
+
+async function noteOf(block: Buffer, index: number): Promise<BlockNote> {
+  const hash = blockHash(index).update(block).digest('hex');
+  return { hash, lineBreaks: await countLineBreaks([block]) };
 }
 
 export function spoolStore({ path, size, spool }: SourceFile, db?: Database): ByteStore {
@@ -60,6 +71,7 @@ export function spoolStore({ path, size, spool }: SourceFile, db?: Database): By
       const { first, blocks } = held;
       return (await blocks)[index - first];
     },
+    notes: (first, limit) => readSpoolNotes(db, spool, first, limit),
     close: async () => {},
   };
 }

@@ -123,6 +123,29 @@ test('a query is read once, unless a crash empties its result', async () => {
 });
 
 test.each([
+  ['from its notes', 'analyze'],
+  ['without notes, as an earlier release left it', 'alter table', 'drop note'],
+])('a spool of many blocks is counted %s', async (_, command, change = '') => {
+  const source = from(`select n, repeat('x', n % 900) as filler from generate_series(1, 5000) n`);
+  const spec = { source, table: 't', partitionBytes: 1_000_000 };
+  const { gate, handle } = await heldAt(loader, spec, 'plan.committed');
+  await loader.db.query(`${command} gapfree.${(await loader.db.stagingTables())[0]} ${change}`);
+  gate.release();
+  expect(await resultOf(handle)).toMatchObject({ lastKey: '5000' });
+  const whole = `select count(*)::int from t where sk = n and length(filler) = n % 900`;
+  expect(await loader.db.value(whole)).toBe(5000);
+});
+
+test('a spool that no longer matches its notes is not loaded', async () => {
+  const source = from(`select repeat('x', 500) as filler from generate_series(1, 3000)`);
+  const { gate, handle } = await heldAt(loader, { source, table: 't' }, 'plan.committed');
+  await loader.db.query(`update gapfree.${(await loader.db.stagingTables())[0]}
+    set bytes = set_byte(bytes, position('x' in bytes), ascii('y')) where position = 2`);
+  gate.release();
+  await expect(resultOf(handle)).rejects.toThrow(/changed/);
+});
+
+test.each([
   'select 1; commit; drop table kept',
   'delete from kept returning *',
   'with gone as (delete from kept returning *) select * from gone',

@@ -1,3 +1,4 @@
+import type { BlockNote } from '../../core/bytes.js';
 import { StalePlan } from '../../core/steps.js';
 import type { Database } from '../database.js';
 import { serverErrorOf } from '../database-errors.js';
@@ -6,32 +7,42 @@ import { stagingTable } from './staging-table.js';
 
 const copySignature = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
 
+export interface SpoolBlock {
+  bytes: Buffer;
+  note: BlockNote | null;
+}
+
 /** Keeps blocks of bytes in a staging table, where every worker reaches them. */
 export async function writeSpool(
   tx: Session,
   name: string,
-  blocks: AsyncIterable<Buffer>,
+  blocks: AsyncIterable<SpoolBlock>,
 ): Promise<void> {
   const table = stagingTable(name);
   await tx.execute(`
-    create unlogged table ${table} (position integer primary key, bytes bytea not null)
+    create unlogged table ${table} (position integer primary key, note json not null, bytes bytea not null)
       with (autovacuum_enabled = off);
     alter table ${table} alter bytes set storage external`);
   async function* binaryRows(): AsyncIterable<Buffer> {
     yield copySignature;
     let position = 0;
-    for await (const block of blocks) {
+    for await (const { bytes, note } of blocks) {
+      const json = Buffer.from(JSON.stringify(note));
       // The number of fields, then each field after its length.
-      const head = Buffer.from([0, 2, 0, 0, 0, 4, ...Array(8).fill(0)]);
-      head.writeInt32BE(position++, 6);
-      head.writeInt32BE(block.length, 10);
-      yield head;
-      yield block;
+      const head = [int32(4), int32(position++), int32(json.length), json, int32(bytes.length)];
+      yield Buffer.concat([Buffer.of(0, 3), ...head]);
+      yield bytes;
     }
     yield Buffer.from([0xff, 0xff]);
   }
   await tx.copyIn(`copy ${table} from stdin (format binary)`, binaryRows());
   await markSpoolFresh(tx, name);
+}
+
+function int32(value: number): Buffer {
+  const bytes = Buffer.alloc(4);
+  bytes.writeInt32BE(value);
+  return bytes;
 }
 
 /** The catalog keeps no time of creation, and the sweeper must know a fresh spool from a leftover. */
@@ -73,4 +84,24 @@ export async function readSpoolBlocks(
     throw new StalePlan('The spooled copy of the source is gone from staging, as after a crash.');
   }
   return blocks;
+}
+
+/** Undefined if the spool is gone or has no notes. One from an earlier release lacks their column. */
+export async function readSpoolNotes(
+  db: Database,
+  name: string,
+  first: number,
+  limit: number,
+): Promise<BlockNote[] | undefined> {
+  const rows = await db
+    .query<Pick<SpoolBlock, 'note'>>(
+      `select note from ${stagingTable(name)} where position >= $1 and position < $2 order by position`,
+      [first, limit],
+    )
+    .catch((error: unknown) => {
+      if (!['42P01', '42703'].includes(serverErrorOf(error)?.code ?? '')) throw error;
+      return [];
+    });
+  const notes = rows.flatMap(({ note }) => note ?? []);
+  return notes.length === limit - first ? notes : undefined;
 }
