@@ -11,7 +11,15 @@ import { merge as soakKind } from '../soak/kinds/merge.js';
 import { Random } from '../soak/random.js';
 import { useSteps } from '../support/steps.js';
 
-const loader = useSteps();
+const reversed = {
+  columns: { id: 'integer' },
+  async *rows(rows) {
+    const held = [];
+    for await (const row of rows) held.unshift(row);
+    yield* held;
+  },
+};
+const loader = useSteps({ transforms: { reversed } });
 const { load, failure } = loader;
 let ledger: ReturnType<typeof openDatabase>;
 beforeAll(() => {
@@ -270,4 +278,10 @@ test.each(['1', '2'])('rival feeds leave what a model does, with seed %s', async
   }
   expect((await scenario.audit(loader.db.query, { published, reads })).violations).toEqual([]);
   expect((await verifyTable(ledger, { table: 't', key: 'id' })).ok).toBe(true);
+});
+
+test('a new row is traced to its record although a transform has changed their order', async () => {
+  await load(spec('id / 7 / 8 / 9', {}, { transform: { name: 'reversed' } }));
+  expect(await rows('sk, id')).toEqual(['1 9', '2 8', '3 7']);
+  expect(await traceKey(ledger, { table: 't' }, 1n)).toMatchObject({ row: 3 });
 });
