@@ -24,6 +24,8 @@ export interface CopyEncoderOptions {
   firstKey: bigint;
   /** COPY's binary format rather than its text. Encoding may then throw `NeedsText`. */
   binary?: boolean;
+  /** What `encode` returns need last only until it is called again. */
+  lend?: boolean;
   /** The value options of each entry of the spec's source. */
   sources?: readonly ValueOptions[];
   /** What the origin columns `loadId` and `loadedAt` hold. */
@@ -143,7 +145,8 @@ class Encoder implements CopyEncoder {
       if (error?.code === 'AMBIGUOUS_VALUE') throw error;
       if (error) this.options.onBadRow({ row, error });
     }
-    return this.writer.take();
+    const rows = this.writer.take();
+    return this.options.lend ? rows : Buffer.from(rows);
   }
 
   private writeRow(

@@ -30,14 +30,16 @@ for (const bracket of Buffer.from('{[')) openings[bracket] = LIST;
 const longestWord = Math.max(...usualNullList.map(({ length }) => length));
 const beforeElement = new Set(Buffer.from('{[", NULnul'));
 
-/** A column's cues, with those of one more batch. Its traits must already cover that batch. */
+/** A column's cues, with those of one more batch. `irregular` speaks for values that its traits do not cover yet. */
 export function cuesOf(
   { traits, cues: known }: ProfiledColumn,
   batch: RecordBatch,
   column: number,
+  irregular: boolean,
 ): number | undefined {
   const { type } = batch.columns[column];
-  const mayHaveAny = traits.signs & Sign.untidy || traits.forms & (Form.text | Form.json);
+  const mayHaveAny =
+    irregular || traits.signs & Sign.untidy || traits.forms & (Form.text | Form.json);
   if (type ? type !== 'jsonb' : !mayHaveAny) return known;
 
   const { bytes, starts, ends, flags, flaws, rows } = batch;

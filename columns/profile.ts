@@ -48,12 +48,30 @@ export interface Profiler {
   finish(): Profile;
 }
 
+/** A wide file's batches have so few rows that combining traits for each would cost more than reading. */
+const rowsAtOnce = 2000;
+
 /** `sources` has the value options of each entry of the spec. */
 export function createProfiler(rules: ColumnRules = {}, sources: ValueOptions[] = []): Profiler {
   const profile: Profile = { columns: [] };
   /** Of the file that is being read. */
   const latest = new Map<ProfiledColumn, ColumnTraits>();
+  /** What the readers hold, and the columns' traits do not yet. */
+  const unsettled = { readers: new Map<ProfiledColumn, TraitReader>(), rows: 0, file: '' };
+
+  function settle(): void {
+    for (const [column, reader] of unsettled.readers) {
+      const traits = reader.take();
+      const earlier = latest.get(column);
+      latest.set(column, earlier ? combineTraits(earlier, traits) : traits);
+      column.traits = combineTraits(column.traits, traits);
+    }
+    unsettled.readers.clear();
+    unsettled.rows = 0;
+  }
+
   const locate = perHeader((header, file, source) => {
+    settle();
     const columns = header.map(({ declared, ...column }) => ({
       ...column,
       file,
@@ -71,29 +89,32 @@ export function createProfiler(rules: ColumnRules = {}, sources: ValueOptions[] 
 
   return {
     add(batch, file, source = 0) {
+      if (unsettled.rows >= rowsAtOnce || unsettled.file !== file) settle();
+      unsettled.file = file;
+      unsettled.rows += batch.rows;
       locate(batch.columns, file, source).forEach(({ column, reader }, position) => {
-        if (batch.columns[position].type) return;
-        if (!isGivenUp(column.traits)) {
-          const traits = reader.read(batch, position);
-          const earlier = latest.get(column);
-          latest.set(column, earlier ? combineTraits(earlier, traits) : traits);
-          column.traits = combineTraits(column.traits, traits);
-        } else if (column.optional && holdsNested(batch, position)) {
+        const isTyped = batch.columns[position].type;
+        if (!isTyped && !isGivenUp(column.traits)) {
+          reader.add(batch, position);
+          unsettled.readers.set(column, reader);
+        } else if (!isTyped && column.optional && holdsNested(batch, position)) {
           column.traits = givenUp(Form.json);
         }
-      });
-      locate(batch.columns, file, source).forEach(({ column }, position) => {
-        column.cues = cuesOf(column, batch, position);
+        column.cues = cuesOf(column, batch, position, reader.sawIrregular);
       });
     },
     addColumns(columns, file, source = 0, style) {
+      settle();
       locate(columns, file, source);
       if (style !== undefined) {
         for (const [column, traits] of latest) addStyles(column, { [style]: traits });
       }
       latest.clear();
     },
-    finish: () => profile,
+    finish() {
+      settle();
+      return profile;
+    },
   };
 }
 

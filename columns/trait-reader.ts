@@ -12,7 +12,6 @@ import {
   Form,
   fewCurrencies,
   kinds,
-  noTraits,
   type Oddity,
   ruledOutBy,
   Sign,
@@ -50,8 +49,8 @@ const [
 ] = tallied.keys();
 const NO_VALUE = -1;
 const exampleLength = 40;
-/** Of the booleans and the usual null words. */
-const longestWord = 6;
+/** Of `yes`, `no` and the placeholders that begin with a letter. */
+const longestWord = 3;
 /** Anything longer that has a plus and no mark is a telephone number. */
 const longestSigned = 7;
 /** They often stand for a missing value, but not so surely as the usual null words. */
@@ -68,13 +67,13 @@ const decimal = new Decimal();
 const moment = new Moment();
 const numberSpelling = new NumberSpelling();
 const iso = Buffer.alloc(longestMoment);
-const tally = new Int32Array(tallied.length);
 
 /** Finds the traits of one column. This runs for every field that is not known to be text. */
 export class TraitReader {
   private readonly nulls: Words | null;
   private readonly momentSpelling: MomentSpelling;
   private readonly mark: number;
+  private readonly tally = new Int32Array(tallied.length);
   private readonly amount = new Amount();
   private readonly currencies = new Set<string>();
   private examples: ColumnTraits['examples'] = {};
@@ -91,20 +90,20 @@ export class TraitReader {
     this.mark = options.decimal?.charCodeAt(0) ?? 0;
   }
 
-  read(batch: RecordBatch, column: number): ColumnTraits {
-    // The pattern says what the column is, and its dates are no evidence for other columns.
+  /** Whether a value since the last `take` was text, nested or untidy. */
+  get sawIrregular(): boolean {
+    return (this.signs & Sign.untidy || this.forms & Form.json || this.tally[TEXT]) !== 0;
+  }
+
+  add(batch: RecordBatch, column: number): void {
     const { format } = this.options;
-    if (format && !isNumberFormat(format)) return { ...noTraits, signs: Sign.untidy };
+    if (format) this.signs |= Sign.untidy;
+    // The pattern says what the column is, and its dates are no evidence for other columns.
+    if (format && !isNumberFormat(format)) return;
     const { bytes, starts, ends, flags, flaws, rows } = batch;
-    const { nulls } = this;
+    const { nulls, examples, tally } = this;
     const width = batch.columns.length;
     const flawed = flaws.size > 0;
-    const examples: ColumnTraits['examples'] = {};
-    this.forms = this.signs = this.wholeDigits = this.scale = 0;
-    this.examples = examples;
-    this.currencies.clear();
-    if (format) this.signs = Sign.untidy;
-    tally.fill(0);
     let integers = 0;
     let longest = 0;
 
@@ -139,21 +138,33 @@ export class TraitReader {
 
     tally[NUMBER] += integers;
     this.noteWhole(longest);
+    if (integers > 0) this.forms |= Form.bigint;
+    if (longest > this.wholeDigits) this.wholeDigits = longest;
     if (this.forms & (Form.twoWayPoint | Form.twoWayComma)) {
       if (batch.delimiter === ',') this.signs |= Sign.commaFile;
       if (batch.delimiter === ';') this.signs |= Sign.semicolonFile;
     }
+  }
+
+  /** The traits of the values that were added since it was last called. */
+  take(): ColumnTraits {
+    const { tally, forms, signs, wholeDigits, scale, examples, currencies } = this;
     const counts: ColumnTraits['counts'] = {};
     for (let at = 0; at < tally.length; at++) if (tally[at] > 0) counts[tallied[at]] = tally[at];
-    return {
-      forms: this.forms | (integers > 0 ? Form.bigint : 0) | (tally[TEXT] > 0 ? Form.text : 0),
-      signs: this.signs,
-      wholeDigits: Math.max(this.wholeDigits, longest),
-      scale: this.scale,
+    const traits = {
+      forms: forms | (tally[TEXT] > 0 ? Form.text : 0),
+      signs,
+      wholeDigits,
+      scale,
       counts,
       examples,
-      ...fewCurrencies(this.currencies),
+      ...fewCurrencies(currencies),
     };
+    this.forms = this.signs = this.wholeDigits = this.scale = 0;
+    this.examples = {};
+    currencies.clear();
+    tally.fill(0);
+    return traits;
   }
 
   private typed(bytes: Buffer, start: number, end: number, flag: number): number {
@@ -165,7 +176,7 @@ export class TraitReader {
     if (kind === NO_VALUE) return this.noteOdd('placeholder', NO_VALUE, bytes, start, end);
     if (kind !== NUMBER) return TEXT;
     if (this.wasAmount || this.options.format) return NUMBER;
-    tally[IN_STRING]++;
+    this.tally[IN_STRING]++;
     if (!(flag & FIELD_CANONICAL)) this.noteWhole(plainDigits(bytes, start, end));
     return TEXT;
   }
@@ -175,7 +186,8 @@ export class TraitReader {
       if (spells('true', bytes, start, end) || spells('false', bytes, start, end)) {
         return this.note(Form.boolean, BOOLEAN);
       }
-      if (end - start > longestWord && !beginsLikeName(bytes, start)) {
+      const mayBeWord = end - start <= longestWord || usualNullWords.has(bytes, start, end);
+      if (!mayBeWord && !beginsLikeName(bytes, start)) {
         if (isUuid(bytes, start, end)) return this.note(Form.uuid, UUID);
         return mayBeginWithCurrency(bytes, start) ? this.spelledAmount(bytes, start, end) : TEXT;
       }
@@ -195,7 +207,7 @@ export class TraitReader {
           if (bytes[end - 1] === ZERO) this.signs |= Sign.endsInZero;
           return this.noteNumber(bytes, Form.twoWayPoint);
         }
-        tally[POINT_ONLY]++;
+        this.tally[POINT_ONLY]++;
         return this.noteNumber(bytes);
       }
     }
@@ -249,7 +261,7 @@ export class TraitReader {
     if (this.spelledNumber(bytes, amount.start, amount.end) === TEXT) return TEXT;
     this.noteWhole(plainDigits(bytes, amount.start, amount.end));
     this.wasAmount = true;
-    if (hasPlus) tally[WITH_PLUS]++;
+    if (hasPlus) this.tally[WITH_PLUS]++;
     const { unit } = amount;
     if (unit === '') return this.noteOdd('signed', NUMBER, bytes, start, end);
     if (unit === '%') return this.noteOdd('percent', NUMBER, bytes, start, end);
@@ -264,7 +276,7 @@ export class TraitReader {
     const { shows, separator } = spelling;
     if (shows !== 'nothing' && !this.options.dateOrder) {
       if (shows === 'either') this.signs |= Sign.twoWayDate;
-      else tally[shows === 'dmy' ? DMY : MDY]++;
+      else this.tally[shows === 'dmy' ? DMY : MDY]++;
       if (separator === SLASH) this.signs |= Sign.slashes;
       else this.signs |= separator === DOT ? Sign.dots : Sign.dashes;
     }
@@ -283,12 +295,12 @@ export class TraitReader {
       if (twoWay !== 0)
         return this.note(twoWay === DOT ? Form.twoWayPoint : Form.twoWayComma, NUMBER);
       if (isAddress()) return this.note(Form.address, NUMBER);
-      if (numberSpelling.marked) tally[COMMA_ONLY]++;
+      if (numberSpelling.marked) this.tally[COMMA_ONLY]++;
       if (numberSpelling.groupMarks > 0) this.signs |= Sign.pointGroups;
       return this.noteNumber(out);
     }
     if (!isNumber(bytes, start, end, DOT)) return TEXT;
-    tally[POINT_ONLY]++;
+    this.tally[POINT_ONLY]++;
     return this.noteNumber(out);
   }
 

@@ -9,9 +9,9 @@ export interface ByteReader {
   onUnpacked?: (chunk: Buffer) => void;
   /**
    * The bytes from `start` up to `end`, in chunks of any size. The caller may stop early, and may
-   * keep a chunk, but must not change it.
+   * keep a chunk, but must not change it. With `lend`, a chunk lasts only until the next is asked for.
    */
-  read(start: number, end: number): AsyncIterable<Buffer>;
+  read(start: number, end: number, options?: { lend?: boolean }): AsyncIterable<Buffer>;
   /** The LFs from `start` up to `end`, where that may be known without reading them all. */
   lineBreaks?(start: number, end: number): Promise<number>;
 }

@@ -6,8 +6,8 @@ import { fileChanged } from './errors.js';
 export interface ByteStore {
   readonly name: string;
   readonly size: number;
-  /** Exactly the bytes from `start` up to `end`, in a buffer that the caller may keep. */
-  fetch(start: number, end: number): Promise<Buffer>;
+  /** Exactly the bytes from `start` up to `end`, in a buffer that the caller may keep: a new one, or `spare`. */
+  fetch(start: number, end: number, spare?: Buffer): Promise<Buffer>;
   /** Of the blocks from `first` up to `limit`. Undefined unless all have one. */
   notes?(first: number, limit: number): Promise<BlockNote[] | undefined>;
   close(): Promise<void>;
@@ -20,6 +20,9 @@ export interface OpenFile extends ByteReader {
   checksum(start: number, end: number): Promise<string>;
   close(): Promise<void>;
 }
+
+/** A shorter read would not use a spare buffer twice. */
+const blocksBeforeLending = 2;
 
 /** Hashes each block as it is handed out, so that digests describe the very bytes that were read. */
 export class HashedReader implements OpenFile {
@@ -37,12 +40,19 @@ export class HashedReader implements OpenFile {
     this.size = store.size;
   }
 
-  async *read(start: number, end: number): AsyncIterable<Buffer> {
+  async *read(start: number, end: number, { lend = false } = {}): AsyncIterable<Buffer> {
     const [first, limit] = this.overlapping(start, end);
     let ahead: Promise<Buffer> | undefined;
+    // A new buffer for each block would have V8 collect the whole heap several times a second.
+    const spares: Buffer[] = [];
+    const spareFor = (index: number): Buffer | undefined => {
+      if (!lend || index < first + blocksBeforeLending) return undefined;
+      spares[index % 2] ??= Buffer.allocUnsafe(blockBytes);
+      return spares[index % 2];
+    };
     for (let index = first; index < limit; index++) {
       const block = await (ahead ?? this.fetchBlock(index));
-      ahead = index + 1 < limit ? this.fetchBlock(index + 1) : undefined;
+      ahead = index + 1 < limit ? this.fetchBlock(index + 1, spareFor(index + 1)) : undefined;
       // A failure matters only if the caller goes on to that block, and is thrown then.
       ahead?.catch(() => {});
       this.remember(index, block);
@@ -89,9 +99,9 @@ export class HashedReader implements OpenFile {
     return sumDigests(hashes);
   }
 
-  private fetchBlock(index: number): Promise<Buffer> {
+  private fetchBlock(index: number, spare?: Buffer): Promise<Buffer> {
     const fetch = () =>
-      this.store.fetch(index * blockBytes, Math.min((index + 1) * blockBytes, this.size));
+      this.store.fetch(index * blockBytes, Math.min((index + 1) * blockBytes, this.size), spare);
     if (index > 0) return fetch();
     this.firstBlock ??= fetch();
     return this.firstBlock;

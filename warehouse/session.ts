@@ -1,3 +1,4 @@
+import type { Duplex } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type pg from 'pg';
 import { from as copyFrom, to as copyTo } from 'pg-copy-streams';
@@ -60,18 +61,24 @@ export class Session implements Queryable {
     }
   }
 
-  /** Streams `chunks` into a `COPY … FROM STDIN`, with backpressure. Returns the rows copied. */
+  /**
+   * Streams `chunks` into a `COPY … FROM STDIN`, with backpressure. Returns the rows copied.
+   * A chunk need last only until the next is asked for.
+   */
   async copyIn(sql: string, chunks: AsyncIterable<Uint8Array>): Promise<number> {
+    const copy = this.client.query(copyFrom(sql));
+    const mayQueue = Math.max(copy.writableHighWaterMark, this.socket.writableHighWaterMark);
     let sourceFailure: { error: unknown } | undefined;
     async function* watched(): AsyncIterable<Uint8Array> {
       try {
-        yield* chunks;
+        // A longer chunk fills both streams, so the pipeline waits until it has been sent.
+        for await (const chunk of chunks)
+          yield chunk.length > mayQueue ? chunk : Buffer.from(chunk);
       } catch (error) {
         sourceFailure = { error };
         throw error;
       }
     }
-    const copy = this.client.query(copyFrom(sql));
     try {
       await pipeline(watched, copy);
       return copy.rowCount;
@@ -109,7 +116,11 @@ export class Session implements Queryable {
   /** Closes the connection, which rolls its transaction back. */
   hangUp(): void {
     this.spoiled = true;
-    (this.client as unknown as pg.Client).connection.stream.destroy();
+    this.socket.destroy();
+  }
+
+  private get socket(): Duplex {
+    return (this.client as unknown as pg.Client).connection.stream;
   }
 
   private translate(error: unknown, blockers?: Blocker[]): GapfreeError {

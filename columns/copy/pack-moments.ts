@@ -4,7 +4,7 @@ import { secondsScale } from '../values/value-type.js';
 
 const { COLON, DOT, MINUS, SPACE, ZERO } = ascii;
 
-const dateLength = 10;
+const lengthWithMinutes = '2031-04-03 12:00'.length;
 /** From 1 March of the year 0 to 1 January 2000, from which PostgreSQL counts. */
 const daysToEpoch = 730_425;
 const twoTo26 = 2 ** 26;
@@ -19,7 +19,7 @@ export function packDate(
   at: number,
 ): number {
   if (!moment.read(bytes, start, end) || !moment.midnight || moment.hasOffset) return 0;
-  view.setInt32(at, daysOf(bytes, start));
+  view.setInt32(at, daysOf(moment));
   return 4;
 }
 
@@ -34,16 +34,11 @@ export function packTimestamp(
 ): number {
   if (!moment.read(bytes, start, end)) return 0;
   if (moment.scale > secondsScale || (moment.hasOffset && !zoned)) return 0;
-  let seconds = daysOf(bytes, start) * 86_400;
+  let seconds = daysOf(moment) * 86_400 + moment.seconds;
   let micros = 0;
-  if (moment.hasTime) {
-    let from = start + dateLength + 1;
-    seconds += pair(bytes, from) * 3600 + pair(bytes, from + 3) * 60;
-    from += 5;
-    if (from < end && bytes[from] === COLON) {
-      seconds += pair(bytes, from + 1);
-      from += 3;
-    }
+  if (moment.scale > 0 || moment.hasOffset) {
+    let from = start + lengthWithMinutes;
+    if (from < end && bytes[from] === COLON) from += 3;
     if (from < end && bytes[from] === DOT) {
       for (let unit = 100_000; ++from < end && isDigit(bytes[from]); unit = (unit / 10) | 0) {
         micros += (bytes[from] - ZERO) * unit;
@@ -59,15 +54,14 @@ export function packTimestamp(
   return 8;
 }
 
-function daysOf(bytes: Buffer, start: number): number {
+function daysOf({ year: calendarYear, month: calendarMonth, day }: Moment): number {
   // Years that begin in March have their leap day last.
-  const calendarMonth = pair(bytes, start + 5);
   const month = calendarMonth > 2 ? calendarMonth - 3 : calendarMonth + 9;
-  const year = pair(bytes, start) * 100 + pair(bytes, start + 2) - (calendarMonth > 2 ? 0 : 1);
+  const year = calendarYear - (calendarMonth > 2 ? 0 : 1);
   const centuries = (year / 100) | 0;
   const beforeYear = year * 365 + (year >> 2) - centuries + (centuries >> 2);
   const beforeMonth = ((153 * month + 2) / 5) | 0;
-  return beforeYear + beforeMonth + pair(bytes, start + 8) - 1 - daysToEpoch;
+  return beforeYear + beforeMonth + day - 1 - daysToEpoch;
 }
 
 /** In seconds, of an offset that `Moment` has accepted. */

@@ -23,9 +23,9 @@ export abstract class RowWriter {
   ): void;
   abstract endRow(): void;
 
-  /** The whole rows since it was last called. */
+  /** The whole rows since it was last called. They last until the next row is begun. */
   take(): Buffer {
-    const rows = Buffer.from(this.out.subarray(0, this.length));
+    const rows = this.out.subarray(0, this.length);
     this.length = 0;
     return rows;
   }

@@ -36,7 +36,10 @@ export function givenColumns(
     const values = new GivenValues([column]);
     const readers = sources.map((options) => new TraitReader({ ...options, ...own }));
     const traits = (own.fromPath ? paths : paths.slice(0, 1))
-      .map(({ path, source }) => readers[source].read(values.alone(path), 0))
+      .map(({ path, source }) => {
+        readers[source].add(values.alone(path), 0);
+        return readers[source].take();
+      })
       .reduce(combineTraits, noTraits);
     return {
       id,

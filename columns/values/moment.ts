@@ -21,6 +21,11 @@ export class Moment {
   midnight = false;
   /** Decimal places that the seconds need. */
   scale = 0;
+  year = 0;
+  month = 0;
+  day = 0;
+  /** Whole seconds since midnight. */
+  seconds = 0;
 
   /** A date, alone or with a time. */
   read(bytes: Buffer, start: number, end: number): boolean {
@@ -30,6 +35,9 @@ export class Moment {
     const day = pair(bytes, start + 8);
     if (year < 1 || year > 9999 || month > 12 || day < 1) return false;
     if (day > daysInMonth[month] && !(month === 2 && day === 29 && isLeapYear(year))) return false;
+    this.year = year;
+    this.month = month;
+    this.day = day;
 
     if (end - start > 10) {
       const separator = bytes[start + 10];
@@ -39,6 +47,7 @@ export class Moment {
     this.hasTime = false;
     this.hasOffset = false;
     this.midnight = true;
+    this.seconds = 0;
     this.scale = 0;
     return true;
   }
@@ -63,7 +72,8 @@ export class Moment {
 
     this.hasTime = true;
     this.hasOffset = at < end;
-    this.midnight = hour + minute + second + scale === 0;
+    this.seconds = hour * 3600 + minute * 60 + second;
+    this.midnight = this.seconds + scale === 0;
     this.scale = scale;
     return at === end || isOffset(bytes, bytes[at] === SPACE ? at + 1 : at, end);
   }

@@ -46,13 +46,13 @@ export function isReadWhole(start: Buffer, { encoding, skipFooter }: ReadOptions
 
 async function* pieceBatches(file: ByteReader, piece: Piece, options: ReadOptions): Batches {
   const { name, size } = file;
-  let cursor = new Cursor(name, file.read(0, size), fileStart, size);
+  let cursor = new Cursor(name, file.read(0, size, { lend: true }), fileStart, size);
   try {
     const isFirst = (piece.from?.byte ?? piece.start) === 0;
     const start = (await cursor.peek(signatureBytes)).bytes;
     if (isReadWhole(start, options)) {
       if (piece.start > 0 || piece.end < size) throw new Error('This file cannot be cut.');
-      return yield* streamBatches({ name, size, chunks: cursor.rest() }, options);
+      return yield* streamBatches({ name, size, chunks: copies(cursor.rest()) }, options);
     }
     const decoder = new Decoder(statedEncoding(start, options), () =>
       findEncoding(file.read(0, size)),
@@ -64,7 +64,7 @@ async function* pieceBatches(file: ByteReader, piece: Piece, options: ReadOption
     if (!isFirst) {
       await cursor.close();
       const from = piece.from ?? { byte: await guessBoundary(file, header, piece.start), line: 1 };
-      cursor = new Cursor(name, file.read(from.byte, size), from, size);
+      cursor = new Cursor(name, file.read(from.byte, size, { lend: true }), from, size);
       firstByte = from.byte;
     }
     const emptyRows = yield* records(cursor, header, piece.end, decoder, later);
@@ -84,6 +84,11 @@ async function* pieceBatches(file: ByteReader, piece: Piece, options: ReadOption
   } finally {
     await cursor.close();
   }
+}
+
+/** A stream's chunks may be kept, so lent ones will not do. */
+async function* copies(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+  for await (const chunk of chunks) yield Buffer.from(chunk);
 }
 
 async function* streamBatches({ name, size, chunks }: TextStream, options: ReadOptions): Batches {

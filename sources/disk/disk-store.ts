@@ -39,8 +39,8 @@ function diskStore({ path, size }: SourceFile, descriptor: number): ByteStore {
   const reading = new Set<Promise<Buffer>>();
   let closing: Promise<void> | undefined;
 
-  async function readRange(start: number, end: number): Promise<Buffer> {
-    const bytes = Buffer.allocUnsafe(end - start);
+  async function readRange(start: number, end: number, spare?: Buffer): Promise<Buffer> {
+    const bytes = spare?.subarray(0, end - start) ?? Buffer.allocUnsafe(end - start);
     try {
       if (closing) throw new Error('it has been closed');
       for (let filled = 0; filled < bytes.length; ) {
@@ -58,8 +58,10 @@ function diskStore({ path, size }: SourceFile, descriptor: number): ByteStore {
   return {
     name: path,
     size,
-    fetch(start, end) {
-      const bytes: Promise<Buffer> = readRange(start, end).finally(() => reading.delete(bytes));
+    fetch(start, end, spare) {
+      const bytes: Promise<Buffer> = readRange(start, end, spare).finally(() =>
+        reading.delete(bytes),
+      );
       reading.add(bytes);
       return bytes;
     },

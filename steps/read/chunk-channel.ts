@@ -22,8 +22,9 @@ const chunksAhead = 4;
 
 /** In a thread: sends the chunks until they end, or the receiver closes its port. */
 export async function sendChunks(chunks: AsyncIterable<Encoded>, port: MessagePort): Promise<void> {
-  const send = (message: Message, transfer: ArrayBuffer[] = []): void =>
-    port.postMessage(message, transfer);
+  const send = (message: Message): void => port.postMessage(message);
+  // One more than may be untaken, for the chunk that the receiver is using.
+  const share = sharedRing(chunksAhead + 1);
   /** The size of the rejects in each chunk that has not been taken. */
   const untaken: number[] = [];
   let closed = false;
@@ -39,9 +40,7 @@ export async function sendChunks(chunks: AsyncIterable<Encoded>, port: MessagePo
   try {
     for await (const { lines, rejects, dropped } of chunks) {
       const reported = rejects.map(({ record, error }) => ({ record, error: error.toJSON() }));
-      // A small buffer shares its memory with others, and so must be copied.
-      const own = lines.length === lines.buffer.byteLength;
-      send({ lines, dropped, rejects: reported }, own ? [lines.buffer as ArrayBuffer] : []);
+      send({ lines: share(lines), dropped, rejects: reported });
       untaken.push(sum(rejects.map(({ record }) => sizeOfReject(record))));
       while (!closed && (untaken.length === chunksAhead || sum(untaken) > limits.heldRejectBytes)) {
         await new Promise<void>((resolve) => {
@@ -56,6 +55,20 @@ export async function sendChunks(chunks: AsyncIterable<Encoded>, port: MessagePo
     else if (error instanceof GapfreeError) send({ end: error.toJSON() });
     else throw error;
   }
+}
+
+/** Copies bytes to memory that threads share. A copy lasts until `size` more have been made. */
+function sharedRing(size: number): (bytes: Uint8Array) => Uint8Array {
+  const ring = Array.from({ length: size }, () => new SharedArrayBuffer(0));
+  let at = 0;
+  return (bytes) => {
+    at = (at + 1) % size;
+    if (ring[at].byteLength < bytes.length)
+      ring[at] = new SharedArrayBuffer(Math.ceil(1.25 * bytes.length));
+    const copy = new Uint8Array(ring[at], 0, bytes.length);
+    copy.set(bytes);
+    return copy;
+  };
 }
 
 /** The other end. `sender` rejects if the thread breaks down. */

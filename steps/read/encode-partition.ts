@@ -22,6 +22,7 @@ export interface EncodeJob extends ScanJob {
 
 /** Some rows for COPY, and the records among theirs that were left out. */
 export interface Encoded {
+  /** It lasts only until the next chunk is asked for. */
   lines: Buffer;
   rejects: { record: RejectedRecord; error: GapfreeError }[];
   /** The records that `where` dropped, among those of the partition. */
@@ -44,6 +45,7 @@ export async function* encodePartition(job: EncodeJob): AsyncIterable<Encoded> {
   const encoder = createCopyEncoder(job.mapping, {
     firstKey: BigInt(job.firstKey),
     binary: job.binary,
+    lend: true,
     sources: job.options,
     load: job.load,
     onBadRow({ row, error: found }) {
@@ -61,10 +63,12 @@ export async function* encodePartition(job: EncodeJob): AsyncIterable<Encoded> {
       firstOrdinal: ordinal,
     });
     ordinal += batch.rows;
-    gathered.push(chunk);
     size += chunk.length;
-    if (size + dropped.length < smallestChunk && rejects.length === 0) continue;
-    const lines = gathered.length === 1 ? chunk : Buffer.concat(gathered);
+    if (size + dropped.length < smallestChunk && rejects.length === 0) {
+      gathered.push(Buffer.from(chunk));
+      continue;
+    }
+    const lines = gathered.length === 0 ? chunk : Buffer.concat([...gathered, chunk]);
     yield { lines, rejects, dropped: Uint32Array.from(dropped) };
     [gathered, size, rejects, dropped] = [[], 0, [], []];
   }

@@ -93,3 +93,26 @@ test('an unusual value has its partition staged again as text, with each reject 
   const rejects = `select record->'line', record->'raw' from gapfree.rejects where load_id = $1`;
   expect(await loader.db.rows(rejects, [result.loadId])).toEqual([[2, 'x']]);
 });
+
+test('a chunk may be overwritten once the next is asked for, however slowly PostgreSQL reads', async () => {
+  const db = openDatabase(loader.db.url);
+  onTestFinished(() => db.close());
+  const widths = Array.from({ length: 400 }, (_, at) => [10, 9000, 9000, 300_000][at % 4]);
+  const memory = Buffer.alloc(300_001);
+  const letterOf = (at) => String.fromCharCode(97 + (at % 26));
+  async function* lines() {
+    for (const [at, width] of widths.entries()) {
+      memory.fill(letterOf(at))[width] = 0x0a;
+      yield memory.subarray(0, width + 1);
+    }
+  }
+  const found = await db.transaction(async (tx) => {
+    await tx.execute('create temporary table lines (n serial, line text) on commit drop');
+    await tx.copyIn('copy lines (line) from stdin', lines());
+    return tx.query(`select left(line, 1) as letter, length(line) as width,
+      ltrim(line, left(line, 1)) = '' as uniform from lines order by n`);
+  });
+  expect(found).toEqual(
+    widths.map((width, at) => ({ letter: letterOf(at), width, uniform: true })),
+  );
+});
