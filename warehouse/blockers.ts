@@ -39,7 +39,7 @@ export function watchBlockers(pool: pg.Pool, pid: number): { blockers: Blocker[]
   const watch = { blockers: [] as Blocker[], stop: () => clearInterval(timer) };
   let asking = false;
   const timer = setInterval(async () => {
-    if (asking || pool.totalCount - pool.idleCount >= pool.options.max) return;
+    if (asking || !hasSpareConnection(pool)) return;
     asking = true;
     const text = selectBlockers(`pid = any((select pg_blocking_pids(${pid}))::integer[])`);
     const question = { text, query_timeout: limits.connectMs };
@@ -48,6 +48,10 @@ export function watchBlockers(pool: pg.Pool, pid: number): { blockers: Blocker[]
     asking = false;
   }, watchEveryMs).unref();
   return watch;
+}
+
+export function hasSpareConnection(pool: pg.Pool): boolean {
+  return pool.totalCount - pool.idleCount < pool.options.max;
 }
 
 export function isAutovacuum({ pid, role }: Blocker): boolean {

@@ -2,6 +2,7 @@ import type { TableName } from '../../core/table-shape.js';
 import type { Session } from '../session.js';
 import { identifier, qualified } from '../sql.js';
 import type { FilledColumn } from '../staging/staged-rows.js';
+import { withWalWriterAwake } from '../wal-writer.js';
 
 /**
  * Inserts the rows of a query, whose column `k` is the key. Returns the rows inserted.
@@ -19,8 +20,9 @@ export async function moveRows(
 ): Promise<number> {
   const names = [keyColumn, ...columns.map((column) => column.name)].map(identifier);
   // A synchronized scan could start in the middle, and store the rows out of key order.
-  return tx.execute(`
+  const insert = `
     set local synchronize_seqscans = off;
     insert into ${typeof table === 'string' ? table : qualified(table)} (${names.join(', ')}) overriding system value
-    select ${['k', ...columns.map(({ staged }) => staged)]} from (${rows}) staged`);
+    select ${['k', ...columns.map(({ staged }) => staged)]} from (${rows}) staged`;
+  return withWalWriterAwake(tx, () => tx.execute(insert));
 }
