@@ -26,6 +26,8 @@ export interface CopyEncoderOptions {
   binary?: boolean;
   /** What `encode` returns need last only until it is called again. */
   lend?: boolean;
+  /** Takes the rows in place of either format. */
+  writer?: RowWriter;
   /** The value options of each entry of the spec's source. */
   sources?: readonly ValueOptions[];
   /** What the origin columns `loadId` and `loadedAt` hold. */
@@ -103,7 +105,8 @@ class Encoder implements CopyEncoder {
     const { binary, firstKey } = options;
     this.given = GivenValues.of(mapping);
     this.filter = where && createRowFilter(where, options.sources);
-    this.writer = binary ? new BinaryRows(columns, firstKey) : new TextRows(firstKey);
+    this.writer =
+      options.writer ?? (binary ? new BinaryRows(columns, firstKey) : new TextRows(firstKey));
     this.origins = columns.flatMap(({ origin }) => origin ?? []);
     const read = columns.filter(({ origin }) => !origin);
     const lacking = read.map((column) => slotFor(column, -1, null));

@@ -7,6 +7,7 @@ import type { TransformShape } from '../../load/current-load.js';
 import { type Encoded, type EncodeJob, withRefusals } from '../encode-partition.js';
 import { fieldsOf, rejectedRecord } from '../rejected-record.js';
 import { type FileBatch, reread } from '../reread.js';
+import { FieldTexts } from './field-texts.js';
 import { passedFields } from './passed-fields.js';
 import type { SourceRecord } from './source-record.js';
 
@@ -22,10 +23,11 @@ export interface InputBatch {
 /** Values pass through the COPY encoder, so that they are read just as a plain load reads them. */
 export async function* inputRows(job: EncodeJob, shape: TransformShape): AsyncIterable<InputBatch> {
   const { columns } = shape.reading;
+  const names = columns.map(({ name }) => name);
   const parsers = columns.map((column) => parserFor(column, shape));
   // Copying a blank row keeps a column named __proto__ an ordinary field.
   const blank: Row = {
-    ...Object.fromEntries(columns.map(({ name }) => [name, null])),
+    ...Object.fromEntries(names.map((name) => [name, null])),
     [sourceOfRow]: null,
   };
   let current: FileBatch;
@@ -34,8 +36,11 @@ export async function* inputRows(job: EncodeJob, shape: TransformShape): AsyncIt
   const dropped = new Set<number>();
   const given = GivenValues.of(shape.reading);
   const passing = passedFields(shape);
+  const writer = new FieldTexts();
   const encoder = createCopyEncoder(shape.reading, {
     firstKey: 0n,
+    writer,
+    lend: true,
     sources: job.options,
     onBadRow({ row, error: found }) {
       const error = job.refused.get(ordinal + row) ?? found;
@@ -44,17 +49,20 @@ export async function* inputRows(job: EncodeJob, shape: TransformShape): AsyncIt
     onDropped: (row) => dropped.add(row),
   });
 
-  function* parse(lines: string[], read: FileBatch, whole: RecordBatch): Iterable<Row> {
+  function* parse(
+    nextField: () => string | null,
+    read: FileBatch,
+    whole: RecordBatch,
+  ): Iterable<Row> {
     const { batch, file, firstRow } = read;
     const takePassed = passing(whole, read);
     const header = batch.columns.map(({ name }) => name);
-    for (let at = 0, line = 0; at < batch.rows; at++) {
+    for (let at = 0; at < batch.rows; at++) {
       if (bad.has(at) || dropped.has(at)) continue;
-      const fields = lines[line++].split('\t');
       const row = { ...blank };
       for (let column = 0; column < columns.length; column++) {
-        const field = fields[column + 1];
-        if (field !== '\\N') row[columns[column].name] = parsers[column](unescaped(field));
+        const field = nextField();
+        if (field !== null) row[names[column]] = parsers[column](field);
       }
       row[sourceOfRow] = {
         file,
@@ -76,27 +84,12 @@ export async function* inputRows(job: EncodeJob, shape: TransformShape): AsyncIt
     const { batch, file } = current;
     if (batch.rows === 0) continue;
     const whole = given.addTo(batch, file);
-    const text = encoder.encode(withRefusals(whole, ordinal, job.refused), file, current);
-    yield { rows: parse(text.toString().split('\n'), current, whole), rejects: [...bad.values()] };
+    const fields = encoder.encode(withRefusals(whole, ordinal, job.refused), file, current);
+    yield { rows: parse(writer.reader(fields), current, whole), rejects: [...bad.values()] };
     ordinal += batch.rows;
     bad = new Map();
     dropped.clear();
   }
-}
-
-const BACKSLASH = 0x5c;
-/** The letters of `\t`, `\n` and `\r`, and what they stand for. */
-const escaped: Record<number, number> = { 116: 0x09, 110: 0x0a, 114: 0x0d };
-
-/** A regular expression would hold all its matches, which take many times the size of a long field. */
-function unescaped(field: string): string {
-  if (!field.includes('\\')) return field;
-  const bytes = Buffer.from(field);
-  let length = 0;
-  for (let at = 0; at < bytes.length; at++) {
-    bytes[length++] = bytes[at] === BACKSLASH ? (escaped[bytes[++at]] ?? BACKSLASH) : bytes[at];
-  }
-  return bytes.toString('utf8', 0, length);
 }
 
 function parserFor(

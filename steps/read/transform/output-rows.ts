@@ -5,7 +5,7 @@ import { FIELD_CANONICAL, FIELD_JSON, FIELD_STRING } from '../../../core/records
 import { sizeOfReject } from '../../../core/rejects.js';
 import { quoted } from '../../../core/text.js';
 import { BatchBuilder } from '../../../formats/batch-builder.js';
-import type { Declared, TransformShape } from '../../load/current-load.js';
+import type { TransformShape } from '../../load/current-load.js';
 import type { Encoded, EncodeJob } from '../encode-partition.js';
 import type { Row } from './input-rows.js';
 import type { PassedFields } from './passed-fields.js';
@@ -17,7 +17,8 @@ export class OutputRows {
   used = 0;
   private readonly builder: BatchBuilder;
   private readonly encoder: CopyEncoder;
-  private readonly columns: Declared;
+  /** Of the declared columns. */
+  private readonly names: string[];
   private readonly flags: number[];
   /** The passed columns that are JSON. */
   private readonly json: Set<string>;
@@ -35,9 +36,8 @@ export class OutputRows {
     private readonly job: EncodeJob,
     { columns, passed = [], reading }: TransformShape,
   ) {
-    this.columns = columns;
-    const names = [...columns.map(([name]) => name), ...passed];
-    this.builder = new BatchBuilder(names.map((name) => ({ name })));
+    this.names = columns.map(([name]) => name);
+    this.builder = new BatchBuilder([...this.names, ...passed].map((name) => ({ name })));
     const json = reading.columns.filter(({ accepts }) => accepts.kind === 'json');
     this.json = new Set(json.map(({ name }) => name));
     this.flags = columns.map(
@@ -62,12 +62,12 @@ export class OutputRows {
 
   /** After it throws, the output must not be used again. */
   add(row: Row, source: SourceRecord): void {
-    const { builder, columns } = this;
-    const [first = source] = this.sources;
+    const { builder, names } = this;
+    const first = this.sources[0] ?? source;
     if (first.file !== source.file || first.passed?.columns !== source.passed?.columns)
       this.encode();
-    for (let at = 0; at < columns.length; at++) {
-      const [name] = columns[at];
+    for (let at = 0; at < names.length; at++) {
+      const name = names[at];
       builder.add(textOf(row[name], name), this.flags[at]);
     }
     if (source.passed) this.addPassed(row, source.passed);
@@ -129,10 +129,10 @@ export class OutputRows {
     // A source's options apply to the fields that pass, and not to what the transform makes.
     const place = { source: -1, firstRow, ordinals, rows: sources.map(({ row }) => row) };
     const batch = this.builder.take();
-    const columns = [...batch.columns.slice(0, this.columns.length), ...(passed?.columns ?? [])];
+    const columns = [...batch.columns.slice(0, this.names.length), ...(passed?.columns ?? [])];
     this.lines.push(this.encoder.encode({ ...batch, columns, unit }, file, place));
-    for (const [at, ordinal] of ordinals.entries()) {
-      if (!this.bad.has(at)) this.offsets.push(ordinal - this.job.firstOrdinal);
+    for (let at = 0; at < ordinals.length; at++) {
+      if (!this.bad.has(at)) this.offsets.push(ordinals[at] - this.job.firstOrdinal);
     }
     this.bad.clear();
     [this.sources, this.sourceBytes] = [[], 0];
@@ -141,7 +141,8 @@ export class OutputRows {
 
 function textOf(value: unknown, column: string): string | null {
   if (value === null || typeof value === 'string') return value;
-  if (['number', 'bigint', 'boolean'].includes(typeof value)) return String(value);
+  if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean')
+    return String(value);
   if (value === undefined) {
     throw new Error(`It made a row without ${quoted(column)}. For no value, give null.`);
   }

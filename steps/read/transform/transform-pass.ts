@@ -28,6 +28,8 @@ export interface TransformJob {
   context: PartitionContext;
 }
 
+type Batches = AsyncGenerator<Iterable<Row>, void>;
+
 /** A busy transform must leave turns to heartbeats, and to other steps' open transactions. */
 const longestTurnMs = 50;
 
@@ -67,8 +69,6 @@ export class TransformPass {
     const input = this.read();
     try {
       await (this.work.transform.rows ? this.mapPartition(input) : this.mapEach(input));
-      // What it left unread is dropped, but only a whole reading shows that no file has changed.
-      while (!(await input.next()).done);
     } catch (error) {
       const when = this.latest ? 'after reading this row' : 'before reading a row';
       this.stop(transformFailed(this.work.name, when, error, this.latest));
@@ -79,7 +79,8 @@ export class TransformPass {
     await this.emit({ ...this.output.take(), used: this.output.used });
   }
 
-  private async mapPartition(input: AsyncIterator<Row>): Promise<void> {
+  private async mapPartition(batches: Batches): Promise<void> {
+    const input = this.oneByOne(batches);
     // Without `return`, so that leaving a loop does not close the source.
     const rows = { [Symbol.asyncIterator]: () => ({ next: () => input.next() }) };
     const made = this.work.transform.rows?.(rows as AsyncIterable<InputRow>, this.context);
@@ -87,36 +88,53 @@ export class TransformPass {
       this.add(row, required(row));
       if (this.mustPause()) await this.pause();
     }
+    // What it left unread is dropped, but only a whole reading shows that no file has changed.
+    while (!(await input.next()).done);
   }
 
-  private async mapEach(input: AsyncIterable<Row>): Promise<void> {
-    for await (const row of input) {
-      const source = required(row);
-      let made: unknown;
-      try {
-        made = this.work.transform.row?.(row as InputRow, this.context);
-        if (typeof (made as Partial<Promise<unknown>>)?.then === 'function') made = await made;
-      } catch (error) {
-        this.failAt(source, error);
-      }
-      if (made === null) continue;
-      for (const one of Array.isArray(made) ? made : [made]) {
-        this.add(one, source);
-        if (this.output.due) await this.pause();
+  /** A promise for each row would cost more than most transforms do. */
+  private async mapEach(batches: Batches): Promise<void> {
+    for await (const rows of batches) {
+      for (const row of rows) {
+        if (this.mustPause()) await this.pause();
+        const source = required(row);
+        this.latest = source;
+        let made: unknown;
+        try {
+          made = this.work.transform.row?.(row as InputRow, this.context);
+          if (typeof (made as Partial<Promise<unknown>>)?.then === 'function') made = await made;
+        } catch (error) {
+          this.failAt(source, error);
+        }
+        if (made === null) continue;
+        for (const one of Array.isArray(made) ? made : [made]) {
+          this.add(one, source);
+          if (this.output.due) await this.pause();
+        }
       }
     }
   }
 
-  private async *read(): AsyncGenerator<Row, void> {
+  private async *oneByOne(batches: Batches): AsyncGenerator<Row, void> {
     try {
-      for await (const { rows, rejects } of inputRows(this.job, this.work.shape)) {
-        this.output.passOn(rejects);
-        await this.pause();
+      for await (const rows of batches) {
         for (const row of rows) {
           if (this.mustPause()) await this.pause();
           this.latest = sourceOf(row);
           yield row;
         }
+      }
+    } catch (error) {
+      this.stop(error);
+    }
+  }
+
+  private async *read(): Batches {
+    try {
+      for await (const { rows, rejects } of inputRows(this.job, this.work.shape)) {
+        this.output.passOn(rejects);
+        await this.pause();
+        yield rows;
       }
     } catch (error) {
       this.stop(error);
