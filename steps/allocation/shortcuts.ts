@@ -13,8 +13,9 @@ function isLargePlainAppend(plan: Plan, { columns, where }: Mapping): boolean {
   const dense = spec.key.strategy === 'dense' && !spec.key.fromDate;
   const onlyCounted = checksOfRows(spec.expect).length === 0;
   const plain = onlyAdds && dense && onlyCounted && !spec.dryRun && !plan.together;
-  // The ordinals that `where` stages serve only `trace`.
-  const staged = columns.filter(({ origin }) => !(where && origin === 'ordinal'));
+  // The ordinals that `where` and a transform stage serve only `trace`.
+  const traced = where || spec.transform;
+  const staged = columns.filter(({ origin }) => !(traced && origin === 'ordinal'));
   const asStaged = !plan.lookups && staged.length > 0 && staged.every(({ hidden }) => !hidden);
   return plain && asStaged && partitions.length > parallelism;
 }
@@ -23,9 +24,9 @@ function altersColumns({ columns, widths }: Mapping): boolean {
   return columns.some(({ added }) => added) || Boolean(widths?.wider.length);
 }
 
-/** No row is left out, which would shift the keys after it. */
+/** No row is left out or added, which would shift the keys after it. */
 function keepsAll({ spec }: Plan): boolean {
-  return !RejectBudget.tolerates(spec) && !spec.where;
+  return !RejectBudget.tolerates(spec) && !spec.where && !spec.transform;
 }
 
 /** How many partitions to stage at once during an early publish, if there can be one. */

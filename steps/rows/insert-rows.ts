@@ -2,13 +2,22 @@ import { GapfreeError } from '../../core/errors.js';
 import type { KeySpan } from '../../core/keys.js';
 import { layOutKeys, runningOffsets, sum } from '../../core/keys.js';
 import { quoted } from '../../core/text.js';
+import { recordNumberedOrigins, recordUnbrokenRun } from '../../warehouse/ledger/key-origins.js';
 import { recordKeyOrigins, recordKeyRanges } from '../../warehouse/ledger/key-ranges.js';
-import { numberRows } from '../../warehouse/staging/scratch.js';
+import { numberRows, type Scratch } from '../../warehouse/staging/scratch.js';
 import { stagingColumn } from '../../warehouse/staging/staging-table.js';
 import { ordinalColumn } from '../load/current-load.js';
 import type { Written } from '../load/results.js';
 import { insertByDate, keyByDate } from './date-keys.js';
 import type { LoadRows, Publication } from './load-rows.js';
+
+/** Rows with their true keys. */
+interface Keyed {
+  query: string;
+  keys: KeySpan | null;
+  /** The table behind `query`, if the rows had to be numbered anew. */
+  numbered?: Scratch;
+}
 
 export const sortField = (at: number): string => `key.orderBy[${at}]`;
 
@@ -16,14 +25,14 @@ export const sortField = (at: number): string => `key.orderBy[${at}]`;
 export async function insertRows(publication: Publication, loaded: LoadRows): Promise<Written> {
   const { plan, target } = publication;
   if (plan.spec.key.fromDate) return insertDated(publication, loaded);
-  const { query, keys } = await withTrueKeys(publication, loaded);
+  const { query, keys, numbered } = await withTrueKeys(publication, loaded);
   const rows = { inserted: loaded.rows, updated: 0, unchanged: 0 };
   if (!keys) return { keys, rows, warnings: [] };
 
   const warnings = await target.claimKeys(keys);
   await target.insert({ query, columns: loaded.columns });
   await target.confirmKeys(keys, loaded.rows);
-  await target.unlessRehearsing(() => recordOrigins(publication, { ...loaded, query }));
+  await target.unlessRehearsing(() => recordOrigins(publication, loaded, keys, numbered));
   return { keys, rows, warnings };
 }
 
@@ -40,7 +49,7 @@ async function insertDated(publication: Publication, loaded: LoadRows): Promise<
 async function withTrueKeys(
   publication: Publication,
   { query, carried, firstKey, rows, rejected }: LoadRows,
-): Promise<{ query: string; keys: KeySpan | null }> {
+): Promise<Keyed> {
   const { tx, ref, plan, receipts } = publication;
   const { strategy } = plan.spec.key;
   if (strategy !== 'ordered' && rejected === 0) {
@@ -48,16 +57,25 @@ async function withTrueKeys(
     return { query, keys: layOutKeys(counts, firstKey, strategy === 'sparse').keys };
   }
   const order = sortOrder(publication);
-  const { table } = await numberRows(tx, ref, { rows: query, columns: carried, order, firstKey });
-  return { query: `select * from ${table}`, keys: layOutKeys([rows], firstKey, false).keys };
+  const numbered = await numberRows(tx, ref, { rows: query, columns: carried, order, firstKey });
+  const { keys } = layOutKeys([rows], firstKey, false);
+  return { query: `select * from ${numbered.table}`, keys, numbered };
 }
 
 /** Tells the ledger which record each key went to. */
-function recordOrigins(
+async function recordOrigins(
   { tx, ref, plan, allocation: { mapping, counts } }: Publication,
   { query, firstKey, starts, ordinal = ordinalColumn(mapping) }: LoadRows,
+  keys: KeySpan,
+  numbered: Scratch | undefined,
 ): Promise<void> {
-  if (ordinal) return recordKeyOrigins(tx, ref.loadId, { rows: query, ordinal, firstKey });
+  if (ordinal && numbered) return recordNumberedOrigins(tx, ref.loadId, numbered, ordinal);
+  if (ordinal) {
+    const traced = { rows: query, ordinal, firstKey };
+    const oneForOne = keys.last - keys.first + 1n === BigInt(sum(counts));
+    if (oneForOne && (await recordUnbrokenRun(tx, ref.loadId, traced, keys))) return;
+    return recordKeyOrigins(tx, ref.loadId, traced);
+  }
   if (plan.spec.key.strategy !== 'sparse') {
     return recordKeyRanges(tx, ref, [{ firstKey, firstOrdinal: 0, records: sum(counts) }]);
   }

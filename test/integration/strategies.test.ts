@@ -45,6 +45,20 @@ test('text is ordered by bytes, NULL comes last, and an excluded column may give
   expect(await traceKey(ledger(), { table: 't' }, 0n)).toMatchObject({ row: 6 });
 });
 
+test('ordered keys of many pages are each traced to their record', async () => {
+  const rows = Array.from(
+    { length: 10_000 },
+    (_, at) => `${at + 1},${'x'.repeat((at * 37) % 300)}`,
+  );
+  const source = loader.write('a.csv', `n,pad\n${rows.join('\n')}\n`);
+  await loader.load({ source, table: 't', key: { orderBy: 'pad' } });
+  const [[ranges, right]] = await loader.db.rows(`
+    select count(distinct first_key)::int, count(*)::int
+    from gapfree.key_ranges join t on sk between first_key and last_key
+    where ordinals[sk - first_key + 1] = n - 1`);
+  expect([ranges, right]).toEqual([3, 10_000]);
+});
+
 test('dense keys may start at 0', async () => {
   await loader.load({ source: loader.write('a.csv', people), table: 't', key: { start: 0 } });
   expect(await keyed()).toBe('Alice 0,Sitoi 1,Shitao 2,Tom 3,De 4,Apple 5');

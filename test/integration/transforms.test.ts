@@ -1,6 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { traceKey } from '../../steps/audit/trace.js';
+import { openDatabase } from '../../warehouse/database.js';
 import { cliProject } from '../support/cli-project.js';
 import { useSteps } from '../support/steps.js';
 
@@ -71,6 +73,38 @@ test('keys stay gap-free where partitions grow, shrink and vanish', async () => 
   const result = await loader.load(specOf(copies, { source: files, partitionBytes: 6 }));
   expect(result).toMatchObject({ partitions: 3, lastKey: '6', rows: { added: 3, dropped: 3 } });
   expect(await table()).toBe('(1,3) (2,3) (3,3) (4,2) (5,2) (6,1)');
+});
+
+const swapped = {
+  columns: { n: 'integer' },
+  async *rows(rows) {
+    const held = [];
+    for await (const row of rows) held.unshift(row);
+    yield* held;
+  },
+};
+test.each([
+  ['in order', { columns: { n: 'integer' }, row: (row) => row }, [1, 2, 3, 4, 5, 6]],
+  ['swapped', swapped, [2, 1, 4, 3, 6, 5]],
+])('rows that are published as they are staged, %s, are traced', async (_, transform, order) => {
+  await loader.db.query('create table t (sk bigint primary key, n int)');
+  const source = ['1\n2', '3\n4', '5\n6'].map((rows, at) =>
+    loader.write(`${at}.csv`, `n\n${rows}\n`),
+  );
+  const last = loader.probes.holdOnce('stage.started', { partition: 2 });
+  const loading = loader.load(specOf(transform, { source, partitionBytes: 6, parallelism: 1 }));
+  await loader.probes.waitFor('publish.locked');
+  last.release();
+  await loading;
+  expect(await table()).toBe(order.map((n, at) => `(${at + 1},${n})`).join(' '));
+  const db = openDatabase(loader.db.url);
+  onTestFinished(() => db.close());
+  for (const [at, n] of order.entries()) {
+    expect(await traceKey(db, { table: 't' }, BigInt(at + 1))).toMatchObject({
+      file: expect.stringContaining(`${(n - 1) >> 1}.csv`),
+      row: 2 - (n % 2),
+    });
+  }
 });
 
 test('values arrive read and whole, and leave as their columns store them', async () => {

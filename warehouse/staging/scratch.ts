@@ -17,7 +17,7 @@ export async function scratch(tx: Session, ref: PlanRef, query: string): Promise
   const table = stagingTable(newStagingName(ref, 'work'));
   const rows = await tx.execute(`
     ${raiseMemory('work_mem', '64MB')};
-    create unlogged table ${table} with (autovacuum_enabled = off) as ${query}`);
+    create unlogged table ${table} using heap with (autovacuum_enabled = off) as ${query}`);
   return { table, rows };
 }
 
