@@ -150,7 +150,8 @@ export async function writeLoad(job: PublishJob, move: Move): Promise<LoadResult
   const deletes = mode.deletes?.(publication);
   const checked = await checkExpectations(publication, staged, deletes);
   const screened = (await mode.screen?.(publication, checked)) ?? checked;
-  const lookedUp = await lookUp(publication, screened, deletes);
+  const straightIn = mode.keysEveryRow && !mode.makeRoom && !plan.spec.partitionBy;
+  const lookedUp = await lookUp(publication, screened, deletes, straightIn && !target.rehearses);
   const placed = await providePartitions(publication, lookedUp, deletes);
   const room = await mode.makeRoom?.(publication, placed);
   const rows = room?.rows ?? placed;

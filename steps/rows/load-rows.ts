@@ -43,6 +43,8 @@ export interface LoadRows {
   /** The carried column with each row's ordinal, where publish has had to work them out. */
   ordinal?: string;
   lookups?: LookupCounts[];
+  /** Set if `query` fails at a missing member, for which nobody has looked. Throws if one is missing. */
+  assertMatched?(): Promise<void>;
   warnings: Warning[];
 }
 

@@ -156,6 +156,24 @@ test('many rows to a member, which are matched in one pass, meet the same rules'
   expect(await failure('null')).toMatchObject({ code: 'AMBIGUOUS_MEMBER', line: 2 });
 });
 
+test.each([
+  ['dense keys', {}],
+  ['ordered keys', { key: { orderBy: ['n'] } }],
+  ['a replace', { mode: 'replace' }],
+  ['room for the row that breaks a check before it', { maxRejects: 5, onViolation: 'reject' }],
+])('among many rows to a member, one that is missing fails a load with %s', async (_, more) => {
+  await plain();
+  await loader.db.query('create table f (sk int primary key, n int check (n > 0), d_sk int)');
+  const sound = `n,code\n${'maxRejects' in more ? 0 : 1},A\n${'1,007\n1,\n'.repeat(4)}`;
+  expect(await loader.failure(facts(`${sound}2,Z\n`, [lookup('fail')], more))).toMatchObject({
+    code: 'MISSING_MEMBER',
+    line: 11,
+  });
+  const { lookups } = await loader.load(facts(sound, [lookup('fail')], more));
+  expect(lookups).toEqual([{ column: 'd_sk', matched: 5, missing: 0, inferred: 0 }]);
+  expect(await column('d_sk')).toMatch(/^(1 )?2 - 2 - 2 - 2 -$/);
+});
+
 test('asOf finds the version of the time, and infer falls back on a closed member', async () => {
   await versioned();
   const csv = 'code,at\nP,2029-01-01\nP,2030-03-01\nP,2030-05-01\nP,2031-01-01\nQ,2030-04-01\nP,\n';

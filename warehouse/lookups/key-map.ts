@@ -106,6 +106,16 @@ export function joinMap(
   };
 }
 
+/** The SQLSTATE with which `requiredKey` fails. */
+export const missingKeyCode = '22P02';
+
+/** SQL for a key from `joinMap` that fails its statement if the row `staged` finds none. */
+export function requiredKey(search: Search, key: string): string {
+  // Plain SQL has no RAISE, but a cast can fail.
+  const fail = `('no member for row ' || staged.k)::bigint`;
+  return `coalesce(${key}, case when ${isSought(search)} then ${fail} end)`;
+}
+
 /** `infer` takes a closed member's latest earlier version, since it cannot add the member again. */
 function mindsClosing({ time, lookup }: Search): boolean {
   return time !== undefined && lookup.onMissing !== 'infer';

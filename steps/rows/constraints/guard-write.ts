@@ -1,6 +1,7 @@
 import { GapfreeError } from '../../../core/errors.js';
 import { isUnborn } from '../../../core/table-shape.js';
 import { serverErrorOf } from '../../../warehouse/database-errors.js';
+import { missingKeyCode } from '../../../warehouse/lookups/key-map.js';
 import type { Written } from '../../load/results.js';
 import type { LoadRows, Publication } from '../load-rows.js';
 import { screenRows } from './screen-rows.js';
@@ -36,8 +37,12 @@ export async function guardWrite(
     await tx.execute('set constraints all immediate; release writing');
     return written;
   } catch (violation) {
-    if (!traceable.includes(serverErrorOf(violation)?.code ?? '')) throw violation;
+    const code = serverErrorOf(violation)?.code ?? '';
+    const mayBeMiss = code === missingKeyCode && rows.assertMatched;
+    if (!traceable.includes(code) && !mayBeMiss) throw violation;
     await tx.execute('rollback to writing; release writing');
+    await rows.assertMatched?.();
+    if (mayBeMiss) throw violation;
     for (const rewind of rewinds) rewind();
     for (const from of newPartitions.keys()) if (!attached.has(from)) newPartitions.delete(from);
     const sound = await screenRows(publication, writer, rows).catch((error: unknown) => {

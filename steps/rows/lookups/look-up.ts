@@ -3,7 +3,7 @@ import type { Plan } from '../../../core/plan.js';
 import type { PlannedLookup } from '../../../core/planned-lookup.js';
 import { listed, quoted } from '../../../core/text.js';
 import { ensureUnknown } from '../../../warehouse/lookups/add-members.js';
-import { joinMap, mapKeys, missesOf } from '../../../warehouse/lookups/key-map.js';
+import { joinMap, mapKeys, missesOf, requiredKey } from '../../../warehouse/lookups/key-map.js';
 import { type Matches, matchTogether } from '../../../warehouse/lookups/match-together.js';
 import { recordUnknown } from '../../../warehouse/lookups/record-lookups.js';
 import type { Search } from '../../../warehouse/lookups/search.js';
@@ -23,12 +23,14 @@ import { rememberLookups } from './remember-lookups.js';
 
 /**
  * Gives the rows a column for each lookup. The dimensions are locked, except in a dry run. A row for
- * which `deletes` holds is looked up only to complete its natural key.
+ * which `deletes` holds is looked up only to complete its natural key. If the next to read the
+ * rows is a guarded write of them all, that write finds a missing member, which saves a join.
  */
 export async function lookUp(
   publication: Publication,
   staged: LoadRows,
   deletes = 'false',
+  writesEveryRow = false,
 ): Promise<LoadRows> {
   const { tx, plan, allocation, target } = publication;
   const { lookups } = plan;
@@ -42,6 +44,7 @@ export async function lookUp(
   const counts = lookups.map(({ column }) => ({ column, matched: 0, missing: 0, inferred: 0 }));
   const joins = lookups.map(() => ({ join: '', key: 'null::bigint' }));
   const times: (string | null | undefined)[] = [];
+  const unchecked: Search[] = [];
   let { query, rejected } = staged;
   const rowsLeft = (): number => staged.rows - (rejected - staged.rejected);
   const rowsFor = ({ identifies }: PlannedLookup): string =>
@@ -66,9 +69,17 @@ export async function lookUp(
     );
     return count;
   };
-  const settle = async (at: number, search: Search, { map, ...found }: Matches): Promise<void> => {
+  const settle = async (
+    at: number,
+    search: Search,
+    { map, assumed, ...found }: Matches,
+  ): Promise<void> => {
     Object.assign(counts[at], found);
     joins[at] = joinMap(search, map, `map${at}`);
+    if (assumed) {
+      joins[at].key = requiredKey(search, joins[at].key);
+      unchecked.push(search);
+    }
     times[at] = map.latest;
     const { lookup } = search;
     if (lookup.onMissing === 'unknown' && found.matched < (await countOf(search))) {
@@ -93,7 +104,8 @@ export async function lookUp(
     for (const [at, lookup] of others)
       searches.push(await searchOf(publication, lookup, at, rowsFor(lookup)));
     const alike = searches.filter(({ rows }) => rows === searches[0].rows);
-    const together = await matchTogether(pass, alike, rowsLeft());
+    const assumes = ({ lookup }: Search): boolean => writesEveryRow && lookup.onMissing === 'fail';
+    const together = await matchTogether(pass, alike, rowsLeft(), assumes);
     for (const search of searches) {
       const { lookup } = search;
       const found = together.get(lookup);
@@ -104,6 +116,10 @@ export async function lookUp(
   });
   await target.unlessRehearsing((tableOid) => rememberLookups(publication, tableOid, times));
 
+  const assertMatched = (): Promise<void> =>
+    inUtc(tx, async () => {
+      for (const search of unchecked) await resolve(pass, search);
+    });
   const filled = lookups.map(({ column, added }, at) => ({
     name: column,
     type: keyTypeIn(plan, column),
@@ -119,6 +135,7 @@ export async function lookUp(
     rows: rowsLeft(),
     rejected,
     lookups: counts,
+    ...(unchecked.length > 0 && { assertMatched }),
     warnings: pass.warnings,
   };
 }
