@@ -4,6 +4,7 @@ import { layOutKeys, runningOffsets, sum } from '../../core/keys.js';
 import { quoted } from '../../core/text.js';
 import { recordNumberedOrigins, recordUnbrokenRun } from '../../warehouse/ledger/key-origins.js';
 import { recordKeyOrigins, recordKeyRanges } from '../../warehouse/ledger/key-ranges.js';
+import { recordRisingOrigins } from '../../warehouse/ledger/rising-origins.js';
 import { numberRows, type Scratch } from '../../warehouse/staging/scratch.js';
 import { stagingColumn } from '../../warehouse/staging/staging-table.js';
 import { ordinalColumn } from '../load/current-load.js';
@@ -74,7 +75,9 @@ async function recordOrigins(
     const traced = { rows: query, ordinal, firstKey };
     const oneForOne = keys.last - keys.first + 1n === BigInt(sum(counts));
     if (oneForOne && (await recordUnbrokenRun(tx, ref.loadId, traced, keys))) return;
-    return recordKeyOrigins(tx, ref.loadId, traced);
+    // A transform may change the order of its rows.
+    const record = plan.spec.transform ? recordKeyOrigins : recordRisingOrigins;
+    return record(tx, ref.loadId, traced);
   }
   if (plan.spec.key.strategy !== 'sparse') {
     return recordKeyRanges(tx, ref, [{ firstKey, firstOrdinal: 0, records: sum(counts) }]);
