@@ -51,7 +51,7 @@ export class Matches {
   add({ shown, modifiedMs = 0, ...file }: Found): this {
     if (this.isArchived(folderOf(file.path))) return this;
     if (this.isYoung(modifiedMs)) this.young.push(file.path);
-    else this.byShownPath.set(shown ?? file.path, { ...file, source: this.request.index });
+    else this.byShownPath.set(shown ?? file.path, { source: this.request.index, ...file });
     assertFewEnough(this.byShownPath.size);
     return this;
   }

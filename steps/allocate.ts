@@ -29,7 +29,11 @@ import { loadPaths } from './allocation/load-paths.js';
 import { digestOfFeed, mapLoad } from './allocation/map-load.js';
 import { pairingOf } from './allocation/match-sides.js';
 import { createAttachable, planAttaching } from './allocation/plan-attaching.js';
-import { type SettledPartition, settleBoundaries } from './allocation/settle-boundaries.js';
+import {
+  changesSince,
+  type SettledPartition,
+  settleBoundaries,
+} from './allocation/settle-boundaries.js';
 import { earlyPublishLanes, suitsAdoption } from './allocation/shortcuts.js';
 import type { StepContext } from './load/context.js';
 import {
@@ -58,13 +62,11 @@ export async function allocate(context: StepContext, ref: PlanRef): Promise<Allo
   const { plan, allocation: earlier } = await currentLoad(db, ref);
   if (earlier) return summarise(plan, earlier);
 
-  const partitions = await settleBoundaries(
-    (await readPartitions<Tally>(db, ref)).map(withoutOldTally),
-    async (pieces, partition) => {
-      await probe('allocate.recounted', { ...ref, partition });
-      return countPartition(scanJob(plan.spec, pieces, context), signal);
-    },
-  );
+  const counted = (await readPartitions<Tally>(db, ref)).map(withoutOldTally);
+  const partitions = await settleBoundaries(counted, async (pieces, partition) => {
+    await probe('allocate.recounted', { ...ref, partition });
+    return countPartition(scanJob(plan.spec, pieces, context), signal);
+  });
   const files = bySide(plan.spec, partitions).flatMap(countedFiles);
   const widths = await findWidths(context, plan, partitions);
 
@@ -90,6 +92,7 @@ export async function allocate(context: StepContext, ref: PlanRef): Promise<Allo
         });
       await createAttachable(tx, { plan, allocation });
       await freezePartitions(tx, ref, partitions);
+      await freezePartitions(tx, ref, changesSince(counted, partitions));
       await probe('allocate.beforeCommit', ref);
       return allocation;
     },

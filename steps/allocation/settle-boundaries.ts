@@ -36,6 +36,18 @@ export async function settleBoundaries(
   return settled;
 }
 
+/** A run of small files is settled as it was counted, and is too long to store twice. */
+export function changesSince(
+  counted: PartitionRow<Tally>[],
+  settled: SettledPartition[],
+): { pieces?: FilePiece[]; tally?: Tally; firstOrdinal: number }[] {
+  return settled.map(({ pieces, tally, firstOrdinal }, at) => ({
+    pieces: pieces === counted[at].pieces ? undefined : pieces,
+    tally: tally === counted[at].tally ? undefined : tally,
+    firstOrdinal,
+  }));
+}
+
 /** The tally with its lines made true, if its guess was right. */
 function ifBeginsAt(tally: Tally | null, start: Position): Tally | null {
   if (tally?.pieces[0].firstByte !== start.byte) return null;

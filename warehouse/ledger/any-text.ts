@@ -32,6 +32,15 @@ export async function withTruePaths<Row extends { path: string }>(
 
 /** A query for these paths in both forms, since a restore may have changed the encoding. */
 export function storedPaths(paths: readonly string[]): string {
+  return storedPathsIn(literal(pathList(paths)));
+}
+
+/** The same for a `pathList` in a parameter. Quoting a long list takes 30 times its size in memory. */
+export function storedPathsIn(list: string): string {
   return `select unnest(array[given, gapfree.storable(given)])
-    from json_array_elements_text(${literal(JSON.stringify(paths.map(spelled)))}) given`;
+    from json_array_elements_text(${list}) given`;
+}
+
+export function pathList(paths: readonly string[]): string {
+  return JSON.stringify(paths.map(spelled));
 }

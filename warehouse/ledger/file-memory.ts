@@ -1,7 +1,14 @@
 import { type Digests, noVersion } from '../../core/bytes.js';
 import type { Queryable, Session } from '../session.js';
 import { literal } from '../sql.js';
-import { spelled, storedPaths, unspelled, withTruePaths } from './any-text.js';
+import {
+  pathList,
+  spelled,
+  storedPaths,
+  storedPathsIn,
+  unspelled,
+  withTruePaths,
+} from './any-text.js';
 import type { LoadKind } from './finish-load.js';
 
 export interface RememberedFile extends Digests {
@@ -43,9 +50,9 @@ export function recallFiles(
     db.query<RememberedFile>(
       `select ${fileFields}
      from ${memoryOfTable}
-     where target.relation = $1::oid and path in (${storedPaths(paths)})
+     where target.relation = $1::oid and path in (${storedPathsIn('$2')})
      order by load.publication`,
-      [tableOid],
+      [tableOid, pathList(paths)],
     ),
   );
 }

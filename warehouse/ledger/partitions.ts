@@ -39,22 +39,24 @@ export async function recordTally(
   );
 }
 
+/** Pieces or a tally that are left out stay as they are. */
 export async function freezePartitions(
   tx: Session,
   { loadId, generation }: PlanRef,
-  partitions: PartitionRow<unknown>[],
+  partitions: { pieces?: FilePiece[]; tally?: unknown; firstOrdinal: number }[],
 ): Promise<void> {
   await tx.execute(
     `update gapfree.partitions
-     set pieces = frozen.pieces, tally = frozen.tally, first_ordinal = frozen.first_ordinal
+     set pieces = coalesce(frozen.pieces, partitions.pieces),
+       tally = coalesce(frozen.tally, partitions.tally), first_ordinal = frozen.first_ordinal
      from unnest($3::json[], $4::json[], $5::bigint[])
        with ordinality as frozen (pieces, tally, first_ordinal, position)
      where load_id = $1 and generation = $2 and partition = frozen.position - 1`,
     [
       loadId,
       generation,
-      partitions.map((row) => asDocument(row.pieces)),
-      partitions.map((row) => asDocument(row.tally)),
+      partitions.map(({ pieces }) => pieces && asDocument(pieces)),
+      partitions.map(({ tally }) => tally && asDocument(tally)),
       partitions.map((row) => row.firstOrdinal),
     ],
   );

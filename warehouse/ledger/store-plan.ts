@@ -4,6 +4,9 @@ import { formatTableName } from '../../core/table-name.js';
 import type { Session } from '../session.js';
 import { asDocument, spelled } from './any-text.js';
 
+/** Bounds the memory that a long list of files takes on its way to the ledger. */
+const filesPerInsert = 1000;
+
 /** Raises the load's generation, which fences every attempt made for an earlier plan. */
 export async function storePlan(
   tx: Session,
@@ -40,20 +43,20 @@ export async function storeAllocation(
     [loadId, asDocument(allocation)],
   );
   if (stored === 0) return false;
-  await tx.execute(
-    `insert into gapfree.files
-       (load_id, position, path, size, version, digest, unpacked_digest, first_ordinal, records)
-     select $1, position, gapfree.storable(path), size, version, digest, "unpackedDigest",
-       "firstOrdinal", records
-     from json_to_recordset($2) as given (position integer, path text, size bigint, version text,
-                                          digest text, "unpackedDigest" text,
-                                          "firstOrdinal" bigint, records bigint)`,
-    [
-      loadId,
-      JSON.stringify(
-        files.map((file, position) => ({ ...file, path: spelled(file.path), position })),
-      ),
-    ],
-  );
+  for (let first = 0; first < files.length; first += filesPerInsert) {
+    const some = files
+      .slice(first, first + filesPerInsert)
+      .map((file, at) => ({ position: first + at, ...file, path: spelled(file.path) }));
+    await tx.execute(
+      `insert into gapfree.files
+         (load_id, position, path, size, version, digest, unpacked_digest, first_ordinal, records)
+       select $1, position, gapfree.storable(path), size, version, digest, "unpackedDigest",
+         "firstOrdinal", records
+       from json_to_recordset($2) as given (position integer, path text, size bigint, version text,
+                                            digest text, "unpackedDigest" text,
+                                            "firstOrdinal" bigint, records bigint)`,
+      [loadId, JSON.stringify(some)],
+    );
+  }
   return true;
 }
