@@ -2,6 +2,7 @@ import type { ByteReader } from '../core/bytes.js';
 import type { ReadOptions } from '../core/read-options.js';
 import type { RecordBatch, SourceColumn } from '../core/records.js';
 import type { Warning } from '../core/warnings.js';
+import type { Recipe } from './csv/recipe.js';
 
 /** The records of a file that begin in `[start, end)`. A file's pieces tile it, in order. */
 export interface Piece {
@@ -47,6 +48,8 @@ export interface PieceSummary {
   warnings: Warning[];
   /** How the file was read, as the options that would say so. A dry run shows them. */
   dialect?: ReadOptions;
+  /** For `readByRecipe`, where the piece is a whole text file. */
+  recipe?: Recipe;
 }
 
 export interface PieceReader extends AsyncIterable<RecordBatch> {

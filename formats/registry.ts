@@ -39,9 +39,10 @@ export function chooseFormat(head: Buffer, name: string, options: ReadOptions): 
 
 async function formatOf(file: ByteReader, options: ReadOptions): Promise<Format> {
   if (file.format) return ownFormats[file.format];
-  let head = Buffer.alloc(0);
+  let head: Buffer = Buffer.alloc(0);
   for await (const chunk of file.read(0, Math.min(headBytes, file.size))) {
-    head = Buffer.concat([head, chunk.subarray(0, headBytes - head.length)]);
+    const more = chunk.subarray(0, headBytes - head.length);
+    head = head.length === 0 ? more : Buffer.concat([head, more]);
     if (head.length === headBytes) break;
   }
   const codec = codecOf(head, options);

@@ -1,7 +1,6 @@
 import type { ReadOptions } from '../core/read-options.js';
 import { warning } from '../core/warnings.js';
 import type { Format, PieceReader, PieceSummary } from './format.js';
-import { type Batches, readerOf } from './piece-reader.js';
 
 export const textOptions = [
   'encoding',
@@ -32,6 +31,7 @@ export function warningOfUnused(
 ): Format {
   const warned = <T extends PieceSummary>(summary: T, options: ReadOptions): T => {
     const unused = layoutOptions.filter((name) => options[name] && !takes.includes(name));
+    if (unused.length === 0) return summary;
     const warnings = unused.map((name) =>
       warning(
         'OPTION_IGNORED',
@@ -40,16 +40,16 @@ export function warningOfUnused(
     );
     return { ...summary, warnings: [...summary.warnings, ...warnings] };
   };
-  async function* batches(reader: PieceReader, options: ReadOptions): Batches {
-    yield* reader;
-    return warned(reader.summary(), options);
-  }
+  const warnedReader = (reader: PieceReader, options: ReadOptions): PieceReader => ({
+    [Symbol.asyncIterator]: () => reader[Symbol.asyncIterator](),
+    summary: () => warned(reader.summary(), options),
+  });
   const { read, readStream, count } = format;
   return {
     ...format,
-    read: (file, piece, options) => readerOf(batches(read(file, piece, options), options)),
+    read: (file, piece, options) => warnedReader(read(file, piece, options), options),
     readStream:
-      readStream && ((stream, options) => readerOf(batches(readStream(stream, options), options))),
+      readStream && ((stream, options) => warnedReader(readStream(stream, options), options)),
     count:
       count &&
       (async (file, piece, options) => {

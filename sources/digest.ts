@@ -5,6 +5,7 @@ export const blockBytes = 256 * 1024;
 
 /** Adds digests modulo 2^256, so neither their order nor their grouping matters. */
 export function sumDigests(parts: string[]): string {
+  if (parts.length === 1) return parts[0];
   const sum = parts.reduce((total, part) => total + BigInt(`0x${part}`), 0n);
   return BigInt.asUintN(256, sum).toString(16).padStart(64, '0');
 }

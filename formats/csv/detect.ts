@@ -277,14 +277,24 @@ function bestPadding(
     return readWith(sample, delimiter, dialect, options);
   };
   if (options.trim !== undefined) return read(options.trim ? 'all' : 'none');
-  if (!text.includes(`${delimiter} `) && !text.includes(` ${delimiter}`)) return read('none');
+  const plain = read('none');
+  if (!text.includes(`${delimiter} `) && !text.includes(` ${delimiter}`)) return plain;
+  // Often those spaces are all inside quotes, and another reading would find the same rows.
+  const isBare = plain.titles.length + plain.rules.length === 0 && !plain.rows.some(hasPadding);
+  if (isBare && !isPadded(plain)) return plain;
   const trimmed = read('padding');
   // A list with rules is laid out for the eye, and pads only the values that are short.
-  if (trimmed.rules.length === 0 && !isPadded(trimmed)) return read('none');
+  if (trimmed.rules.length === 0 && !isPadded(trimmed)) return plain;
   // Some writers put the padding inside the quotes.
   return trimmed.rows.some(({ raw }) => raw.includes(`${delimiter}${quote} `))
     ? read('all')
     : trimmed;
+}
+
+function hasPadding({ values, quoted }: SampleRow): boolean {
+  const isPaddedAt = (value: string | null, at: number): boolean =>
+    value !== null && !quoted[at] && (value.startsWith(' ') || value.endsWith(' '));
+  return values.some(isPaddedAt);
 }
 
 /** Whether every separator has a space beside it. Below the first row, an opening quote will do. */

@@ -108,7 +108,12 @@ export async function readLayout(cursor: Cursor, options: ReadOptions): Promise<
       ? Buffer.from(rows[0].raw, 'latin1')
       : undefined;
   return {
-    dialect: { ...dialect, trailing, escapeInDoubt, headerText, ruled: rules.length > 0 },
+    dialect: Object.assign(dialect, {
+      trailing,
+      escapeInDoubt,
+      headerText,
+      ruled: rules.length > 0,
+    }),
     header,
     headerRows,
     joinHeaders,

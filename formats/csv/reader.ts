@@ -24,6 +24,7 @@ import { Ending } from './footer.js';
 import { type Header, readHeader } from './header.js';
 import { LaterHeaders } from './later-headers.js';
 import { type Layout, optionsOf, readLayout } from './layout.js';
+import { type Recipe, recipeOf } from './recipe.js';
 import { recordScanner, type Scanner } from './scanner.js';
 import { transcodeFields } from './windows-1252.js';
 
@@ -37,6 +38,17 @@ export function readCsvPiece(file: ByteReader, piece: Piece, options: ReadOption
 /** Reads a whole stream as one piece. */
 export function readCsvStream(stream: TextStream, options: ReadOptions): PieceReader {
   return readerOf(streamBatches(stream, options));
+}
+
+/** Reads a whole file as it was read before. The caller must check that its bytes are the same. */
+export async function* readByRecipe(file: ByteReader, recipe: Recipe): AsyncIterable<RecordBatch> {
+  const { name, size } = file;
+  const cursor = new Cursor(name, file.read(recipe.from.byte, size), recipe.from, size);
+  try {
+    yield* records(cursor, recipe, size, new Decoder(recipe.encoding), undefined);
+  } finally {
+    await cursor.close();
+  }
 }
 
 /** A file that must be transcoded, or whose last lines must be found, cannot be cut. */
@@ -69,6 +81,7 @@ async function* pieceBatches(file: ByteReader, piece: Piece, options: ReadOption
     }
     const emptyRows = yield* records(cursor, header, piece.end, decoder, later);
     const { encoding } = decoder;
+    const isWhole = isFirst && piece.end === size && !options.trailer;
     return {
       columns: header.columns,
       firstByte,
@@ -80,6 +93,7 @@ async function* pieceBatches(file: ByteReader, piece: Piece, options: ReadOption
         ...(later?.warnings(name, decoder) ?? []),
       ],
       dialect: optionsUsed(layout, options, encoding),
+      recipe: isWhole ? recipeOf(header, encoding) : undefined,
     };
   } finally {
     await cursor.close();
@@ -143,7 +157,8 @@ async function* streamBatches({ name, size, chunks }: TextStream, options: ReadO
 async function layoutOf(cursor: Cursor, options: ReadOptions): Promise<Layout> {
   const { dialect: dump, shortRows } = options;
   const layout = await (dump ? readDumpLayout(cursor, dump, options) : readLayout(cursor, options));
-  return { ...layout, dialect: { ...layout.dialect, padsShortRows: shortRows === 'pad' } };
+  layout.dialect.padsShortRows = shortRows === 'pad';
+  return layout;
 }
 
 /** The cursor must be at the first record. */
@@ -178,7 +193,7 @@ function statedEncoding(start: Buffer, { encoding }: ReadOptions): ByteEncoding 
 /** Yields the records that begin before the byte `end`. Returns how many rows were empty. */
 async function* records(
   cursor: Cursor,
-  { columns, dialect }: Header,
+  { columns, dialect }: Pick<Header, 'columns' | 'dialect'>,
   end: number,
   decoder: Decoder,
   later: LaterHeaders | undefined,

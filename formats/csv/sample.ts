@@ -30,7 +30,9 @@ export async function readSample(file: ByteReader, start: number, end: number): 
 /** A window on the sample, as if the bytes of `prefix` came before it. */
 export function windowOn(sample: Sample, prefix: number[] = []): Window {
   const window = new Window({ byte: sample.start - prefix.length, line: 1 });
-  window.append(Buffer.concat([Buffer.from(prefix), sample.bytes]));
+  window.append(
+    prefix.length > 0 ? Buffer.concat([Buffer.from(prefix), sample.bytes]) : sample.bytes,
+  );
   window.final = sample.final;
   return window;
 }

@@ -14,6 +14,7 @@ export function isNamedAsLines(name: string): boolean {
 
 /** Undefined for what is not JSON. The name counts only where the beginning is broken. */
 export function layoutOf(head: Buffer, name: string): Layout | undefined {
+  if (!head.includes('{') && !head.includes('[') && !isNamedAsLines(name)) return undefined;
   const utf16 = streamEncodingOf(head, undefined);
   const decoded = utf16 ? new TextDecoder(utf16).decode(head) : head.toString();
   const text = decoded.trimStart().replace(preamble, '');

@@ -29,22 +29,29 @@ export function watchFooter(
   options: ReadOptions,
   readMore?: () => PieceReader,
 ): PieceReader {
+  return options.skipFooter === 0 ? reader : readerOf(watching(reader, file, options, readMore));
+}
+
+async function* watching(
+  reader: PieceReader,
+  file: string,
+  options: ReadOptions,
+  readMore?: () => PieceReader,
+): Batches {
   const whole = Boolean(options.skipFooter);
-  async function* watching(): Batches {
-    let rows: LastRow[] = [];
-    for await (const batch of reader) {
-      rows = withLastRows(rows, batch, whole);
-      yield batch;
-    }
-    if (readMore && rows.length < rowsKept) rows = (await lastRowsOf(readMore(), whole)) ?? rows;
-    const summary = reader.summary();
-    const warnings = [
-      ...footerRead(file, rows, options),
-      ...recordSkipped(file, rows, summary, options),
-    ];
-    return { ...summary, warnings: [...summary.warnings, ...warnings] };
+  let rows: LastRow[] = [];
+  for await (const batch of reader) {
+    rows = withLastRows(rows, batch, whole);
+    yield batch;
   }
-  return options.skipFooter === 0 ? reader : readerOf(watching());
+  if (readMore && rows.length < rowsKept) rows = (await lastRowsOf(readMore(), whole)) ?? rows;
+  const summary = reader.summary();
+  const warnings = [
+    ...summary.warnings,
+    ...footerRead(file, rows, options),
+    ...recordSkipped(file, rows, summary, options),
+  ];
+  return { ...summary, warnings };
 }
 
 async function lastRowsOf(reader: PieceReader, whole: boolean): Promise<LastRow[] | undefined> {

@@ -1,7 +1,9 @@
-import { closeSync, constants, fstatSync, open, read } from 'node:fs';
+import { closeSync, constants, fstatSync, open, openSync, read, readSync } from 'node:fs';
 import { promisify } from 'node:util';
+import { isMainThread } from 'node:worker_threads';
 import type { SourceFile } from '../../core/bytes.js';
 import { grouped } from '../../core/text.js';
+import { blockBytes } from '../digest.js';
 import { codeOf, diskError, fileChanged, isMissing } from '../errors.js';
 import type { ByteStore } from '../hashed-reader.js';
 import type { DiskGate } from './gates.js';
@@ -14,11 +16,14 @@ const openFlags = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLO
 const openDescriptor = promisify(open);
 const readDescriptor = promisify(read);
 
+/** A scanning thread has nothing else to do meanwhile, and a small file nothing to read ahead. */
+const isReadInPlace = (size: number): boolean => !isMainThread && size <= blockBytes;
+
 export async function openOnDisk(file: SourceFile, gate: DiskGate): Promise<ByteStore> {
   let descriptor: number | undefined;
   try {
     await gate.checkPath(file.path);
-    descriptor = await openDescriptor(file.path, openFlags);
+    descriptor = await (isReadInPlace(file.size) ? openSync : openDescriptor)(file.path, openFlags);
     await gate.checkOpened?.(file.path, descriptor);
     const stats = fstatSync(descriptor);
     if (!stats.isFile()) throw fileChanged(file.path, 'it is no longer a regular file');
@@ -45,7 +50,10 @@ function diskStore({ path, size }: SourceFile, descriptor: number): ByteStore {
       if (closing) throw new Error('it has been closed');
       for (let filled = 0; filled < bytes.length; ) {
         const left = bytes.length - filled;
-        const { bytesRead } = await readDescriptor(descriptor, bytes, filled, left, start + filled);
+        const range = [descriptor, bytes, filled, left, start + filled] as const;
+        const bytesRead = isReadInPlace(size)
+          ? readSync(...range)
+          : (await readDescriptor(...range)).bytesRead;
         if (bytesRead === 0) throw fileChanged(path, 'it has become shorter');
         filled += bytesRead;
       }

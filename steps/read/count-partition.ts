@@ -13,6 +13,7 @@ import { StreamDigest } from '../../sources/digest.js';
 import type { OpenFile } from '../../sources/hashed-reader.js';
 import { openFile } from '../input/open-file.js';
 import { readBatches } from './read-batches.js';
+import { RecipeBook } from './recipe-book.js';
 import { checksumOfHead } from './reread.js';
 import type { ScanJob } from './scan-job.js';
 import { distinctDialects, type PieceTally, passedOverIn, type Tally } from './tally.js';
@@ -24,7 +25,8 @@ type Found = Counted & Pick<PieceTally, 'trailer' | 'exportedFrom'>;
 export async function countPartition(job: ScanJob, signal: AbortSignal): Promise<Tally> {
   const profiler = createProfiler(job.rules, job.options);
   const pieces: PieceTally[] = [];
-  let dialects: Tally['dialects'] = [];
+  const book = new RecipeBook();
+  const dialects: Tally['dialects'] = [];
   const warnings: Warning[] = [];
   for (const piece of job.pieces) {
     const { path, source } = piece.file;
@@ -39,7 +41,7 @@ export async function countPartition(job: ScanJob, signal: AbortSignal): Promise
       const style = styleOf(dialect);
       profiler.addColumns(columns, path, source, style);
       warnings.push(...noticed);
-      if (dialect) dialects = distinctDialects([...dialects, { file: path, options: dialect }]);
+      if (dialect) dialects.push({ file: path, options: dialect });
       const { records, emptyRows, firstByte, next } = found;
       const checksum = await file.checksum(firstByte, next.byte);
       const digestPart = await file.digestPart(piece.start, piece.end);
@@ -57,12 +59,19 @@ export async function countPartition(job: ScanJob, signal: AbortSignal): Promise
         digestPart,
         unpackedDigest: unpacked.finish(),
         style,
+        recipe: found.recipe && book.add(found.recipe),
       });
     } finally {
       await file.close();
     }
   }
-  return { pieces, profile: profiler.finish(), dialects, warnings: mergeWarnings(warnings) };
+  return {
+    pieces,
+    profile: profiler.finish(),
+    recipes: book.recipes,
+    dialects: distinctDialects(dialects),
+    warnings: mergeWarnings(warnings),
+  };
 }
 
 /** Only what a program writes the same way every day: quotes and encodings vary with the values. */
@@ -84,6 +93,7 @@ async function countByReading(
   const readsPaths = givenEntries(job.rules).some(({ own }) => own.fromPath);
   const paths = new Set<string>();
   let records = 0;
+  let flawed = false;
   for await (const batch of reader) {
     signal.throwIfAborted();
     if (batch.flaws.size > 0 && !job.tolerant) {
@@ -97,12 +107,14 @@ async function countByReading(
       }
     }
     records += batch.rows;
+    flawed ||= batch.flaws.size > 0;
   }
   const summary = reader.summary();
   const exported = readsPaths && isExportOfRejects(summary.columns);
   return {
-    ...summary,
     records,
+    ...summary,
+    recipe: flawed ? undefined : summary.recipe,
     trailer: tallier?.finish(summary),
     exportedFrom: exported ? [...paths] : undefined,
   };

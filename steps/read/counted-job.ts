@@ -22,6 +22,7 @@ export async function countedJob(
   return {
     ...scanJob(plan.spec, pieces, context),
     counted: tally.pieces,
+    recipes: tally.recipes,
     mapping: allocation.mapping,
     load: { loadId: ref.loadId, loadedAt: allocation.loadedAt },
     firstKey: String(BigInt(allocation.firstKey) + BigInt(firstOrdinal)),

@@ -8,18 +8,18 @@ import type { ScanJob } from './scan-job.js';
 
 const APOSTROPHE = 0x27;
 
-/** Reads a piece as its source says. An export of rejects loses the guards before its formulas. */
+/** Reads a piece as its source says. */
 export function readBatches(file: ByteReader, piece: FilePiece, job: ScanJob): PieceReader {
   const reader = readPiece(file, piece, job.options[piece.file.source]);
-  return {
-    summary: () => reader.summary(),
-    async *[Symbol.asyncIterator]() {
-      for await (const batch of reader) {
-        if (isExportOfRejects(batch.columns)) unguard(batch);
-        yield batch;
-      }
-    },
-  };
+  return { summary: () => reader.summary(), [Symbol.asyncIterator]: () => unguarded(reader) };
+}
+
+/** An export of rejects loses the guards before its formulas. */
+export async function* unguarded(batches: AsyncIterable<RecordBatch>): AsyncGenerator<RecordBatch> {
+  for await (const batch of batches) {
+    if (isExportOfRejects(batch.columns)) unguard(batch);
+    yield batch;
+  }
 }
 
 function unguard({ rows, columns, bytes, starts, ends, flags }: RecordBatch): void {

@@ -2,10 +2,11 @@ import type { BatchPlace } from '../../columns/copy-encoder.js';
 import { GapfreeError } from '../../core/errors.js';
 import type { FilePiece } from '../../core/plan.js';
 import type { RecordBatch } from '../../core/records.js';
+import { readByRecipe } from '../../formats/csv/reader.js';
 import type { OpenFile } from '../../sources/hashed-reader.js';
 import { openFile } from '../input/open-file.js';
 import { pairRows } from './pair-rows.js';
-import { readBatches } from './read-batches.js';
+import { readBatches, unguarded } from './read-batches.js';
 import type { ScanJob } from './scan-job.js';
 import type { PieceTally } from './tally.js';
 
@@ -24,7 +25,7 @@ export function reread(job: ScanJob, counted: PieceTally[]): AsyncIterable<FileB
   const { pieces, skip, records } = partners;
   return pairRows(
     own,
-    rereadPieces({ ...job, pieces }, partners.counted, skip + records),
+    rereadPieces({ ...job, pieces, recipes: undefined }, partners.counted, skip + records),
     partners,
   );
 }
@@ -40,7 +41,11 @@ async function* rereadPieces(
     const file = await openFile(piece.file, job.sources, job);
     try {
       let records = 0;
-      for await (const batch of readBatches(file, piece, job)) {
+      const recipe = job.recipes?.[counted[at].recipe ?? -1];
+      const batches = recipe
+        ? unguarded(readByRecipe(file, recipe))
+        : readBatches(file, piece, job);
+      for await (const batch of batches) {
         const firstRow = (piece.recordsBefore ?? 0) + records + 1;
         records += batch.rows;
         yield {

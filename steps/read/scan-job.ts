@@ -4,7 +4,7 @@ import type { FilePiece } from '../../core/plan.js';
 import type { ReadOptions } from '../../core/read-options.js';
 import type { Reach } from '../input/open-file.js';
 import { RejectBudget } from '../load/reject-budget.js';
-import type { PieceTally } from './tally.js';
+import type { PieceTally, Tally } from './tally.js';
 
 /** All that is needed to read a partition. It is plain data, unless it has a `db`. */
 export interface ScanJob extends Reach {
@@ -17,6 +17,8 @@ export interface ScanJob extends Reach {
   /** Bad rows are left for stage to set aside. */
   tolerant: boolean;
   partners?: Partners;
+  /** Those of the partition's tally. */
+  recipes?: Tally['recipes'];
 }
 
 /** The records of the right side that pair with a partition of the left. */

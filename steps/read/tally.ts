@@ -2,6 +2,7 @@ import type { Profile } from '../../columns/profile.js';
 import type { Preview } from '../../core/result.js';
 import type { DecimalMark } from '../../core/value-options.js';
 import type { Warning } from '../../core/warnings.js';
+import type { Recipe } from '../../formats/csv/recipe.js';
 import type { PieceSummary, Position } from '../../formats/format.js';
 
 /** What counting a piece found. */
@@ -26,6 +27,8 @@ export interface PieceTally {
   unpackedDigest?: string;
   /** The same for files that are written alike. Ledger format 1 has none. */
   style?: string;
+  /** Which of the tally's recipes spares stage the detection. */
+  recipe?: number;
 }
 
 /** What is needed to check a file against its trailer. */
@@ -49,6 +52,7 @@ export interface SumTally {
 export interface Tally {
   pieces: PieceTally[];
   profile: Profile;
+  recipes?: Recipe[];
   dialects: Preview['dialects'];
   warnings: Warning[];
 }
@@ -69,6 +73,10 @@ export function recordsOf({ pieces }: Tally): number {
 
 /** Keeps the first file of each of the first ten dialects. */
 export function distinctDialects(dialects: Tally['dialects']): Tally['dialects'] {
-  const texts = dialects.map(({ options }) => JSON.stringify(options));
-  return dialects.filter((_, at) => texts.indexOf(texts[at]) === at).slice(0, 10);
+  const first = new Map<string, Tally['dialects'][number]>();
+  for (const dialect of dialects) {
+    const text = JSON.stringify(dialect.options);
+    if (!first.has(text) && first.size < 10) first.set(text, dialect);
+  }
+  return [...first.values()];
 }
