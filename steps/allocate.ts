@@ -91,7 +91,6 @@ export async function allocate(context: StepContext, ref: PlanRef): Promise<Allo
           columns: mapping.columns,
         });
       await createAttachable(tx, { plan, allocation });
-      await freezePartitions(tx, ref, partitions);
       await freezePartitions(tx, ref, changesSince(counted, partitions));
       await probe('allocate.beforeCommit', ref);
       return allocation;
