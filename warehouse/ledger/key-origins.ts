@@ -3,7 +3,6 @@ import { GapfreeError } from '../../core/errors.js';
 import { type KeySpan, sum } from '../../core/keys.js';
 import type { Session } from '../session.js';
 import { literal } from '../sql.js';
-import type { Scratch } from '../staging/scratch.js';
 
 const keysPerRange = 4096;
 
@@ -33,7 +32,7 @@ export async function recordUnbrokenRun(
 export async function recordNumberedOrigins(
   tx: Session,
   loadId: string,
-  { table, rows }: Scratch,
+  { table, rows }: { table: string; rows: number },
   ordinal: string,
 ): Promise<void> {
   const ranges = await tx.query<{ keys: number }>(`
