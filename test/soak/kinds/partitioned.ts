@@ -17,7 +17,7 @@ export const partitioned: Variant = {
   spec: (plain, { sources, files }) => ({
     ...plain,
     partitionBy: { column: 'day', per: 'month' },
-    partitionBytes: Math.ceil(files.get(sources[0].path).length / 3),
+    partitionBytes: Math.ceil(sources.map(({ path }) => files.get(path)).join('').length / 3),
     parallelism: Math.min(plain.parallelism, 2),
   }),
 };
