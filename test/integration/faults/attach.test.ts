@@ -197,8 +197,9 @@ describe('publish inserts', () => {
     await reader.query('begin isolation level repeatable read; table t');
     gate.release();
     await resultOf(handle);
-    expect((await reader.query('table t')).rows).toEqual([]);
+    const { rows } = await reader.query('table t');
     await reader.query('rollback');
+    expect(rows).toEqual([]);
     await auditAll(loader.db, paths);
   });
 
