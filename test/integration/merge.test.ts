@@ -1,5 +1,5 @@
 import { utimesSync } from 'node:fs';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { resolveSpec } from '../../cli/load/resolve-spec.js';
 import { resultText } from '../../cli/output/format.js';
 import { parseSpec } from '../../core/parse-spec.js';
@@ -7,9 +7,12 @@ import { traceKey } from '../../steps/audit/trace.js';
 import { undoLoad } from '../../steps/audit/undo.js';
 import { verifyTable } from '../../steps/audit/verify.js';
 import { openDatabase } from '../../warehouse/database.js';
+import { updateMatches } from '../../warehouse/merge/apply.js';
 import { merge as soakKind } from '../soak/kinds/merge.js';
 import { Random } from '../soak/random.js';
 import { useSteps } from '../support/steps.js';
+
+vi.mock('../../warehouse/merge/apply.js', { spy: true });
 
 const reversed = {
   columns: { id: 'integer' },
@@ -284,4 +287,18 @@ test('a new row is traced to its record although a transform has changed their o
   await load(spec('id / 7 / 8 / 9', {}, { transform: { name: 'reversed' } }));
   expect(await rows('sk, id')).toEqual(['1 9', '2 8', '3 7']);
   expect(await traceKey(ledger, { table: 't' }, 1n)).toMatchObject({ row: 3 });
+});
+
+test('a large update does without hash joins, and gives them back to the insert', async () => {
+  await load(spec('id,v / 1,a / 2,b / 3,c'));
+  await sql(`alter table t add hashing text;
+    create function note_hashing() returns trigger language plpgsql
+      as $$ begin new.hashing = current_setting('enable_hashjoin'); return new; end $$;
+    create trigger note before insert or update on t for each row execute function note_hashing()`);
+  vi.mocked(updateMatches).mockImplementationOnce((merge, { table, counts }) =>
+    updateMatches(merge, { table, counts: { ...counts, update: 1e6 } }),
+  );
+  const result = await load(spec('id,v / 3,C / 4,d / 2,b / 1,A'));
+  expect(result.rows).toMatchObject({ updated: 2, inserted: 1, unchanged: 1 });
+  expect(await rows('sk, v, hashing')).toEqual(['1 A off', '2 b null', '3 C off', '4 d on']);
 });
