@@ -48,7 +48,7 @@ export interface PieceSummary {
   warnings: Warning[];
   /** How the file was read, as the options that would say so. A dry run shows them. */
   dialect?: ReadOptions;
-  /** For `readByRecipe`, where the piece is a whole text file. */
+  /** For `readByRecipe`, where the piece is a whole text file. A reader that alters the rows drops it. */
   recipe?: Recipe;
 }
 

@@ -94,7 +94,8 @@ export async function* aboveTrailer(
     { ...options, trailer: undefined },
   );
   yield* reader;
-  const summary = reader.summary();
+  // By its recipe, the trailer would be read as a record.
+  const { recipe: _, ...summary } = reader.summary();
   if (piece.end < file.size) return summary;
   return ending.addTo({ ...summary, next: { ...summary.next, byte: file.size } });
 }

@@ -81,7 +81,7 @@ async function* pieceBatches(file: ByteReader, piece: Piece, options: ReadOption
     }
     const emptyRows = yield* records(cursor, header, piece.end, decoder, later);
     const { encoding } = decoder;
-    const isWhole = isFirst && piece.end === size && !options.trailer;
+    const isWhole = isFirst && piece.end === size;
     return {
       columns: header.columns,
       firstByte,

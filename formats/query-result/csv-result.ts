@@ -42,6 +42,7 @@ async function* typed(reader: PieceReader, recordsBefore: number): Batches {
     for (let row = 0; row < rows; row++) lines[row] = ++records;
     yield { ...batch, columns, unit: 'row' };
   }
-  const { dialect: _, ...summary } = reader.summary();
+  // These two describe the CSV, and not the result that it holds.
+  const { dialect: _dialect, recipe: _recipe, ...summary } = reader.summary();
   return { ...summary, columns: parse(summary.columns) };
 }

@@ -136,6 +136,23 @@ test.each([
   expect(await loader.db.value(whole)).toBe(5000);
 });
 
+test('a result that the first release spooled as CSV is loaded', async () => {
+  const source = from(`select repeat('x', 200) as memo`);
+  const { gate, handle } = await heldAt(loader, { source, table: 't' }, 'plan.committed');
+  const spool = `gapfree.${(await loader.db.stagingTables())[0]}`;
+  // Blank lines keep the size that the plan has.
+  await loader.db.query(
+    `update ${spool} set bytes = convert_to(rpad($1, length(bytes), chr(10)), 'UTF8')`,
+    ['"{""name"":""memo"",""type"":""text""}"\n"kept"\n-\n'],
+  );
+  gate.release();
+  await resultOf(handle);
+  expect(await loader.db.rows('select memo from t order by sk limit 2')).toEqual([
+    ['kept'],
+    [null],
+  ]);
+});
+
 test('a spool that no longer matches its notes is not loaded', async () => {
   const source = from(`select repeat('x', 500) as filler from generate_series(1, 3000)`);
   const { gate, handle } = await heldAt(loader, { source, table: 't' }, 'plan.committed');

@@ -33,6 +33,11 @@ test('each file is checked against its own trailer, however it is stored and cut
   expect(await loader.load(spec)).toMatchObject({ rows: { read: 10, inserted: 10 }, warnings: [] });
 });
 
+test('the trailer of a file that is read in one piece is no record', async () => {
+  await loader.load(specOf(good));
+  expect(await loader.db.value('select array_agg(id::int order by sk) from t')).toEqual([1, 2, 3]);
+});
+
 test.each([
   [
     'id;amount\n1;1.234,5\n2;1.000\nEND;2031-04-01;2.234,50\n',
