@@ -28,6 +28,15 @@ async function unpackWithApt(into) {
 
 const folders = (unpacked) => ['/usr/sbin', join(unpacked, 'usr/sbin')];
 
+/** Run by root, sshd needs an account and an empty folder, which only its package's scripts would make. */
+async function prepareForRoot() {
+  mkdirSync('/run/sshd', { recursive: true, mode: 0o755 });
+  const addAccount = 'id sshd || useradd --system --home-dir /run/sshd --shell /bin/false sshd';
+  await withLock(join(cacheFolder(), 'sshd-account.lock'), () =>
+    run({ program: '/bin/sh', args: ['-c', `PATH=$PATH:/usr/sbin; ${addAccount}`] }),
+  );
+}
+
 async function findPrograms() {
   const unpacked = join(cacheFolder(), 'openssh-server');
   const aptFailure = await withLock(`${unpacked}.lock`, () => unpackWithApt(unpacked)).catch(
@@ -91,8 +100,7 @@ export function useSshServer() {
   beforeAll(async () => {
     const { sshd, keygen, settings } = await findPrograms();
     const { username, uid } = userInfo();
-    // Run by root, Debian's sshd needs this empty folder, which only its service would make.
-    if (uid === 0) mkdirSync('/run/sshd', { recursive: true, mode: 0o755 });
+    if (uid === 0) await prepareForRoot();
     server.keygen = (...args) => run({ program: keygen, args: ['-q', ...args] });
     for (const name of [...hostKeyTypes, 'user']) {
       const type = { user: ['ed25519'], rsa: ['rsa', '-b', '2048'] }[name] ?? [name];
@@ -109,6 +117,8 @@ export function useSshServer() {
         'Subsystem sftp internal-sftp',
       ].join('\n'),
     );
+    // A server that cannot start says why here, and not by dropping every connection.
+    await run({ program: sshd, args: ['-t', '-f', config] });
 
     const listener = createServer({ noDelay: true }, (socket) => {
       server.connections++;
