@@ -50,7 +50,7 @@ export function watchBlockers(pool: pg.Pool, pid: number): { blockers: Blocker[]
   return watch;
 }
 
-export function hasSpareConnection(pool: pg.Pool): boolean {
+function hasSpareConnection(pool: pg.Pool): boolean {
   return pool.totalCount - pool.idleCount < pool.options.max;
 }
 

@@ -2,7 +2,6 @@ import type { TableName } from '../../core/table-shape.js';
 import type { Session } from '../session.js';
 import { identifier, qualified } from '../sql.js';
 import type { FilledColumn } from '../staging/staged-rows.js';
-import { withWalWriterAwake } from '../wal-writer.js';
 
 /**
  * Inserts the rows of a query, whose column `k` is the key. Returns the rows inserted.
@@ -24,5 +23,5 @@ export async function moveRows(
     set local synchronize_seqscans = off;
     insert into ${typeof table === 'string' ? table : qualified(table)} (${names.join(', ')}) overriding system value
     select ${['k', ...columns.map(({ staged }) => staged)]} from (${rows}) staged`;
-  return withWalWriterAwake(tx, () => tx.execute(insert));
+  return tx.execute(insert);
 }
