@@ -39,6 +39,8 @@ export function numberRows(
     firstKey,
   }: { rows: string; columns: string[]; order: string[]; firstKey: bigint },
 ): Promise<Scratch> {
-  const key = `(${firstKey - 1n}) + row_number() over (order by ${[...order, 'k']}) as k`;
+  // The frame spares a search for peers.
+  const window = `order by ${[...order, 'k']} rows unbounded preceding`;
+  const key = `(${firstKey - 1n}) + row_number() over (${window}) as k`;
   return scratch(tx, ref, `select ${[key, ...columns]} from (${rows}) staged`);
 }

@@ -92,17 +92,20 @@ export async function* inputRows(job: EncodeJob, shape: TransformShape): AsyncIt
   }
 }
 
+/** `String` would do, but V8 does not inline it. */
+const asItIs = (text: string): string => text;
+
 function parserFor(
   { name, type }: MappedColumn,
   { input }: TransformShape,
 ): (text: string) => unknown {
   const isTrue = (text: string): boolean => /^\s*(t|y|on|1)/i.test(text);
   if (!input.some(([declared]) => declared === name)) {
-    return type === 'boolean' ? (text) => String(isTrue(text)) : String;
+    return type === 'boolean' ? (text) => String(isTrue(text)) : asItIs;
   }
   if (type === 'boolean') return isTrue;
   if (type === 'bigint') return BigInt;
   if (type === 'smallint' || type === 'integer') return Number;
-  if (type !== 'real' && type !== 'double precision') return String;
+  if (type !== 'real' && type !== 'double precision') return asItIs;
   return (text) => (/inf/i.test(text) ? Number(text.replace(/inf.*/i, 'Infinity')) : Number(text));
 }
