@@ -1,6 +1,7 @@
 import type { Mapping } from '../../columns/mapping.js';
 import { checksOfRows } from '../../core/expect-spec.js';
 import type { Plan, TargetColumn } from '../../core/plan.js';
+import { schemeOf } from '../../core/urls.js';
 import { RejectBudget } from '../load/reject-budget.js';
 import { modeOf } from '../modes/index.js';
 
@@ -29,14 +30,19 @@ function keepsAll({ spec }: Plan): boolean {
   return !RejectBudget.tolerates(spec) && !spec.where && !spec.transform;
 }
 
+/** They are slower to open than to insert, so the table would be locked for nothing. */
+function hasSmallRemoteFiles({ spec, files, partitions }: Plan): boolean {
+  const isRemote = spec.sources.some((source) => source.files.some(schemeOf));
+  return isRemote && files.toLoad > 50 * partitions.length;
+}
+
 /** How many partitions to stage at once during an early publish, if there can be one. */
 export function earlyPublishLanes(plan: Plan, mapping: Mapping): number | undefined {
   // Added or widened columns would shut readers out for longer.
   if (!plan.shape || altersColumns(mapping) || !isLargePlainAppend(plan, mapping)) return undefined;
   // Only all of the rows show which partitions the table needs.
   if (plan.spec.partitionBy) return undefined;
-  // Small files are slower to open than to insert, so the lock would be held for nothing.
-  if (plan.files.toLoad > 50 * plan.partitions.length) return undefined;
+  if (hasSmallRemoteFiles(plan)) return undefined;
   // One process inserts all the rows, and staging need only keep ahead of it.
   return Math.ceil(plan.parallelism / 4);
 }

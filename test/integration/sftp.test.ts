@@ -334,6 +334,21 @@ describe('loading', () => {
     });
   });
 
+  test('an early publish is tried for small files on a disk, but not on a server', async () => {
+    const names = Array.from({ length: 120 }, (_, at) => `${1000 + at}.csv`);
+    const rows = `n\n${'1\n'.repeat(500)}`;
+    const { top, url } = server.share(Object.fromEntries(names.map((name) => [name, rows])));
+    // A rule makes each early publish give way, which shows that it was tried.
+    await loader.db.query(`create table t (sk bigint primary key, n int);
+      create rule r as on insert to t do also notify t`);
+    const spec = { table: 't', parallelism: 1, partitionBytes: 65_536 };
+    await loader.load({ ...spec, source: url });
+    expect(loader.probes.partitions('stage.committed')).toEqual([0, 1]);
+    expect(loader.probes.seen('publish.gaveWay')).toHaveLength(0);
+    expect(await loader.load({ ...spec, source: top })).toMatchObject({ lastKey: '120000' });
+    expect(loader.probes.seen('publish.gaveWay')).toHaveLength(1);
+  });
+
   test('the command reads a large file in its threads', async () => {
     const project = await cliProject();
     const rows = Array.from({ length: 50_000 }, (_, at) => `${at + 1},${'x'.repeat(200)}\n`);
