@@ -132,18 +132,18 @@ async function audit(
     : [];
   const violations: string[] = [];
 
-  const strideFromAFirstKey = (id: string): boolean =>
-    published.some(
-      ({ result: { firstKey } }) =>
-        firstKey !== null &&
-        BigInt(id) > BigInt(firstKey) &&
-        (BigInt(id) - BigInt(firstKey)) % 2n ** 33n === 0n,
+  const firstKeys = published.flatMap(({ result }) => result.firstKey ?? []).map(BigInt);
+  // A load's first key is itself a stride on, if its first partition holds only the header.
+  const beginsPartition = (id: bigint, expected: bigint): boolean =>
+    (firstKeys.includes(id) ? [expected] : firstKeys).some(
+      (base) => id > base && (id - base) % 2n ** 33n === 0n,
     );
   let holes = 0;
   for (const [at, row] of rows.entries()) {
     const expected = at === 0 ? start : BigInt(rows[at - 1].id) + 1n;
-    if (BigInt(row.id) === expected || (variant.sparse && strideFromAFirstKey(row.id))) continue;
-    if (BigInt(row.id) < expected) violations.push(`duplicate: key ${row.id}`);
+    const id = BigInt(row.id);
+    if (id === expected || (variant.sparse && beginsPartition(id, expected))) continue;
+    if (id < expected) violations.push(`duplicate: key ${row.id}`);
     else if (row.file === outsider && hasSequence && sequenceMaySkip) holes++;
     else violations.push(`gap: key ${row.id} stands where ${expected} should`);
   }
