@@ -5,6 +5,7 @@ import {
   isCancellation,
   TerminatedFailure,
   TimeoutFailure,
+  workflowInfo,
 } from '@temporalio/workflow';
 import { GapfreeError, isErrorReport, messageOf } from '../core/errors.js';
 import { limits } from '../core/limits.js';
@@ -23,6 +24,12 @@ export function explain(error: unknown): GapfreeError {
   const report = cause instanceof ApplicationFailure ? cause.details?.[0] : undefined;
   if (isErrorReport(report)) return GapfreeError.fromReport(report);
   return new GapfreeError('INTERNAL', `Unexpected error: ${messageOf(cause)}`);
+}
+
+/** Such a run may have inherited loads that its predecessor went on to publish. */
+export function wasReset(): boolean {
+  const { runId, firstExecutionRunId } = workflowInfo();
+  return runId !== firstExecutionRunId;
 }
 
 /** Whether a child workflow was stopped from outside, and so never asked the ledger who won. */

@@ -1,9 +1,9 @@
-import { CancellationScope, CancelledFailure, patched, workflowInfo } from '@temporalio/workflow';
+import { CancellationScope, CancelledFailure, patched } from '@temporalio/workflow';
 import { errorKinds, GapfreeError } from '../core/errors.js';
 import type { LoadResult } from '../core/result.js';
 import type { Abandoned, Finished, LoadRef, Searchable } from '../core/steps.js';
 import { excerpt } from '../core/text.js';
-import { asFailure, cancelled, explain } from './failures.js';
+import { asFailure, cancelled, explain, wasReset } from './failures.js';
 import type { ProgressTracker } from './progress.js';
 import { makeSearchable } from './searchable.js';
 import { optionalStep, singleAttempt, step } from './steps.js';
@@ -38,9 +38,7 @@ export async function giveUp(
     if (!progress.table) makeSearchable(verdict);
     if (verdict.kind === 'finished') return verdict.result;
   } catch (silence) {
-    // A reset run may have inherited a load that its predecessor went on to publish.
-    const { runId, firstExecutionRunId } = workflowInfo();
-    if (progress.mayHavePublished || runId !== firstExecutionRunId)
+    if (progress.mayHavePublished || wasReset())
       throw asFailure(outcomeUnknown(load, explain(silence)));
   }
   throw wasCancelled ? new CancelledFailure(reason.problem, [reason.toJSON()]) : asFailure(reason);

@@ -3,7 +3,7 @@ import { GapfreeError } from '../../core/errors.js';
 import type { PipelineResult } from '../../core/pipeline.js';
 import { noneWasRun } from '../../core/pipeline-order.js';
 import { excerpt, listed } from '../../core/text.js';
-import { asFailure, explain } from '../failures.js';
+import { asFailure, explain, wasReset } from '../failures.js';
 import type { ChildLoad } from './child-load.js';
 import type { Team } from './team.js';
 
@@ -45,8 +45,10 @@ function blame(culprit: ChildLoad, loads: ChildLoad[]): GapfreeError {
 function outcomeOf({ loads, pipeline }: Team, inDoubt: ChildLoad | undefined): string {
   if (pipeline.dryRun) return 'This was a dry run, so nothing was published.';
   if (pipeline.atomic) {
-    return inDoubt
-      ? 'All of the pipeline was published or none, but the ledger could not be asked which.'
+    if (inDoubt)
+      return 'All of the pipeline was published or none, but the ledger could not be asked which.';
+    return wasReset()
+      ? 'This run published nothing, but the run that was reset may have published all. `gapfree status` says which.'
       : 'Nothing was published to any table, and no key was used.';
   }
   const sentence = (label: string, some: ChildLoad[]): string[] => {
@@ -58,7 +60,7 @@ function outcomeOf({ loads, pipeline }: Team, inDoubt: ChildLoad | undefined): s
   return [
     ...sentence('Published', published),
     ...sentence('Published whole or not at all', inDoubt ? [inDoubt] : []),
-    ...sentence('Not published', unpublished),
+    ...sentence(wasReset() ? 'Not published by this run' : 'Not published', unpublished),
   ].join(' ');
 }
 

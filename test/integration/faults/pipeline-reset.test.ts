@@ -1,6 +1,12 @@
 import { expect, test, vi } from 'vitest';
 import { failureOf, resultOf, useLoader } from '../../support/loader.js';
-import { heldPipeline, rowsInto, statesOf, untilStates } from '../../support/pipelines.js';
+import {
+  heldPipeline,
+  rowsInto,
+  startPipeline,
+  statesOf,
+  untilStates,
+} from '../../support/pipelines.js';
 import { resetWorkflow } from './races.js';
 
 const loader = useLoader();
@@ -65,5 +71,17 @@ test('a pipeline that has been reset can still be cancelled', async () => {
   await run.cancel();
   await failureOf(run);
   expect(await statesOf(run)).toEqual(['cancelled', 'cancelled']);
+  await nothingIsLeft();
+});
+
+test.each([
+  [true, 'the run that was reset may have published all'],
+  [false, 'Not published by this run: public.sales.'],
+])('a reset that fails denies nothing that was published (atomic: %s)', async (atomic, outcome) => {
+  const handle = await startPipeline(loader, { atomic, loads: [customers, sales] });
+  await resultOf(handle);
+  await loader.db.query('alter table sales add check (false) not valid');
+  const run = await resetWorkflow(loader.client, handle.workflowId, 0);
+  expect((await failureOf(run)).message).toContain(outcome);
   await nothingIsLeft();
 });
