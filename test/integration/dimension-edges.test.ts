@@ -192,6 +192,21 @@ describe('comparisons', () => {
     create type badge as (label text collate blind);
     create type weight as (size numeric)`;
 
+  test.each(['json', 'letter', 'json[]', 'parcel', 'point'])(
+    'a natural key of %s is refused by name',
+    async (type) => {
+      await loader.db.query(`${createTypes}; create table d (sk int primary key, code ${type})`);
+      const code = { parcel: '(1,2)', point: '(1,2)' }[type] ?? '{}';
+      const source = { rows: [{ code }] };
+      const merge = { table: 'd', source, mode: 'merge', merge: { naturalKey: 'code' } };
+      for (const spec of [members(source), merge, { ...merge, dryRun: true }]) {
+        const error = await failure(spec);
+        expect(error.code).toBe('COLUMN_MISMATCH');
+        expect(error.message).toContain(`naturalKey names "code", which is ${type}.`);
+      }
+    },
+  );
+
   test.each(['text collate blind', 'blind_text', 'citext'])(
     'under a natural key of %s, ABC and abc are one member',
     async (type) => {

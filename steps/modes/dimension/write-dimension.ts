@@ -24,6 +24,7 @@ import { assertOneRowPerDate, insertByDate, keyByDate } from '../../rows/date-ke
 import type { LoadRows, Publication } from '../../rows/load-rows.js';
 import { warnOfStaleFacts } from '../../rows/lookups/warn-of-facts.js';
 import { provideOwnPartitions } from '../../rows/provide-partitions.js';
+import { assertSortable } from '../natural-key.js';
 import { applyRound, closeAbsent, emptySnapshot, type Job, type Round } from './apply-round.js';
 import { keepTimes, type Seen } from './keep-times.js';
 import { rejectNulls } from './reject-nulls.js';
@@ -147,6 +148,7 @@ async function modelOf(
   const named = [dimension.history, dimension.fixed].flat();
   const roles = assignRoles(dimension, plan, allocation.mapping, columns);
   const table = await target.editable();
+  await assertSortable(tx, table, roles.naturalKey);
   return {
     ...roles,
     tx,

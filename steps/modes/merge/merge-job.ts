@@ -8,6 +8,7 @@ import { Comparison } from '../../../warehouse/target/comparison.js';
 import { ordinalColumn } from '../../load/current-load.js';
 import { conditionSql } from '../../rows/conditions.js';
 import type { LoadRows, Publication } from '../../rows/load-rows.js';
+import { assertSortable } from '../natural-key.js';
 import { deletedWhenField, mergeRoles } from './merge-roles.js';
 
 export interface MergeJob extends Merge {
@@ -36,8 +37,10 @@ export async function mergeJob(
   );
   const deletes = conditionSql(deletedWhenField, spec.deletedWhen, publication);
   const ordinal = ordinalColumn(allocation.mapping) ?? 'k';
+  const roles = mergeRoles(spec, publication, columns);
+  await assertSortable(tx, table, roles.naturalKey);
   return {
-    ...mergeRoles(spec, publication, columns),
+    ...roles,
     tx,
     ref,
     table,
