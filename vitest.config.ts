@@ -41,6 +41,7 @@ export default defineConfig({
     projects: [
       ...projects('unit', timeouts),
       ...projects('integration', withServers),
+      ...projects('pipelines', withServers),
       ...projects('processes', withServers),
       ...(process.env.GAPFREE_TEST_DATA ? projects('corpus', withServers) : []),
     ],

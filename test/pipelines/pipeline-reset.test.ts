@@ -1,13 +1,13 @@
 import { expect, test, vi } from 'vitest';
-import { failureOf, resultOf, useLoader } from '../../support/loader.js';
+import { resetWorkflow } from '../integration/faults/races.js';
+import { failureOf, resultOf, useLoader } from '../support/loader.js';
 import {
   heldPipeline,
   rowsInto,
   startPipeline,
   statesOf,
   untilStates,
-} from '../../support/pipelines.js';
-import { resetWorkflow } from './races.js';
+} from '../support/pipelines.js';
 
 const loader = useLoader();
 

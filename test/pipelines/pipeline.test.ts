@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { fileURLToPath } from 'node:url';
 import { NativeConnection, Worker } from '@temporalio/worker';
 import { describe, expect, inject, test } from 'vitest';
+import { columns, input } from '../integration/faults/races.js';
 import { failureOf, resultOf, useLoader } from '../support/loader.js';
 import {
   heldPipeline,
@@ -11,7 +12,6 @@ import {
   statesOf,
   untilStates,
 } from '../support/pipelines.js';
-import { columns, input } from './faults/races.js';
 
 const sourceConnections = new Map();
 const loader = useLoader({ sourceConnections });

@@ -1,12 +1,12 @@
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
-import { publishTogether } from '../../../steps/publish-together.js';
-import { cancelled } from '../../../workflows/failures.js';
-import { failureOf, resultOf, useLoader } from '../../support/loader.js';
-import { heldPipeline, loadsOf, startPipeline } from '../../support/pipelines.js';
-import { startProxy, transactions } from '../../support/proxy.js';
-import { startReaders } from '../../support/readers.js';
-import { nightOfStar, starNights } from '../../support/together.js';
-import { untilOneWaitsForALock, untilSessions, zombie } from './races.js';
+import { publishTogether } from '../../steps/publish-together.js';
+import { cancelled } from '../../workflows/failures.js';
+import { untilOneWaitsForALock, untilSessions, zombie } from '../integration/faults/races.js';
+import { failureOf, resultOf, useLoader } from '../support/loader.js';
+import { heldPipeline, loadsOf, startPipeline } from '../support/pipelines.js';
+import { startProxy, transactions } from '../support/proxy.js';
+import { startReaders } from '../support/readers.js';
+import { nightOfStar, starNights } from '../support/together.js';
 
 const loader = useLoader();
 const { probes } = loader;
