@@ -1,7 +1,12 @@
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { publishTogether } from '../../steps/publish-together.js';
 import { cancelled } from '../../workflows/failures.js';
-import { untilOneWaitsForALock, untilSessions, zombie } from '../integration/faults/races.js';
+import {
+  untilHeldAttemptHangsUp,
+  untilOneWaitsForALock,
+  untilSessions,
+  zombie,
+} from '../integration/faults/races.js';
 import { failureOf, resultOf, useLoader } from '../support/loader.js';
 import { heldPipeline, loadsOf, startPipeline } from '../support/pipelines.js';
 import { startProxy, transactions } from '../support/proxy.js';
@@ -89,11 +94,7 @@ describe('a cancellation', () => {
     const handle = await startPipeline(loader, night(2));
     await gate.reached;
     await handle.cancel();
-    await untilSessions(
-      loader.db,
-      `application_name = 'gapfree' and state = 'idle in transaction'`,
-      0,
-    );
+    await untilHeldAttemptHangsUp(loader.db);
     gate.release();
     await expect(handle.result()).rejects.toThrow('cancelled');
     await expectSeen(lastNight);

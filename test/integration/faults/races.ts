@@ -87,3 +87,8 @@ export async function resetWorkflow(client, workflowId, task) {
   });
   return client.workflow.getHandle(workflowId, runId);
 }
+
+/** An attempt that is held in its transaction hangs up when a cancellation reaches it. */
+export function untilHeldAttemptHangsUp(db) {
+  return untilSessions(db, `application_name = 'gapfree' and state = 'idle in transaction'`, 0);
+}

@@ -3,7 +3,15 @@ import { cleanUp } from '../../../steps/clean-up.js';
 import { abandonLoad } from '../../../warehouse/ledger/abandon-load.js';
 import { cancelled } from '../../../workflows/failures.js';
 import { resultOf, useLoader } from '../../support/loader.js';
-import { auditAll, heldAt, input, resetWorkflow, stateOf, untilSessions, zombie } from './races.js';
+import {
+  auditAll,
+  heldAt,
+  input,
+  resetWorkflow,
+  stateOf,
+  untilHeldAttemptHangsUp,
+  zombie,
+} from './races.js';
 import { useReaders } from './scene.js';
 
 const loader = useLoader();
@@ -29,12 +37,7 @@ describe('cancellation', () => {
     const { paths, spec } = input(loader, 'a');
     const { handle, gate, loadId } = await heldAt(loader, spec, point);
     await handle.cancel();
-    // The attempt hangs up when the cancellation reaches it.
-    await untilSessions(
-      loader.db,
-      `application_name = 'gapfree' and state = 'idle in transaction'`,
-      0,
-    );
+    await untilHeldAttemptHangsUp(loader.db);
     gate.release();
 
     await expect(handle.result()).rejects.toThrow('cancelled');
